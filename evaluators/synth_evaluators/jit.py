@@ -1,0 +1,66 @@
+"""The `kernel` decorator: numba with a cache that never goes stale and never stops an import."""
+
+import time
+import zlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+from . import watch
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_digest_by_module: dict[str, int] = {}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, on first use, and keep the machine code on disk."""
+    # numba checks only the kernel's own file, and names its cache files after the function.
+    function.__qualname__ += f"_{_module_digest(function):08x}"
+    try:
+        compiled = numba.njit(cache=True, nogil=True, no_cfunc_wrapper=True, error_model="numpy")(function)
+    except RuntimeError:  # no folder is writable
+        compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, error_model="numpy")(function)
+    return cast(Function, compiled)
+
+
+def subkernel(function: Function) -> Function:
+    """A function that only kernels call. With no Python entry point, it compiles much faster."""
+    _module_digest(function)
+    compiled = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, error_model="numpy")(function)
+    return cast(Function, compiled)
+
+
+def _module_digest(function: Callable[..., Any]) -> int:
+    """A checksum of the function's file, and of every file whose kernels it imports by name."""
+    if function.__module__ not in _digest_by_module:
+        imported = {getattr(value, "__module__", None) for value in function.__globals__.values()}
+        digests = sorted(digest for module, digest in _digest_by_module.items() if module in imported)
+        source = Path(function.__code__.co_filename).read_bytes()
+        _digest_by_module[function.__module__] = zlib.crc32(source + repr(digests).encode())
+    return _digest_by_module[function.__module__]
+
+
+class _CompileTimer(event.Listener):  # type: ignore[misc]
+    """Announces compiling, and keeps it off the clock. numba compiles under one lock, so this may count."""
+
+    depth = 0
+    started = 0.0
+
+    def on_start(self, compiling: Any) -> None:
+        self.depth += 1
+        if self.depth == 1:
+            self.started = time.monotonic()
+            if compiling.data["dispatcher"].py_func.__module__ in _digest_by_module:
+                watch.notice("Compiling the engine for this machine. Later runs reuse it.")
+
+    def on_end(self, compiling: Any) -> None:
+        self.depth -= 1
+        if self.depth == 0:
+            watch.discount(time.monotonic() - self.started)
+
+
+event.register("numba:compile", _CompileTimer())

@@ -1,0 +1,96 @@
+"""A design: a set of changes to a network, and the network that they give."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+from .elements import UNLIMITED, Link
+from .network import Network
+from .traffic import Demand, Pin, PinnedRoutes, Placement
+
+
+@dataclass(frozen=True, slots=True)
+class Upgrade:
+    """`count` of one module, bought on one link. Added links are numbered on from the existing ones."""
+
+    link: int
+    module: int
+    count: int
+
+
+@dataclass(frozen=True, slots=True)
+class Pinning:
+    """A chosen routing, on the links of the built network. It replaces the demands and pinned routes."""
+
+    demands: tuple[Demand, ...]
+    routes: tuple[PinnedRoutes, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Design:
+    added: tuple[int, ...] = ()  # candidate indices, rising
+    removed: tuple[int, ...] = ()  # link indices, rising
+    placement: Placement | None = None  # None keeps the network's own
+    upgrades: tuple[Upgrade, ...] = ()
+    pinning: Pinning | None = None
+
+
+def build(network: Network, candidates: Sequence[Link], design: Design) -> Network:
+    """The network with the design carried out. Added links follow the kept ones, in candidate order."""
+    if design.added or design.upgrades:
+        new_links = [candidates[index] for index in design.added]
+        links = [*network.links, *new_links]
+        for upgrade in design.upgrades:
+            links[upgrade.link] = _upgraded(links[upgrade.link], upgrade)
+        built = {id(link) for link in new_links}
+        unbuilt = tuple(link for link in network.candidates if id(link) not in built)
+        network = replace(network, links=tuple(links), candidates=unbuilt)
+    if design.removed:
+        network = without_links(network, design.removed, len(network.links) - len(design.added))
+    if design.placement is not None:
+        network = network.with_placement(design.placement)
+    if design.pinning is not None:
+        network = replace(network, demands=design.pinning.demands, routes=design.pinning.routes)
+    return network
+
+
+def without_links(network: Network, removed: Sequence[int], pinnable: int | None = None) -> Network:
+    """Take links out, with the paths pinned over them. Only the first `pinnable` links keep a pin alive.
+
+    A flow that loses its last pinned path is blocked, as it would be in the field.
+    """
+    gone = set(removed)
+    kept = [index for index in range(len(network.links)) if index not in gone]
+    links = tuple(network.links[index] for index in kept)
+    if not network.routes and all(demand.paths is None for demand in network.demands):
+        return replace(network, links=links)
+
+    new_index = {old: new for new, old in enumerate(kept)}
+    old_links = [network.links[index] for index in kept if pinnable is None or index < pinnable]
+    hops = {(link.source, link.target) for link in old_links}
+    hops |= {(link.target, link.source) for link in old_links if not link.one_way}
+
+    def surviving(paths: tuple[Pin, ...]) -> tuple[Pin, ...]:
+        return tuple(
+            pin if pin.links is None else Pin(pin.nodes, tuple(new_index[link] for link in pin.links))
+            for pin in paths
+            if hops.issuperset(pairwise(pin.nodes)) and gone.isdisjoint(pin.links or ())
+        )
+
+    return replace(
+        network,
+        links=links,
+        demands=tuple(
+            d if d.paths is None else replace(d, paths=surviving(d.paths)) for d in network.demands
+        ),
+        routes=tuple(replace(pinned, paths=surviving(pinned.paths)) for pinned in network.routes),
+    )
+
+
+def _upgraded(link: Link, upgrade: Upgrade) -> Link:
+    bought = link.modules[upgrade.module].capacity * upgrade.count
+    reverse = link.reverse
+    if reverse is not None and reverse.capacity is not None:
+        reverse = replace(reverse, capacity=reverse.capacity + bought)
+    installed = 0.0 if link.capacity == UNLIMITED else link.capacity
+    return replace(link, capacity=installed + bought, reverse=reverse)

@@ -1,0 +1,110 @@
+"""The frozen network that every score and search starts from."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from .availability import OpticalModel, great_circle_km, link_availability
+from .elements import UNLIMITED, Link, Node, Risk
+from .errors import InputError, suggestion
+from .traffic import Demand, Management, PinnedRoutes, Placement, Routing
+
+if TYPE_CHECKING:
+    from .structure import Structure
+
+
+@dataclass(frozen=True, repr=False)
+class Network:
+    """Nodes, links and traffic, already checked by whoever built it. Get one from `synth.load`."""
+
+    nodes: tuple[Node, ...]
+    links: tuple[Link, ...] = ()
+    risks: tuple[Risk, ...] = ()
+    candidates: tuple[Link, ...] = ()
+    demands: tuple[Demand, ...] = ()
+    management: Management | None = None
+    routing: Routing | None = None  # None when neither the file nor an option set any rule
+    routes: tuple[PinnedRoutes, ...] = ()
+    name: str = ""
+    drawing: bool = False  # the coordinates are not geography, and give no lengths
+    weight_by_length: bool = False  # chosen once, so that it holds for every design
+    link_defaults: Link = field(default=Link(-1, -1))  # what a generated candidate takes
+    optical: OpticalModel = field(default=OpticalModel())
+    source: str = field(default="", compare=False)  # the file or name that it was read from
+    assumptions: tuple[str, ...] = field(default=(), compare=False)
+
+    def __repr__(self) -> str:
+        counts = f"{len(self.nodes)} nodes, {len(self.links)} links, {len(self.demands)} demands"
+        return f"<Network {self.name!r}: {counts}>"
+
+    @cached_property
+    def structure(self) -> "Structure":
+        from .structure import structure_of  # reading and writing files needs no numpy
+
+        return structure_of(self)
+
+    @cached_property
+    def _index_by_id(self) -> dict[str, int]:
+        return {node.id: index for index, node in enumerate(self.nodes)}
+
+    def node_index(self, node_id: str | int, place: str) -> int:
+        """The index of a node that the user named at `place`."""
+        index = self._index_by_id.get(str(node_id))
+        if index is None:
+            hint = suggestion(str(node_id), self._index_by_id)
+            raise InputError(
+                f"there is no node {str(node_id)!r}",
+                f"{hint}Use one of the network's node ids",
+                file=self.source or None,
+                place=place,
+            )
+        return index
+
+    @property
+    def rules(self) -> Routing:
+        return self.routing or Routing()
+
+    @property
+    def placement(self) -> Placement | None:
+        return None if self.management is None else self.management.placement
+
+    @cached_property
+    def has_capacities(self) -> bool:
+        return any(node.capacity < UNLIMITED for node in self.nodes) or any(
+            min(link.capacity, link.reverse_capacity) < UNLIMITED for link in self.links
+        )
+
+    def weights(self, link: Link) -> tuple[float, float]:
+        """A link's routing weight, out and back."""
+        out = link.weight
+        if out is None:
+            out = link.length_km if self.weight_by_length and link.length_km is not None else 1.0
+        return out, out if link.reverse is None or link.reverse.weight is None else link.reverse.weight
+
+    def distance_km(self, source: int, target: int) -> float | None:
+        """The great-circle distance of two nodes, when both have geographic coordinates."""
+        a, b = self.nodes[source], self.nodes[target]
+        if self.drawing or a.lat is None or a.lon is None or b.lat is None or b.lon is None:
+            return None
+        return great_circle_km(a.lat, a.lon, b.lat, b.lon)
+
+    def new_link(self, source: int, target: int, length_km: float | None, cost: float) -> Link:
+        """A two-way link that takes `defaults.link` and shares no risk."""
+        availability = link_availability(self.link_defaults.stated, length_km, self.optical)
+        return replace(
+            self.link_defaults,
+            source=source,
+            target=target,
+            availability=availability,
+            length_km=length_km,
+            cost=cost,
+            one_way=False,
+            risks=(),
+        )
+
+    def link_name(self, link: Link) -> str:
+        ends = f"{self.nodes[link.source].id}{'→' if link.one_way else '–'}{self.nodes[link.target].id}"
+        return ends if link.id is None else f"{ends} ({link.id})"
+
+    def with_placement(self, placement: Placement) -> "Network":
+        return replace(self, management=replace(self.management or Management(), placement=placement))

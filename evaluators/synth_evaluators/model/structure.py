@@ -1,0 +1,48 @@
+"""A network's failing parts as arrays, in the one dtype and layout that the kernels are compiled for."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .elements import Link, Node
+from .network import Network
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+
+
+class Structure(NamedTuple):
+    """Element i names the risks `risks[risk_start[i] : risk_start[i + 1]]`."""
+
+    node_up: Floats
+    link_source: Ints
+    link_target: Ints
+    link_up: Floats
+    risk_down: Floats
+    node_risk_start: Ints
+    node_risks: Ints
+    link_risk_start: Ints
+    link_risks: Ints
+
+
+def structure_of(network: Network) -> Structure:
+    links, any_risk = network.links, bool(network.risks)
+    return Structure(
+        np.array([node.availability for node in network.nodes], np.float64),
+        np.array([link.source for link in links], np.int64),
+        np.array([link.target for link in links], np.int64),
+        np.array([link.span_availability for link in links], np.float64),
+        np.array([risk.probability for risk in network.risks], np.float64),
+        *_risk_lists(network.nodes, any_risk),
+        *_risk_lists(links, any_risk),
+    )
+
+
+def _risk_lists(elements: Sequence[Node] | Sequence[Link], any_risk: bool) -> tuple[Ints, Ints]:
+    start = np.zeros(len(elements) + 1, np.int64)
+    if not any_risk:
+        return start, np.empty(0, np.int64)
+    np.cumsum([len(element.risks) for element in elements], out=start[1:])
+    return start, np.array([risk for element in elements for risk in element.risks], np.int64)

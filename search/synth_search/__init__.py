@@ -1,0 +1,1 @@
+"""Proposes designs; prints nothing and reads no files. Internal: import `synth` instead."""

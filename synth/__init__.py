@@ -1,0 +1,1 @@
+"""Exact network reliability scores, and the best links, stations and routes."""

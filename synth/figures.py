@@ -1,0 +1,60 @@
+"""Figures in the words that planners use: nines, and downtime a year."""
+
+import math
+
+from synth_evaluators.model.availability import HOURS_A_YEAR
+
+from .presentation import Number
+
+_TIME_UNITS = (("days", 24.0, 96.0), ("hours", 1.0, 2.0), ("minutes", 1 / 60, 2 / 60))
+_SECONDS = ("seconds", 1 / 3600)
+
+
+def amount(value: float) -> Number:
+    """A cost, rate or capacity, to about four figures."""
+    if math.isinf(value):
+        return Number(value, "unlimited")
+    return Number(value, f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}")
+
+
+def percent(share: float) -> Number:
+    return Number(share, f"{share * 100:.3g}%" if abs(share) < 9.99 else f"{share:,.0%}")
+
+
+def availability(loss: float) -> Number:
+    """1 − loss, with enough decimals to show four figures of the loss."""
+    if loss <= 0 or loss >= 1:
+        return Number(1 - loss, "1" if loss <= 0 else "0")
+    if loss < 1e-12:
+        return Number(1 - loss, f"1 − {loss:.3e}")
+    if loss > 0.9999:
+        return Number(1 - loss, f"{1 - loss:.3e}")
+    return Number(1 - loss, f"{1 - loss:.{max(6, 3 - math.floor(math.log10(loss)))}f}")
+
+
+def nines(loss: float) -> Number:
+    count = math.inf if loss <= 0 else abs(math.log10(loss))
+    return Number(count, "∞" if loss <= 0 else f"{count:.2f}")
+
+
+def downtime(loss: float) -> Number:
+    """Time down in a year. The value is in hours."""
+    hours = loss * HOURS_A_YEAR
+    unit, size = _time_unit(abs(hours))
+    return Number(hours, "none" if hours == 0 else f"{hours / size:.3g} {unit}")
+
+
+def downtime_change(before: float, after: float) -> str:
+    """Such as "from 9.85 to 3.71 hours a year"."""
+    old, new = downtime(before).text, downtime(after).text
+    if old.partition(" ")[2] == new.partition(" ")[2]:
+        old = old.partition(" ")[0]
+    return f"from {old} to {new}" + (" a year" if after else "")
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def _time_unit(hours: float) -> tuple[str, float]:
+    return next(((unit, size) for unit, size, least in _TIME_UNITS if hours >= least), _SECONDS)
