@@ -1,0 +1,19 @@
+"""The probability that terminals are cut off, and how each element or new link changes it."""
+
+from .gains import addition_losses, traffic_addition_losses
+from .methods import METHODS, pair_unavailability, unavailability
+from .sensitivity import Conditional, Importance, importance
+from .terminals import demand_pairs, terminal_floor
+
+__all__ = [
+    "METHODS",
+    "Conditional",
+    "Importance",
+    "addition_losses",
+    "demand_pairs",
+    "importance",
+    "pair_unavailability",
+    "terminal_floor",
+    "traffic_addition_losses",
+    "unavailability",
+]

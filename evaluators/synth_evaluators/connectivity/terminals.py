@@ -1,0 +1,31 @@
+"""Who must be joined: the ends of the demands, and the loss that terminals cause by themselves."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..model import Network
+from ..model.structure import Floats
+
+
+def terminal_floor(network: Network, terminals: Sequence[int]) -> float:
+    """The probability that some terminal is itself down. No new link removes it."""
+    nodes = [network.nodes[terminal] for terminal in set(terminals)]
+    risks = {risk for node in nodes for risk in node.risks}
+    downs = [1 - node.availability for node in nodes if node.availability < 1]
+    downs += [network.risks[risk].probability for risk in risks]
+    if 1 in downs:
+        return 1.0
+    return abs(math.expm1(math.fsum(math.log1p(-down) for down in downs)))
+
+
+def demand_pairs(network: Network) -> tuple[list[tuple[int, int]], Floats]:
+    """The distinct ends of the demands, lower index first, and their shares of all traffic."""
+    traffic: dict[tuple[int, int], float] = {}
+    for demand in network.demands:
+        source, target = demand.source, demand.target
+        ends = (source, target) if source < target else (target, source)
+        traffic[ends] = traffic.get(ends, 0.0) + (2 * demand.rate if demand.two_way else demand.rate)
+    rates = np.array(list(traffic.values()), np.float64)
+    return list(traffic), rates / (rates.sum() or 1.0)
