@@ -1,0 +1,47 @@
+"""The one interface that strategies see, and the executor that needs no workers."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, Protocol, TypeVar
+
+from synth_evaluators import watch
+
+from ..objective import Objective
+
+Item = TypeVar("Item")
+Answer = TypeVar("Answer")
+Task = Callable[[Objective, Item], Answer]  # a module-level function, so that workers can import it
+
+
+class Executor(Protocol):
+    @property
+    def workers(self) -> int:
+        """How many items can run at once now. It grows when a search proves long enough to share."""
+
+    def map(self, task: Task[Item, Answer], items: Sequence[Item]) -> Iterator[Answer]:
+        """Each item's answer, in order."""
+
+    def close(self) -> None: ...
+
+
+class SerialExecutor:
+    workers = 1
+
+    def __init__(self, objective: Objective) -> None:
+        self._objective = objective
+
+    def map(self, task: Task[Item, Answer], items: Sequence[Item]) -> Iterator[Answer]:
+        for item in items:
+            watch.check_time()
+            yield task(self._objective, item)
+
+    def close(self) -> None:
+        """There is nothing to release."""
+
+
+def run_on_worker(
+    objective: Objective, task: Task[Any, Answer], item: Any, seconds: float
+) -> tuple[Answer, int]:
+    """An item's answer within the search's time limit, and how many designs it scored."""
+    before = objective.evaluated
+    with watch.time_limit(seconds):
+        return task(objective, item), objective.evaluated - before

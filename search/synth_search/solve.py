@@ -1,0 +1,106 @@
+"""The one entry point: a problem and a strategy in, the best designs out, each scored by the whole stack."""
+
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from synth_evaluators import stack, watch
+from synth_evaluators.model import Design
+from synth_evaluators.scores import USUAL_SCORES
+from synth_evaluators.stack import Evaluation
+
+from .obstacles import no_design_error
+from .problem import Problem
+from .ranking import Scored, compare_values
+from .run import Findings, Run
+from .strategies import run_strategy
+
+_WINDING_DOWN_SHARE = 0.03  # of the time limit, for stopping the workers and the slice in hand
+
+
+@dataclass(frozen=True)
+class Proposal:
+    scored: Scored
+    evaluation: Evaluation
+
+
+@dataclass(frozen=True)
+class Outcome:
+    baseline: Evaluation
+    designs: list[Proposal]
+    curve: list[Proposal]
+    findings: Findings
+    evaluated: int
+    stopped: str  # "proved", "finished", "time limit" or "interrupted"
+
+
+def solve(
+    problem: Problem,
+    strategy: str,
+    *,
+    scores: Sequence[str] | None = None,
+    time_limit: float | None = None,
+    equip: Callable[[Run, ExitStack], Any] = lambda run, resources: None,
+) -> Outcome:
+    """Search, and return the best so far if time runs out or Ctrl-C is pressed.
+
+    `equip` gives the run its workers, checkpoint and model export, to be released with `resources`.
+    """
+    required = (problem.objective, *(scores or ()))
+    names = (problem.objective, *(scores or USUAL_SCORES))
+
+    @cache
+    def whole_stack(design: Design) -> Evaluation:
+        return stack.evaluate(problem.build(design), problem.settings, names, required)
+
+    run = Run(problem)
+    started = watch.clock()
+    unchanged = _unchanged(problem)
+    with ExitStack() as resources:
+        equip(run, resources)
+        scoring_started = watch.clock()
+        baseline = whole_stack(unchanged)
+        final_scoring = (watch.clock() - scoring_started) * problem.top
+        if problem.stations is None:
+            run.offer(Scored(unchanged, baseline.losses[problem.objective], 0.0))
+        if time_limit is not None:
+            reserve = min(final_scoring + time_limit * _WINDING_DOWN_SHARE, time_limit / 4)
+            time_limit -= reserve + watch.clock() - started
+        with watch.time_limit(time_limit):
+            stopped = _search(run, strategy)
+    if not run.ranking.best:
+        raise no_design_error(run, stopped)
+
+    watch.progress("Scoring the best designs")
+    best = run.ranking.best
+    curve = run.ranking.curve
+    if problem.seeks_cheapest:
+        curve = [point for point in curve if compare_values(point.cost, best[0].cost) <= 0]
+    return Outcome(
+        baseline,
+        [Proposal(scored, whole_stack(scored.design)) for scored in best],
+        [Proposal(scored, whole_stack(scored.design)) for scored in curve],
+        run.findings,
+        run.objective.evaluated,
+        stopped,
+    )
+
+
+def _unchanged(problem: Problem) -> Design:
+    if problem.stations is None:
+        return Design()
+    from .stations import baseline_design
+
+    return baseline_design(problem)
+
+
+def _search(run: Run, strategy: str) -> str:
+    try:
+        run_strategy(run, strategy)
+    except watch.OutOfTime:
+        return "time limit"
+    except KeyboardInterrupt:
+        return "interrupted"
+    return "proved" if run.findings.proved else "finished"

@@ -1,0 +1,76 @@
+"""Depth-first branch-and-bound in short slices, which workers share and checkpoints record."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+from synth_evaluators import watch
+
+from .objective import Objective
+from .ranking import Ranking
+from .run import Run
+
+SLICE_SECONDS = 0.25
+
+
+class Subtree(NamedTuple):
+    """Designs still to be searched, with limits that hold for every one of them."""
+
+    least_loss: float
+    least_cost: float
+    choices: Any  # the strategy's own account of it, as data that a checkpoint can hold
+
+
+# Offers any designs at the subtree's root, and returns the rest of it, most promising first.
+# It is a module-level function, and should return within about a second.
+Expand = Callable[[Objective, Ranking, Subtree], Sequence[Subtree]]
+
+
+def prove(run: Run, label: str, expand: Expand, roots: Callable[[], Sequence[Subtree]]) -> None:
+    """Search until no subtree could change the ranking, keeping `findings.bound` true all along."""
+    findings = run.findings
+    if label not in findings.resume:
+        findings.resume[label] = list(reversed(roots()))
+    while stack := findings.resume[label]:
+        _update_bound(run, stack)
+        run.save_point()
+        watch.progress(label, run.objective.evaluated)
+        workers = min(run.executor.workers, len(stack))
+        shares = [(expand, run.ranking.copy(), stack[worker::workers]) for worker in range(workers)]
+        unfinished = []
+        for ranking, rest in run.executor.map(_search_a_slice, shares):
+            run.ranking.merge(ranking)
+            unfinished.append(rest)
+        findings.resume[label] = _interleaved(unfinished)
+    _update_bound(run, [])
+    findings.proved = True
+
+
+def _search_a_slice(
+    objective: Objective, share: tuple[Expand, Ranking, list[Subtree]]
+) -> tuple[Ranking, list[Subtree]]:
+    expand, ranking, stack = share
+    end = watch.clock() + SLICE_SECONDS
+    while stack:
+        subtree = stack.pop()
+        if objective.worth_finding(ranking, subtree.least_loss, subtree.least_cost):
+            stack.extend(reversed(expand(objective, ranking, subtree)))
+        if watch.clock() >= end:
+            break
+    return ranking, stack
+
+
+def _interleaved(stacks: list[list[Subtree]]) -> list[Subtree]:
+    """One stack with the others' tops on top, so that the search stays depth-first and small."""
+    deepest = max(map(len, stacks))
+    return [stack[-depth] for depth in range(deepest, 0, -1) for stack in stacks if depth <= len(stack)]
+
+
+def _update_bound(run: Run, stack: list[Subtree]) -> None:
+    best = run.ranking.best[:1]
+    if run.problem.seeks_cheapest:
+        hopeful = (subtree for subtree in stack if run.problem.reaches_target(subtree.least_loss))
+        limits = [subtree.least_cost for subtree in hopeful] + [scored.cost for scored in best]
+    else:
+        limits = [subtree.least_loss for subtree in stack] + [scored.loss.low for scored in best]
+    if limits:
+        run.findings.bound = max(min(limits), run.findings.bound or 0.0)
