@@ -7,6 +7,7 @@ import numpy as np
 from ..model import Loss, Network, Settings
 from ..model.errors import require_choice
 from ..model.structure import Floats
+from .classical import cuts_loss, paths_loss
 from .enumeration import enumeration_loss
 
 Method = Callable[[Network, Sequence[int], Settings], Loss]
@@ -14,6 +15,8 @@ Method = Callable[[Network, Sequence[int], Settings], Loss]
 METHODS: dict[str, Method] = {
     "frontier": enumeration_loss,
     "enumeration": enumeration_loss,
+    "paths": paths_loss,
+    "cuts": cuts_loss,
 }
 
 
