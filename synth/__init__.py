@@ -1,1 +1,58 @@
-"""Exact network reliability scores, and the best links, stations and routes."""
+"""Exact network reliability scores, and the best links, stations and routes.
+
+Only the names in `__all__` are public. Each loads on first use, so that importing `synth` is instant.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from synth_evaluators.model import InputError, LimitError, Network, SynthError, UnreachableError
+
+    from .api.evaluate import evaluate
+    from .api.load import from_networkx, load, save, to_networkx
+    from .api.optimize import optimize
+    from .api.rank import rank
+
+_HOMES = {
+    "InputError": "synth_evaluators.model",
+    "LimitError": "synth_evaluators.model",
+    "Network": "synth_evaluators.model",
+    "SynthError": "synth_evaluators.model",
+    "UnreachableError": "synth_evaluators.model",
+    "evaluate": ".api.evaluate",
+    "from_networkx": ".api.load",
+    "load": ".api.load",
+    "optimize": ".api.optimize",
+    "rank": ".api.rank",
+    "save": ".api.load",
+    "to_networkx": ".api.load",
+}
+
+__all__ = [
+    "InputError",
+    "LimitError",
+    "Network",
+    "SynthError",
+    "UnreachableError",
+    "evaluate",
+    "from_networkx",
+    "load",
+    "optimize",
+    "rank",
+    "save",
+    "to_networkx",
+]
+
+__version__ = "0.1.0"
+
+if not TYPE_CHECKING:  # so that type checkers still catch a misspelt name
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'synth' has no attribute {name!r}")
+        globals()[name] = getattr(import_module(_HOMES[name], __name__), name)
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

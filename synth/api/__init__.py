@@ -1,0 +1,1 @@
+"""The library functions: one for each command, with its result."""

@@ -1,0 +1,65 @@
+"""`evaluate`: every score of one network."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Unpack
+
+from synth_evaluators import stack
+from synth_evaluators.scores import USUAL_SCORES, Scores
+
+from ..assumptions import assumptions_of
+from ..options import Options, Source
+from ..results import Result
+from .flow_records import FlowRecord, RouteMap, flow_records, route_map_of
+from .records import Counts, Ends, counts_of, ids_of
+from .request import prepare
+
+if TYPE_CHECKING:
+    from ..presentation import Presentation
+
+
+@dataclass(frozen=True)
+class EvaluateResult(Result):
+    """The long parts are built on first use, so that a score alone costs only the score."""
+
+    network: Counts
+    scores: Scores
+    inexact: dict[str, str]
+    interval: dict[str, list[float]]
+    _evaluation: stack.Evaluation = field(repr=False, compare=False)
+
+    @cached_property
+    def worst_demand(self) -> Ends | None:
+        """The demand whose connectivity is `worst_connectivity`."""
+        if self.scores.worst_connectivity is None:
+            return None
+        network, pair = self._evaluation.network, set(self._evaluation.pair_losses.worst_pair)
+        demand = next(demand for demand in network.demands if {demand.source, demand.target} == pair)
+        return Ends(*ids_of(network, (demand.source, demand.target)))
+
+    @cached_property
+    def assumptions(self) -> list[str]:
+        return assumptions_of(self._evaluation.network, self._evaluation.losses)
+
+    @cached_property
+    def flows(self) -> list[FlowRecord]:
+        return flow_records(self._evaluation)
+
+    @cached_property
+    def route_map(self) -> RouteMap | None:
+        return route_map_of(self._evaluation)
+
+    def _present(self) -> "Presentation":
+        from ..views.evaluate import present
+
+        return present(self)
+
+
+def evaluate(network: Source, **options: Unpack[Options]) -> EvaluateResult:
+    """Score a network. Every score is exact, unless `inexact` names it."""
+    request = prepare(network, options)
+    found = stack.evaluate(
+        request.network, request.settings, request.scores or USUAL_SCORES, request.scores or ()
+    )
+    result = EvaluateResult(counts_of(request.network), found.scores, found.inexact, found.interval, found)
+    return request.deliver(result, "evaluate")

@@ -1,0 +1,105 @@
+"""`optimize`: the best links and station placements."""
+
+from contextlib import ExitStack
+from dataclasses import replace
+from typing import TYPE_CHECKING, Unpack
+
+from synth_evaluators.model import InputError
+from synth_evaluators.model.errors import require_choice
+from synth_search.run import Run
+from synth_search.solve import solve
+from synth_search.strategies import STRATEGIES
+
+from .. import checks
+from ..options import Options, Source
+from ..results import Path
+from .optimize_result import OptimizeResult, result_of
+from .problem import Changes, problem_for, routing_model
+from .request import prepare
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+AUTO_SECONDS = 60.0
+
+
+def optimize(
+    network: Source,
+    *,
+    add: int | None = None,
+    budget: float | None = None,
+    target: float | None = None,
+    remove: int | None = None,
+    survive: str | None = None,
+    max_length: float | str | None = None,
+    stations: int | None = None,
+    central: str | int | None = None,
+    min_nodes: int | None = None,
+    max_nodes: int | None = None,
+    objective: str | None = None,
+    strategy: str = "auto",
+    top: int = 5,
+    stage_size: int = 1,
+    time_limit: float | None = None,
+    seed: int = 0,
+    curve: bool = False,
+    output: Path | None = None,
+    workers: int | None = None,
+    scheduler: "str | Client | None" = None,
+    checkpoint: Path | None = None,
+    split: bool = False,
+    backup: str | None = None,
+    max_utilization: float | None = None,
+    solver: str | None = None,
+    export_model: Path | None = None,
+    **options: Unpack[Options],
+) -> OptimizeResult:
+    """Search for the best designs. They are the best possible only when the result says `optimal`.
+
+    At the time limit, or on Ctrl-C, the best designs found so far are returned.
+    """
+    keywords = {name: value for name, value in locals().items() if name not in ("network", "options")}
+    require_choice("--strategy", strategy, STRATEGIES)
+    if strategy != "ilp":
+        _refuse_ilp_options(keywords)
+    if time_limit is not None:
+        time_limit = checks.number("--time-limit", time_limit, positive=True)
+    elif strategy == "auto":
+        time_limit = AUTO_SECONDS
+    if output is not None:
+        from ..formats import require_writable_format
+
+        require_writable_format(output)
+
+    request = prepare(network, options)
+    changes = Changes(
+        add, budget, target, remove, survive, max_length, stations, central, min_nodes, max_nodes
+    )
+    problem, notes = problem_for(request, changes, objective, strategy)
+    problem = replace(
+        problem,
+        top=checks.whole_number("--top", top, 1),
+        stage_size=checks.whole_number("--stage-size", stage_size, 1),
+        seed=checks.whole_number("--seed", seed),
+        curve=curve,
+        routing_model=routing_model(split, backup, max_utilization, solver),
+    )
+
+    def equip(run: Run, resources: ExitStack) -> None:
+        pass
+
+    outcome = solve(problem, strategy, scores=request.scores, time_limit=time_limit, equip=equip)
+    if output is not None:
+        from ..formats import write_network
+
+        lost = write_network(outcome.designs[0].evaluation.network, output)
+        notes += [f"{output}: {text}" for text in lost]
+    changed = {name: value for name, value in keywords.items() if value != optimize.__kwdefaults__[name]}
+    return request.deliver(result_of(problem, strategy, outcome, notes), "optimize", **changed)
+
+
+def _refuse_ilp_options(keywords: dict[str, object]) -> None:
+    for name in ("split", "backup", "max_utilization", "export_model"):
+        if keywords[name]:
+            option = "--" + name.replace("_", "-")
+            raise InputError("only the ILP can honour it", "Give --strategy ilp too", place=option)

@@ -1,0 +1,142 @@
+"""`rank`: several designs side by side, best first."""
+
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from functools import cmp_to_key
+from typing import TYPE_CHECKING, Unpack
+
+from synth_evaluators import stack, watch
+from synth_evaluators.model import InputError, Network
+from synth_evaluators.model.errors import require_choice
+from synth_evaluators.scores import SCORE_NAMES, USUAL_SCORES, Scores, default_objective, missing_for
+from synth_search.ranking import compare_losses
+
+from ..assumptions import assumptions_of
+from ..options import Options, Source
+from ..results import Record, Result
+from .request import Request, prepare
+
+if TYPE_CHECKING:
+    from ..presentation import Presentation
+
+_BY_PREFERENCE = ("q", "traffic_connectivity", "q_stu", "connectivity")
+
+
+@dataclass(frozen=True)
+class RankedDesign(Record):
+    source: str
+    name: str
+    scores: Scores
+    inexact: dict[str, str]
+    interval: dict[str, list[float]]
+    _evaluation: stack.Evaluation = field(repr=False, compare=False)
+
+
+@dataclass(frozen=True)
+class RankResult(Result):
+    objective: str
+    designs: list[RankedDesign]
+    baseline: RankedDesign | None
+    assumptions: list[str]
+    inexact: dict[str, str]
+
+    def _present(self) -> "Presentation":
+        from ..views.rank import present
+
+        return present(self)
+
+
+def rank(
+    networks: Iterable[Source],
+    *,
+    objective: str | None = None,
+    baseline: Source | None = None,
+    **options: Unpack[Options],
+) -> RankResult:
+    """Score each network and sort them by the objective. Ties go to fewer links, then to the order given."""
+    sources = [networks] if isinstance(networks, str | os.PathLike | Network) else list(networks)
+    if not sources:
+        raise InputError("there is nothing to rank", "Name at least one network")
+    requests = [prepare(source, options) for source in (*sources, *([] if baseline is None else [baseline]))]
+    requests, notes = _on_equal_weights(requests)
+    chosen = _common_objective([request.network for request in requests], objective)
+
+    scored = []
+    for request in requests:
+        watch.progress("Scoring", len(scored), len(requests))
+        scored.append(_scored(request, chosen))
+
+    def compare(a: RankedDesign, b: RankedDesign) -> int:
+        first, second = a._evaluation, b._evaluation
+        by_links = len(first.network.links) - len(second.network.links)
+        return compare_losses(first.losses[chosen], second.losses[chosen]) or by_links
+
+    result = RankResult(
+        objective=chosen,
+        designs=sorted(scored[: len(sources)], key=cmp_to_key(compare)),
+        baseline=None if baseline is None else scored[-1],
+        assumptions=[*notes, *_merged_assumptions(scored), *_unlike(requests)],
+        inexact={name: reason for design in scored for name, reason in design.inexact.items()},
+    )
+    others = [design.source for design in scored[1 : len(sources)]]
+    return requests[0].deliver(result, "rank", others, objective=objective, baseline=baseline)
+
+
+def _on_equal_weights(requests: list[Request]) -> tuple[list[Request], list[str]]:
+    if len({request.network.weight_by_length for request in requests}) == 1:
+        return requests, []
+    equal = [replace(each, network=replace(each.network, weight_by_length=False)) for each in requests]
+    return equal, ["Not every design has all its lengths, so a link's default weight is 1 in all of them."]
+
+
+def _common_objective(networks: list[Network], asked: str | None) -> str:
+    if asked is None:
+        defaults = {default_objective(network) for network in networks}
+        shared = (name for name in _BY_PREFERENCE if not any(missing_for(name, each) for each in networks))
+        return next((name for name in shared if name in defaults), "connectivity")
+    require_choice("--objective", asked, SCORE_NAMES)
+    for network in networks:
+        if missing := missing_for(asked, network):
+            remedy = "Add them, or choose another objective"
+            raise InputError(
+                f"{asked} needs {missing}", remedy, file=network.source or None, place="--objective"
+            )
+    return asked
+
+
+def _scored(request: Request, objective: str) -> RankedDesign:
+    network = request.network
+    names, required = (objective, *(request.scores or USUAL_SCORES)), (objective, *(request.scores or ()))
+    found = stack.evaluate(network, request.settings, names, required)
+    return RankedDesign(network.source, network.name, found.scores, found.inexact, found.interval, found)
+
+
+def _merged_assumptions(designs: list[RankedDesign]) -> list[str]:
+    """Each assumption once, with the designs that it concerns unless that is all of them."""
+    holders: dict[str, list[str]] = {}
+    for design in designs:
+        for note in assumptions_of(design._evaluation.network, design._evaluation.losses):
+            holders.setdefault(note, []).append(design.source or design.name)
+    return [
+        note if len(who) == len(designs) else f"{', '.join(who)}: {note}" for note, who in holders.items()
+    ]
+
+
+def _unlike(requests: list[Request]) -> list[str]:
+    def traffic(network: Network) -> frozenset[tuple[str, str, float]]:
+        return frozenset(
+            (network.nodes[d.source].id, network.nodes[d.target].id, d.rate) for d in network.demands
+        )
+
+    differences = {
+        "terminals": {
+            frozenset(r.network.nodes[t].id for t in r.settings.terminals_of(r.network)) for r in requests
+        },
+        "demands": {traffic(request.network) for request in requests},
+    }
+    return [
+        f"The designs have different {what}, and each is scored on its own."
+        for what, variants in differences.items()
+        if len(variants) > 1
+    ]

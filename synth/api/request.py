@@ -1,0 +1,96 @@
+"""The start and the end that every command shares: check the options, then write the files asked for."""
+
+from collections.abc import Sequence
+from contextvars import ContextVar
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from synth_evaluators.model import InputError, Network, Settings
+from synth_evaluators.model.errors import require_choice
+from synth_evaluators.scores import SCORE_NAMES
+
+from .. import checks
+from ..options import Options, Source, require_known
+from ..results import Result
+from .load import network_from
+
+AnyResult = TypeVar("AnyResult", bound=Result)
+
+command_line: ContextVar[str] = ContextVar("command_line", default="")
+_FILES = ("report", "plot", "csv")
+
+
+@dataclass(frozen=True)
+class Request:
+    network: Network
+    settings: Settings
+    scores: tuple[str, ...] | None  # those named, which must not be left null by a limit
+    options: Options
+
+    def deliver(
+        self, result: AnyResult, function: str, others: Sequence[str] = (), /, **keywords: Any
+    ) -> AnyResult:
+        """Record the call that made a result, and write its files. `others` are its further networks."""
+        object.__setattr__(result, "_command", command_line.get() or self._call(function, others, keywords))
+        for kind in _FILES:
+            if (path := self.options.get(kind)) is not None:
+                getattr(result, kind)(path)
+        return result
+
+    def _call(self, function: str, others: Sequence[str], keywords: dict[str, Any]) -> str:
+        given = {**keywords, **self.options}
+        arguments = [
+            f"{name}={value!r}" for name, value in given.items() if value is not None and value is not False
+        ]
+        source = self.network.source or self.network.name
+        return f"synth.{function}({', '.join([repr([source, *others] if others else source), *arguments])})"
+
+
+def prepare(source: Source, options: Options) -> Request:
+    """Everything that can be refused is refused here, before any long work."""
+    require_known(options, Options.__annotations__)
+    for kind in _FILES:
+        if (path := options.get(kind)) is not None:
+            from ..report import require_destination
+
+            require_destination(kind, path)
+    scores = _score_names(options)
+    network = network_from(source, options)
+    return Request(network, _settings(network, options), scores, options)
+
+
+def _score_names(options: Options) -> tuple[str, ...] | None:
+    if (given := options.get("scores")) is None:
+        return None
+    names = checks.names("--scores", given)
+    for name in names:
+        require_choice("--scores", name, SCORE_NAMES)
+    return tuple(names)
+
+
+def _settings(network: Network, options: Options) -> Settings:
+    chosen: dict[str, Any] = {}
+    if (terminals := options.get("terminals")) is not None:
+        chosen["terminals"] = _terminals(network, checks.names("--terminals", terminals))
+    if (method := options.get("method")) is not None:
+        from synth_evaluators.connectivity import METHODS
+
+        require_choice("--method", method, METHODS)
+        chosen["method"] = method
+    if (tolerance := options.get("tolerance")) is not None:
+        chosen["tolerance"] = checks.number("--tolerance", tolerance) or None
+    if (limit := options.get("memory_limit")) is not None:
+        chosen["memory_limit"] = checks.byte_size("--memory-limit", limit)
+    return Settings(**chosen)
+
+
+def _terminals(network: Network, ids: list[str]) -> tuple[int, ...]:
+    terminals = tuple(network.node_index(node_id, "--terminals") for node_id in ids)
+    if len(terminals) < 2:
+        raise InputError("one terminal has nothing to be joined to", "Name two or more", place="--terminals")
+    for terminal in terminals:
+        if (node := network.nodes[terminal]).junction:
+            raise InputError(
+                f"{node.id!r} is a junction", "Name only nodes that are not", place="--terminals"
+            )
+    return terminals

@@ -1,0 +1,72 @@
+"""Every value that was assumed because the file did not give it."""
+
+from collections.abc import Collection
+
+from synth_evaluators.model import Network
+from synth_evaluators.model.availability import FALLBACK_LINK_AVAILABILITY
+from synth_evaluators.scores import CONNECTIVITY_SCORES
+
+from .figures import counted
+
+
+def assumptions_of(network: Network, scores: Collection[str]) -> list[str]:
+    """What reading the network assumed, and what computing these scores did."""
+    notes = [*network.assumptions, *_availability_fallbacks(network)]
+    one_way = sum(link.one_way for link in network.links)
+    if one_way and any(name in CONNECTIVITY_SCORES for name in scores):
+        notes.append(
+            f"Connectivity concerns the physical spans, and so ignores one_way on {counted(one_way, 'link')}."
+        )
+    if any(name not in CONNECTIVITY_SCORES for name in scores):
+        notes += _routing_fallbacks(network)
+    return notes
+
+
+def perfect_nodes_note(network: Network) -> str | None:
+    """The warning that belongs beside any downtime."""
+    assumed = sum(node.stated is None and node.availability == 1 for node in network.nodes)
+    if not assumed:
+        return None
+    which = (
+        "Nodes are"
+        if assumed == len(network.nodes)
+        else f"{assumed:,} of the {len(network.nodes):,} nodes are"
+    )
+    return (
+        f"{which} assumed never to fail, so real downtime is higher. Set --node-availability to count them."
+    )
+
+
+def _availability_fallbacks(network: Network) -> list[str]:
+    notes = []
+    for noun, links in (("link", network.links), ("candidate", network.candidates)):
+        unstated = [link for link in links if link.stated is None]
+        optical = sum(link.length_km is not None for link in unstated)
+        if optical:
+            notes.append(
+                f"No availability is given for {counted(optical, noun)}: the optical model on length is used."
+            )
+        if plain := len(unstated) - optical:
+            notes.append(
+                f"No availability or length is given for {counted(plain, noun)}: {FALLBACK_LINK_AVAILABILITY} is used."
+            )
+    if perfect := sum(node.stated is None for node in network.nodes):
+        notes.append(
+            f"No availability is given for {counted(perfect, 'node')}: 1 is used (see --node-availability)."
+        )
+    return notes
+
+
+def _routing_fallbacks(network: Network) -> list[str]:
+    notes = []
+    if unweighted := sum(link.weight is None for link in network.links):
+        weight = "the length in km" if network.weight_by_length else "1"
+        notes.append(f"No routing weight is given for {counted(unweighted, 'link')}: {weight} is used.")
+    if not network.has_capacities:
+        notes.append("No capacity is given, so every flow fits.")
+    if network.routing is None:
+        rules = network.rules
+        notes.append(
+            f"No routing rules are given: each flow gets up to {rules.max_routes} {rules.disjoint}-disjoint routes."
+        )
+    return notes

@@ -1,0 +1,75 @@
+"""Checks on option values. A message names the option as the command line spells it."""
+
+import math
+import re
+from collections.abc import Iterable
+from numbers import Integral, Real
+
+from synth_evaluators.model import InputError
+
+_BYTE_UNITS = {
+    "": 1,
+    "k": 1e3,
+    "m": 1e6,
+    "g": 1e9,
+    "t": 1e12,
+    "ki": 2**10,
+    "mi": 2**20,
+    "gi": 2**30,
+    "ti": 2**40,
+}
+_LEAST_MEMORY = 100_000
+
+
+def whole_number(option: str, value: object, least: int = 0, *, word: str = "") -> int:
+    """`word` names another value that the option takes, for the message."""
+    if isinstance(value, str) and value.strip().isdecimal():
+        value = int(value)
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise _refusal(option, value, f"a whole number, {least} or more", word)
+    return int(value)
+
+
+def number(option: str, value: object, *, positive: bool = False, word: str = "") -> float:
+    found = _as_float(value)
+    if not 0 <= found < math.inf or (positive and found == 0):
+        raise _refusal(option, value, "a number above 0" if positive else "a number, 0 or more", word)
+    return found
+
+
+def probability(option: str, value: object) -> float:
+    found = _as_float(value)
+    if not 0 <= found <= 1:
+        raise _refusal(option, value, "a probability from 0 to 1, such as 0.999")
+    return found
+
+
+def byte_size(option: str, value: object) -> int:
+    """Bytes, from a number or from text such as 500MB or 2 GiB."""
+    match = re.fullmatch(r"(\d+\.?\d*(?:e\+?\d{1,2})?)\s*([kmgt]i?)?b?", str(value).strip().lower())
+    size = 0.0 if match is None else float(match[1]) * _BYTE_UNITS[match[2] or ""]
+    if not _LEAST_MEMORY <= size < math.inf:
+        raise _refusal(option, value, "a size with its unit, such as 500MB or 2GB")
+    return int(size)
+
+
+def names(option: str, value: str | Iterable[object]) -> list[str]:
+    """The distinct items of a list, or of text separated by commas."""
+    items = [part.strip() for part in value.split(",")] if isinstance(value, str) else map(str, value)
+    distinct = list(dict.fromkeys(item for item in items if item))
+    if not distinct:
+        raise _refusal(option, value, "at least one name")
+    return distinct
+
+
+def _as_float(value: object) -> float:
+    try:
+        return float(value) if isinstance(value, Real | str) and not isinstance(value, bool) else math.nan
+    except (ValueError, OverflowError):
+        return math.nan
+
+
+def _refusal(option: str, value: object, wanted: str, word: str = "") -> InputError:
+    return InputError(
+        f"{value!r} is not allowed", f"Give {wanted}{f', or `{word}`' if word else ''}", place=option
+    )

@@ -1,0 +1,13 @@
+"""The `synth` command."""
+
+import io
+import sys
+
+
+def main() -> None:
+    from .app import app
+
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # for terminals that lack a name's script
+    app(prog_name="synth")

@@ -1,0 +1,90 @@
+"""What every result can do: become JSON, a report, a picture, CSV, or a notebook's output."""
+
+import dataclasses
+import json
+import os
+from functools import cache, cached_property
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .presentation import Presentation
+
+Path = str | os.PathLike[str]
+
+
+class Record:
+    """A dataclass whose public fields and cached properties are its JSON keys. `from_` is the key `from`."""
+
+    def __getitem__(self, key: str) -> Any:
+        if key not in _keys(type(self)):
+            raise KeyError(key)
+        return getattr(self, _keys(type(self))[key])
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any:
+            return object.__getattribute__(self, "from_" if name == "from" else name)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {key: _plain(getattr(self, name)) for key, name in _keys(type(self)).items()}
+
+
+class Result(Record):
+    """The answer to one command."""
+
+    _command = ""  # what made it, for the report
+
+    def _present(self) -> "Presentation":
+        raise NotImplementedError
+
+    def to_json(self) -> str:
+        return json.dumps(self.to_dict(), indent=2, allow_nan=False)
+
+    def report(self, path: Path) -> None:
+        """Write one HTML file that opens offline."""
+        from .report import write_report
+
+        write_report(self._present(), self._command, path)
+
+    def plot(self, path: Path) -> None:
+        """Draw the map and the curves as SVG, PNG or PDF."""
+        from .report import write_plot
+
+        write_plot(self._present(), path)
+
+    def csv(self, path: Path) -> None:
+        """Write the tables as CSV."""
+        from .report import write_csv
+
+        write_csv(self._present(), path)
+
+    def _repr_html_(self) -> str:
+        from .report import notebook_html
+
+        return notebook_html(self._present())
+
+    def __str__(self) -> str:
+        from .terminal import as_text
+
+        return as_text(self._present())
+
+
+@cache
+def _keys(kind: type) -> dict[str, str]:
+    names = [field.name for field in dataclasses.fields(kind)]
+    names += [name for name, member in vars(kind).items() if isinstance(member, cached_property)]
+    return {name.removesuffix("_"): name for name in names if not name.startswith("_")}
+
+
+def _plain(value: Any) -> Any:
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, float):
+        return float(value) if abs(value) != float("inf") else None  # JSON has no word for unlimited
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if dataclasses.is_dataclass(value):
+        return {key: _plain(getattr(value, name)) for key, name in _keys(type(value)).items()}
+    return value.item()  # a numpy number
