@@ -1,0 +1,88 @@
+"""Putting the checked parts together."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+from synth_evaluators.model import Network, Node, Risk
+
+from ..document import Data, Document, counted, listed, shown
+from .elements import LinkBuilder, build_nodes
+from .ids import Index, refuse_repeated_ids
+from .pins import PinBuilder
+from .sources import optical_model
+from .traffic import build_demands, build_management, build_routes, build_routing
+
+
+def build_network(document: Document, data: Data) -> Network:
+    """The network that `data` describes. It is the document's data, with its values already parsed."""
+    if not data.get("nodes"):
+        data = data | {"nodes": _implied_nodes(document, data)}
+    refuse_repeated_ids(document, data, "node", "nodes")
+    refuse_repeated_ids(document, data, "link", "links", "candidates")
+    refuse_repeated_ids(document, data, "risk", "risks")
+    refuse_repeated_ids(document, data, "demand", "demands")
+
+    risks = tuple(Risk(**fields) for fields in data.get("risks", ()))
+    risk_index = Index(
+        document, "risk", (risk.id for risk in risks), "List it under risks, with its probability"
+    )
+    nodes = build_nodes(document, data, risk_index)
+    node_index = Index(
+        document, "node", (node.id for node in nodes), "Use a node's id, or add it to the nodes"
+    )
+    if all(node.junction for node in nodes):
+        raise document.error(("nodes", 0), "every node is a junction", "Leave the terminals unmarked")
+    defaults = data.get("defaults", {})
+    sites = Network(
+        nodes,
+        drawing=data.get("drawing", False) or _off_the_globe(document, nodes),
+        optical=optical_model(document, defaults.get("optical", {})),
+    )
+    link_builder = LinkBuilder(document, data, sites, node_index, risk_index)
+    links, candidates = link_builder.section("links"), link_builder.section("candidates")
+    if priced := sum("cost" in fields for fields in data.get("links", ())):
+        document.notes.append(f"The cost of {counted(priced, 'existing link')} is not used.")
+    all_have_lengths = all(link.length_km is not None for link in links + candidates)
+    pins = PinBuilder(document, node_index, links)
+    return replace(
+        sites,
+        links=links,
+        risks=risks,
+        candidates=candidates,
+        demands=build_demands(document, data, node_index, pins),
+        management=build_management(document, data, node_index, nodes),
+        routing=build_routing(data),
+        routes=build_routes(document, data, node_index, pins),
+        name=data.get("name", ""),
+        weight_by_length=defaults.get("weight_by_length", all_have_lengths),
+        link_defaults=link_builder.template,
+        source=document.file,
+        assumptions=tuple(dict.fromkeys(document.notes)),
+    )
+
+
+def _implied_nodes(document: Document, data: Data) -> list[Data]:
+    """The ends of the links. Only with no link do candidates bring nodes, or a misspelt end would be one."""
+    links = data.get("links") or data.get("candidates", ())
+    ids = dict.fromkeys(fields[end] for fields in links for end in ("from", "to"))
+    if not ids:
+        raise document.error(
+            (), "there are no nodes and no links", "`synth example` writes a file to start from"
+        )
+    spellings = defaultdict(list)
+    for name in ids:
+        spellings["".join(name.casefold().split())].append(name)
+    if alike := [" and ".join(map(shown, names[:3])) for names in spellings.values() if len(names) > 1]:
+        document.notes.append(
+            f"Names that differ only in case or spacing are different nodes: {listed(alike)}."
+        )
+    return [{"id": name} for name in ids]
+
+
+def _off_the_globe(document: Document, nodes: tuple[Node, ...]) -> bool:
+    outside = next((node for node in nodes if abs(node.lat or 0) > 90 or abs(node.lon or 0) > 180), None)
+    if outside is not None:
+        document.notes.append(
+            f"The coordinates are a drawing and give no lengths: {shown(outside.id)} lies outside ±90 or ±180."
+        )
+    return outside is not None

@@ -1,0 +1,66 @@
+"""JSON as plain data. Numbers stay text, so that the id 1.10 is not 1.1."""
+
+import json
+import re
+from dataclasses import dataclass
+from itertools import accumulate, count
+from typing import Any
+
+from synth_evaluators.model import InputError
+
+from .document import Origin, Part, shown
+from .limits import MAX_DEPTH, too_deep
+
+_STRING = r'"(?:[^"\\]++|\\.)*+"?'
+_BRACE_OR_KEY = re.compile(rf"[{{}}]|({_STRING})(\s*+:)?", re.DOTALL)
+_ALL_BUT_BRACKETS = re.compile(rf'(?:{_STRING}|[^"\[\]{{}}]++)++', re.DOTALL)
+
+
+@dataclass(frozen=True, slots=True)
+class _JsonText:
+    """A part is at the count of the objects that closed before it, which is all that `json` tells."""
+
+    file: str
+    text: str
+
+    def place(self, at: int, key: str | int | None) -> str:
+        closed = count()
+        starts: list[int] = []  # of each open object, or of the key once it is found there
+        for token in _BRACE_OR_KEY.finditer(self.text):
+            if token[0] == "{":
+                starts.append(token.start())
+            elif token[0] == "}":
+                start = starts.pop()
+                if next(closed) == at:
+                    break
+            elif token[2] and token[1][1:-1] == key:
+                starts[-1] = token.start()
+        line = self.text.count("\n", 0, start) + 1
+        return f"line {line}, column {start - self.text.rfind(chr(10), 0, start)}"
+
+
+def parse_json(text: str, file: str, within: tuple[Origin, Any] | None = None) -> Any:
+    """The data. JSON that is held in a cell or an attribute takes its place from `within`."""
+    brackets = _ALL_BUT_BRACKETS.sub("", text)
+    if any(depth > MAX_DEPTH for depth in accumulate(1 if each in "[{" else -1 for each in brackets)):
+        raise too_deep(file)
+    origin, closed = _JsonText(file, text), count()
+    repeats: list[tuple[Part, str]] = []
+
+    def part(pairs: list[tuple[str, Any]]) -> Part:
+        made = Part(pairs, *(within or (origin, next(closed))))
+        if len(made) < len(pairs):
+            keys = dict(made)
+            repeats.append((made, next(key for key, _ in pairs if keys.pop(key, ...) is ...)))
+        return made
+
+    try:
+        data = json.loads(text, object_pairs_hook=part, parse_float=str, parse_int=str, parse_constant=str)
+    except json.JSONDecodeError as error:
+        place = within[0].place(within[1], None) if within else f"line {error.lineno}, column {error.colno}"
+        remedy = "Check the commas, brackets and double quotes there. JSON has no comments or trailing commas"
+        raise InputError(f"this is not JSON: {error.msg}", remedy, file=file, place=place) from None
+    if repeats:
+        holder, key = repeats[0]
+        raise holder.error(f"the key {shown(key)} repeats", "Keep one of the two", key)
+    return data

@@ -1,0 +1,18 @@
+"""How large an input may be. Each limit is far above real use, and is checked before the work that it bounds."""
+
+from synth_evaluators.model import InputError
+
+MAX_FILE_BYTES = 256 * 2**20
+MAX_UNPACKED_BYTES = 512 * 2**20
+MAX_DEPTH = 50
+MAX_ALIASED_VALUES = 2_000_000
+MAX_CELLS = 20_000_000
+
+
+def too_deep(file: str, line: int | None = None) -> InputError:
+    return InputError(
+        f"the nesting passes the limit of {MAX_DEPTH} levels",
+        "Check for brackets or tags that are never closed",
+        file=file,
+        place=None if line is None else f"line {line}",
+    )

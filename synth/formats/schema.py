@@ -1,0 +1,236 @@
+"""The network file's one schema. It feeds validation, the JSON Schema and the field reference."""
+
+from functools import cache
+from typing import Annotated, Any, Required
+
+from pydantic import BeforeValidator, ConfigDict, Field, TypeAdapter, with_config
+from typing_extensions import TypedDict
+
+from . import field_types as kind
+from .document import Data
+from .field_types import about
+
+RATE = "rate unit"
+
+
+class AvailabilityFields(TypedDict, total=False):
+    availability: Annotated[kind.Probability, about("The probability of being up, as 0.999 or 99.9%.")]
+    mtbf_hours: Annotated[kind.Uptime, about("Mean time between failures. Gives 1 − MTTR / MTBF.", unit="h")]
+    mttr_hours: Annotated[kind.Downtime, about("Mean time to repair.", unit="h")]
+    failure_rate: Annotated[kind.Amount, about("λ, in the same unit as μ. Gives μ / (λ + μ).")]
+    repair_rate: Annotated[kind.Positive, about("μ.")]
+
+
+class RadioHop(TypedDict, total=False):
+    """One radio hop, up with probability (1 − a)(1 − b) × immunity × technical."""
+
+    site_loss: Annotated[
+        list[kind.Probability],
+        Field(min_length=2, max_length=2),
+        about("The probabilities [a, b] of losing each of the two sites.", default=[0, 0]),
+    ]
+    interference_immunity: Annotated[kind.Probability, about("The chance to withstand it.", default=1)]
+    technical: Annotated[kind.Probability, about("The equipment's availability.", default=1)]
+
+
+class Radio(RadioHop, total=False):
+    """A radio link: the fields of one hop, or `hops`."""
+
+    hops: Annotated[list[RadioHop], Field(min_length=1), about("Hops in series, whose values multiply.")]
+
+
+class Reverse(AvailabilityFields, total=False):
+    """A link's way back. It inherits what it omits."""
+
+    radio: Annotated[Radio, about("The radio model, as the source of availability.")]
+    capacity: Annotated[kind.Limit, about("What this direction can carry.", unit=RATE)]
+    weight: Annotated[kind.Amount, about("The routing weight of this direction.")]
+
+
+class Module(TypedDict):
+    """Capacity for sale on a link, in any whole number."""
+
+    capacity: Annotated[kind.Positive, about("What one module adds.", unit=RATE)]
+    cost: Annotated[kind.Amount, about("The price of one module.")]
+
+
+class NodeDefaults(AvailabilityFields, total=False):
+    """The fields of a node, without its id and coordinates."""
+
+    capacity: Annotated[
+        kind.Limit, about("The traffic that can start, end or pass here.", unit=RATE, default="unlimited")
+    ]
+    weight: Annotated[kind.Amount, about("Added to the weight of each route through it.", default=0)]
+    risks: Annotated[kind.Ids, about("The shared risks that take it down.")]
+    junction: Annotated[
+        kind.Flag,
+        about("It carries traffic, but is no terminal, station or end of a new link.", default=False),
+    ]
+    can_host: Annotated[kind.Flag, about("Whether a management station may stand here.", default=True)]
+    station_cost: Annotated[kind.Amount, about("The cost of a station here.", default=0)]
+    management_rate: Annotated[
+        kind.Amount, about("Replaces `management.rate` for this node's priority 2 flows.", unit=RATE)
+    ]
+
+
+class Site(TypedDict, total=False):
+    id: Required[Annotated[kind.Id, about('Ids are text: 1 and "1" are one node, and NO is Norway.')]]
+    lat: Annotated[kind.Coordinate, about("Latitude, or y in a drawing.", unit="degrees")]
+    lon: Annotated[kind.Coordinate, about("Longitude, or x in a drawing.", unit="degrees")]
+
+
+class Node(Site, NodeDefaults):
+    """A node. A bare id stands for a node with no other field."""
+
+
+class LinkDefaults(Reverse, total=False):
+    """The fields of a link, without its id and ends."""
+
+    length_km: Annotated[kind.Length, about("If omitted, the great-circle distance of its ends.", unit="km")]
+    reverse: Annotated[Reverse, about("Where the way back differs from the way out.")]
+    one_way: Annotated[kind.Flag, about("Traffic goes only from `from` to `to`.", default=False)]
+    shared_capacity: Annotated[kind.Flag, about("`capacity` caps the sum of both directions.", default=False)]
+    independent_directions: Annotated[kind.Flag, about("The directions fail separately.", default=False)]
+    risks: Annotated[kind.Ids, about("The shared risks that take it down.")]
+    modules: Annotated[list[Module], about("Capacity for sale, on top of `capacity`.")]
+    cost: Annotated[kind.Amount, about("The cost of building a candidate.", default=1)]
+
+
+Ends = TypedDict(
+    "Ends",
+    {
+        "from": Annotated[kind.Id, about("The node where it starts.")],
+        "to": Annotated[kind.Id, about("The node where it ends.")],
+    },
+)
+
+
+class Link(Ends, LinkDefaults, total=False):
+    """A link that exists, or a candidate. Capacity is unlimited unless given, and holds in each direction."""
+
+    id: Annotated[kind.Id, about("A name, unique among links and candidates.")]
+
+
+class Risk(TypedDict):
+    """A shared risk. When it strikes, every link and node that names it is down."""
+
+    id: Annotated[kind.Id, about("The name that links and nodes use.")]
+    probability: Annotated[kind.Probability, about("The probability that it has struck.")]
+
+
+class Path(TypedDict, total=False):
+    """A pinned path, by its nodes or by its links. A bare list stands for `nodes`."""
+
+    nodes: Annotated[list[kind.Id], about("Its nodes in order, over every choice of parallel links.")]
+    links: Annotated[list[kind.Id], about("The ids of its links in order, to pick among parallel links.")]
+
+
+def _path_mapping(value: object) -> object:
+    return {"nodes": value} if isinstance(value, list) else value
+
+
+def _node_mapping(value: object) -> object:
+    return value if isinstance(value, dict) else {"id": value}
+
+
+Paths = list[Annotated[Path, BeforeValidator(_path_mapping, json_schema_input_type=Path | list[kind.Id])]]
+Nodes = list[Annotated[Node, BeforeValidator(_node_mapping, json_schema_input_type=Node | kind.Id)]]
+
+
+class Demand(Ends, total=False):
+    """Traffic from one node to another."""
+
+    rate: Annotated[kind.Amount, about("How much. A demand of 0 is left out.", unit=RATE, default=1)]
+    priority: Annotated[kind.Count, about("1 is admitted first.", default=1)]
+    two_way: Annotated[kind.Flag, about("The same rate also flows back.", default=False)]
+    max_hops: Annotated[kind.CountOrAll, about("The most links on one of its routes.")]
+    paths: Annotated[Paths, about("Pins this demand alone. [] blocks it.")]
+    id: Annotated[kind.Id, about("A name, unique among demands.")]
+
+
+class Route(Ends):
+    """The pinned routes of the flows of an ordered pair."""
+
+    paths: Annotated[Paths, about("The only routes that those flows may take. [] blocks them.")]
+
+
+class Management(TypedDict, total=False):
+    """The management system. Rates without `central` serve a search for stations."""
+
+    central: Annotated[kind.Id, about("The node of the central station.")]
+    stations: Annotated[kind.Ids, about("The nodes of the intermediate stations.")]
+    assignment: Annotated[
+        dict[str, kind.Id], about("Each node's station. A node left out goes to the nearest one.")
+    ]
+    rate: Annotated[kind.Positive, about("Each way between a node and its manager.", unit=RATE, default=1)]
+    station_rate: Annotated[kind.Amount, about("Replaces `rate` between stations.", unit=RATE)]
+
+
+class Routing(TypedDict, total=False):
+    """How the routes of a flow are chosen."""
+
+    reservation: Annotated[
+        kind.Reservation, about("Reserve a flow's rate on its first route, or on all.", default="primary")
+    ]
+    max_routes: Annotated[kind.CountOrAll, about("The most routes that a flow is given.", default=4)]
+    disjoint: Annotated[kind.Disjointness, about("What a flow's routes may not share.", default="link")]
+    max_hops: Annotated[kind.CountOrAll, about("The most links on a route.")]
+    max_weight: Annotated[kind.Limit, about("The greatest total weight of a route.")]
+
+
+class Optical(TypedDict, total=False):
+    """The model for a link with only a length d: cable × amplifier^⌊d / spacing⌋ × terminal²."""
+
+    km_per_cut_a_year: Annotated[
+        kind.Spacing, about("Cable that is cut once a year.", unit="km", default=450)
+    ]
+    cable_mttr_hours: Annotated[kind.Downtime, about("Time to repair a cut.", unit="h", default=24)]
+    amplifier_spacing_km: Annotated[kind.Spacing, about("Between amplifiers.", unit="km", default=100)]
+    amplifier_mtbf_hours: Annotated[kind.Uptime, about("An amplifier's MTBF.", unit="h", default=500_000)]
+    amplifier_mttr_hours: Annotated[kind.Downtime, about("An amplifier's MTTR.", unit="h", default=24)]
+    terminal_mtbf_hours: Annotated[kind.Uptime, about("A WDM terminal's MTBF.", unit="h", default=500_000)]
+    terminal_mttr_hours: Annotated[kind.Downtime, about("A WDM terminal's MTTR.", unit="h", default=6)]
+
+
+class Defaults(TypedDict, total=False):
+    """Values for whatever leaves a field out."""
+
+    node: Annotated[NodeDefaults, about("For every node.")]
+    link: Annotated[LinkDefaults, about("For every link and candidate, generated ones included.")]
+    optical: Annotated[Optical, about("The optical line model.")]
+    weight_by_length: Annotated[
+        kind.Flag,
+        about("Whether a missing weight is the length, or 1. If omitted: whether all links have a length."),
+    ]
+
+
+Editor = TypedDict("Editor", {"$schema": Annotated[kind.Text, about("For editors; not read.")]}, total=False)
+
+
+@with_config(ConfigDict(extra="forbid"))
+class NetworkFile(Editor, total=False):
+    """A netsynth network."""
+
+    format: Annotated[kind.Count, about("The version of this format. A newer one is refused.", default=1)]
+    name: Annotated[kind.Text, about("The name in results. If omitted, the file's name.")]
+    drawing: Annotated[kind.Flag, about("The coordinates are a drawing, and give no lengths.", default=False)]
+    rate_unit: Annotated[kind.Text, about("The unit of bare capacities and rates, such as Mbit/s.")]
+    defaults: Annotated[Defaults, about("Values for whatever leaves a field out.")]
+    nodes: Annotated[Nodes, about("If omitted, the ends of the links, as they appear.")]
+    links: Annotated[list[Link], about("The links that exist. Parallel links are allowed.")]
+    risks: Annotated[list[Risk], about("Failures that several elements share.")]
+    candidates: Annotated[list[Link], about("Links that could be built.")]
+    demands: Annotated[list[Demand], about("The traffic.")]
+    management: Annotated[Management, about("The management stations and their traffic.")]
+    routing: Annotated[Routing, about("How routes are chosen.")]
+    routes: Annotated[list[Route], about("Pinned routes.")]
+
+
+@cache
+def adapter() -> TypeAdapter[Any]:
+    return TypeAdapter(NetworkFile)
+
+
+def json_schema() -> Data:
+    """The JSON Schema of the network file."""
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **adapter().json_schema()}
