@@ -13,7 +13,7 @@ _DIRECTED_KEYS = ("capacity", "weight")
 _OWN_KEYS = {"id", "from", "to", "risks", *_DIRECTED_KEYS, *SOURCE_KEYS}
 
 
-def unique_names(document: Document, names: Sequence[str]) -> list[str]:
+def numbered(names: Sequence[str]) -> list[str]:
     """The names, with _2, _3, … after each one that was used before."""
     taken, repeats = set(names), Counter[str]()
     unique = []
@@ -22,9 +22,13 @@ def unique_names(document: Document, names: Sequence[str]) -> list[str]:
         while repeats[name] > 1 and f"{name}_{repeats[name]}" in taken:
             repeats[name] += 1
         unique.append(name if repeats[name] == 1 else f"{name}_{repeats[name]}")
-    if repeated := [shown(name) for name, times in repeats.items() if times > 1]:
-        document.notes.append(f"Node names that repeat are numbered from _2 on: {listed(repeated)}.")
     return unique
+
+
+def unique_names(document: Document, names: Sequence[str]) -> list[str]:
+    if repeated := [shown(name) for name, times in Counter(names).items() if times > 1]:
+        document.notes.append(f"Node names that repeat are numbered from _2 on: {listed(repeated)}.")
+    return numbered(names)
 
 
 def without_loops(document: Document, entries: list[Entry], noun: str) -> list[Entry]:

@@ -6,6 +6,7 @@ from typing import Any, Protocol
 
 from synth_evaluators.model import InputError
 
+FORMAT = 1
 Data = dict[str, Any]
 KeyPath = tuple[str | int, ...]
 

@@ -11,11 +11,10 @@ from synth_evaluators.model import InputError
 from synth_evaluators.model.errors import suggestion
 
 from . import values
-from .document import Data, Document, KeyPath, shown
+from .document import FORMAT, Data, Document, KeyPath, shown
 from .rate_units import unify_rate_units
 from .schema import adapter, json_schema
 
-FORMAT = 1
 _USUAL_MISNAMINGS = {"source": "from", "target": "to", "edges": "links", "name": "id", "label": "id"}
 
 

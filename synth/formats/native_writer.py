@@ -1,0 +1,65 @@
+"""The network file as YAML or JSON, with one element to a line."""
+
+import json
+import re
+from typing import Any
+
+import yaml
+
+from synth_evaluators.model import Network
+
+from .describing import describe
+from .document import Data
+
+_Dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+_WHOLE_NUMBER = re.compile("0|[1-9][0-9]{0,14}")
+_NO_WRAPPING = 10**9
+
+
+def yaml_text(data: Data) -> str:
+    sections = [(_node(key), _node(value, _block_levels(key, value))) for key, value in data.items()]
+    root = yaml.MappingNode("tag:yaml.org,2002:map", sections)
+    text: str = yaml.serialize(root, _Dumper, width=_NO_WRAPPING, allow_unicode=True)
+    return re.sub("(?m)^- ", "  - ", text)
+
+
+def json_text(data: Data) -> str:
+    def section(value: object) -> str:
+        if not isinstance(value, list):
+            return compact_json(value)
+        return "[\n" + ",\n".join(f"    {compact_json(entry)}" for entry in value) + "\n  ]"
+
+    return "{\n" + ",\n".join(f'  "{key}": {section(value)}' for key, value in data.items()) + "\n}\n"
+
+
+def compact_json(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False, allow_nan=False)
+
+
+def file_data(network: Network) -> Data:
+    """The network's data, with a bare id for each node that has nothing else."""
+    data = describe(network)
+    return data | {"nodes": [node["id"] if len(node) == 1 else node for node in data["nodes"]]}
+
+
+def _block_levels(key: str, value: Any) -> int:
+    if isinstance(value, list):
+        return int(len(value) > 20 or any(isinstance(entry, dict) for entry in value))
+    return int(key in ("defaults", "management"))
+
+
+def _node(value: Any, block_levels: int = 0) -> Any:
+    """The YAML node of a value, written on one line below its first `block_levels`."""
+    inline, below = block_levels <= 0, block_levels - 1
+    if isinstance(value, dict):
+        pairs = [(_node(key), _node(each, below)) for key, each in value.items()]
+        return yaml.MappingNode("tag:yaml.org,2002:map", pairs, flow_style=inline)
+    if isinstance(value, list):
+        return yaml.SequenceNode(
+            "tag:yaml.org,2002:seq", [_node(each, below) for each in value], flow_style=inline
+        )
+    if isinstance(value, str):
+        return yaml.ScalarNode(
+            f"tag:yaml.org,2002:{'int' if _WHOLE_NUMBER.fullmatch(value) else 'str'}", value
+        )
+    return yaml.representer.SafeRepresenter().represent_data(value)
