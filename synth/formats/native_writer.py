@@ -19,7 +19,7 @@ _NO_WRAPPING = 10**9
 def yaml_text(data: Data) -> str:
     sections = [(_node(key), _node(value, _block_levels(key, value))) for key, value in data.items()]
     root = yaml.MappingNode("tag:yaml.org,2002:map", sections)
-    text: str = yaml.serialize(root, _Dumper, width=_NO_WRAPPING, allow_unicode=True)
+    text: str = yaml.serialize(root, Dumper=_Dumper, width=_NO_WRAPPING, allow_unicode=True)
     return re.sub("(?m)^- ", "  - ", text)
 
 
