@@ -27,6 +27,7 @@ USUAL_SCORES = tuple(name for name in SCORE_NAMES if name != "q_exact")
 TERMINAL_SCORES = ("connectivity", "unavailability")
 CONNECTIVITY_SCORES = (*TERMINAL_SCORES, "traffic_connectivity", "worst_connectivity")
 MANAGEMENT_SCORES = ("q_stu", "q_lower", "q_upper", "q_exact")
+FLOW_SCORES = ("q", "q_ikc", *MANAGEMENT_SCORES)
 
 
 def score_from_loss(name: str, loss: float) -> float:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from . import connectivity
 from .model import DEFAULT_SETTINGS, LimitError, Loss, Network, Settings
-from .scores import TERMINAL_SCORES, USUAL_SCORES, Scores, missing_for, score_from_loss
+from .scores import FLOW_SCORES, TERMINAL_SCORES, USUAL_SCORES, Scores, missing_for, score_from_loss
 
 if TYPE_CHECKING:
     from .flows import Admission, RouteCapacity
@@ -26,6 +26,11 @@ class Evaluation:
     @property
     def scores(self) -> Scores:
         return Scores(**{name: score_from_loss(name, loss.value) for name, loss in self.losses.items()})
+
+    @property
+    def has_flows(self) -> bool:
+        """Whether some score that stands rests on `admission`."""
+        return any(name in FLOW_SCORES for name in self.losses)
 
     @cached_property
     def terminal_loss(self) -> Loss:

@@ -1,7 +1,6 @@
 """The one entry point: a problem and a strategy in, the best designs out, each scored by the whole stack."""
 
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -11,6 +10,8 @@ from synth_evaluators.model import Design
 from synth_evaluators.scores import USUAL_SCORES
 from synth_evaluators.stack import Evaluation
 
+from .checkpoint import Checkpoint, Storage
+from .executors.choice import executor_for
 from .obstacles import no_design_error
 from .problem import Problem
 from .ranking import Scored, compare_values
@@ -18,6 +19,19 @@ from .run import Findings, Run
 from .strategies import run_strategy
 
 _WINDING_DOWN_SHARE = 0.03  # of the time limit, for stopping the workers and the slice in hand
+
+
+@dataclass(frozen=True)
+class Equipment:
+    """Where a search runs and what it saves. None of it changes the answer."""
+
+    workers: int | None = 1  # None is every allowed core, once the search proves long
+    scheduler: Any = None  # a Dask address or client
+    storage: Storage | None = None  # for the checkpoint
+    export_model: Callable[[Any], None] = lambda model: None
+
+
+_NO_EQUIPMENT = Equipment()
 
 
 @dataclass(frozen=True)
@@ -42,12 +56,9 @@ def solve(
     *,
     scores: Sequence[str] | None = None,
     time_limit: float | None = None,
-    equip: Callable[[Run, ExitStack], Any] = lambda run, resources: None,
+    equipment: Equipment = _NO_EQUIPMENT,
 ) -> Outcome:
-    """Search, and return the best so far if time runs out or Ctrl-C is pressed.
-
-    `equip` gives the run its workers, checkpoint and model export, to be released with `resources`.
-    """
+    """Search, and return the best so far if time runs out or Ctrl-C is pressed."""
     required = (problem.objective, *(scores or ()))
     names = (problem.objective, *(scores or USUAL_SCORES))
 
@@ -58,8 +69,11 @@ def solve(
     run = Run(problem)
     started = watch.clock()
     unchanged = _unchanged(problem)
-    with ExitStack() as resources:
-        equip(run, resources)
+    run.export_model = equipment.export_model
+    checkpoint = None if equipment.storage is None else Checkpoint(run, strategy, equipment.storage)
+    with executor_for(run.objective, equipment.workers, equipment.scheduler) as run.executor:
+        if checkpoint is not None:
+            checkpoint.attach()
         scoring_started = watch.clock()
         baseline = whole_stack(unchanged)
         final_scoring = (watch.clock() - scoring_started) * problem.top
@@ -70,6 +84,9 @@ def solve(
             time_limit -= reserve + watch.clock() - started
         with watch.time_limit(time_limit):
             stopped = _search(run, strategy)
+    # A search that was cut short may be between two save points, where its state is not whole.
+    if checkpoint is not None and stopped in ("proved", "finished"):
+        checkpoint.save()
     if not run.ranking.best:
         raise no_design_error(run, stopped)
 

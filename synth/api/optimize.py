@@ -1,18 +1,17 @@
 """`optimize`: the best links and station placements."""
 
-from contextlib import ExitStack
 from dataclasses import replace
 from typing import TYPE_CHECKING, Unpack
 
 from synth_evaluators.model import InputError
 from synth_evaluators.model.errors import require_choice
-from synth_search.run import Run
-from synth_search.solve import solve
+from synth_search.solve import Equipment, solve
 from synth_search.strategies import STRATEGIES
 
 from .. import checks
 from ..options import Options, Source
 from ..results import Path
+from .checkpoint_file import CheckpointFile
 from .optimize_result import OptimizeResult, result_of
 from .problem import Changes, problem_for, routing_model
 from .request import prepare
@@ -85,10 +84,12 @@ def optimize(
         routing_model=routing_model(split, backup, max_utilization, solver),
     )
 
-    def equip(run: Run, resources: ExitStack) -> None:
-        pass
-
-    outcome = solve(problem, strategy, scores=request.scores, time_limit=time_limit, equip=equip)
+    equipment = Equipment(
+        workers=None if workers is None else checks.whole_number("--workers", workers, 1),
+        scheduler=scheduler,
+        storage=None if checkpoint is None else CheckpointFile(checkpoint),
+    )
+    outcome = solve(problem, strategy, scores=request.scores, time_limit=time_limit, equipment=equipment)
     if output is not None:
         from ..formats import write_network
 

@@ -1,7 +1,7 @@
 """The one interface that strategies see, and the executor that needs no workers."""
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, Protocol, TypeVar
+from typing import Protocol, TypeVar
 
 from synth_evaluators import watch
 
@@ -20,8 +20,6 @@ class Executor(Protocol):
     def map(self, task: Task[Item, Answer], items: Sequence[Item]) -> Iterator[Answer]:
         """Each item's answer, in order."""
 
-    def close(self) -> None: ...
-
 
 class SerialExecutor:
     workers = 1
@@ -33,15 +31,3 @@ class SerialExecutor:
         for item in items:
             watch.check_time()
             yield task(self._objective, item)
-
-    def close(self) -> None:
-        """There is nothing to release."""
-
-
-def run_on_worker(
-    objective: Objective, task: Task[Any, Answer], item: Any, seconds: float
-) -> tuple[Answer, int]:
-    """An item's answer within the search's time limit, and how many designs it scored."""
-    before = objective.evaluated
-    with watch.time_limit(seconds):
-        return task(objective, item), objective.evaluated - before

@@ -1,0 +1,87 @@
+"""What runs on a worker. It imports the engine late, so that a new worker is under control at once."""
+
+import os
+import pickle
+import signal
+import threading
+import time
+import zlib
+from collections.abc import Callable, Sequence
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import synth_evaluators
+from synth_evaluators import watch
+
+if TYPE_CHECKING:
+    from ..objective import Objective
+
+_problems: dict[str, bytes] = {}
+_objectives: dict[str, dict[int, "Objective"]] = {}  # one for each search and thread
+
+
+class Batch(NamedTuple):
+    search: str
+    task: Callable[[Any, Any], Any]
+    items: Sequence[Any]
+    seconds_left: float
+
+
+class Reply(NamedTuple):
+    answers: list[Any]
+    evaluated: int
+    seconds: float
+    seconds_compiling: float
+
+
+def receive(search: str, pickled_problem: bytes) -> None:
+    _problems[search] = pickled_problem
+    _objectives[search] = {}
+
+
+def forget(search: str) -> None:
+    _problems.pop(search, None)
+    _objectives.pop(search, None)
+
+
+def run_batch(batch: Batch) -> Reply:
+    from ..objective import Objective
+
+    objectives, thread = _objectives[batch.search], threading.get_ident()
+    if thread not in objectives:
+        objectives[thread] = Objective(pickle.loads(_problems[batch.search]))
+    objective = objectives[thread]
+    evaluated, started, wall_started = objective.evaluated, watch.clock(), time.monotonic()
+    with watch.time_limit(batch.seconds_left):
+        answers = [batch.task(objective, item) for item in batch.items]
+    seconds = watch.clock() - started
+    return Reply(answers, objective.evaluated - evaluated, seconds, time.monotonic() - wall_started - seconds)
+
+
+def start_local(search: str, pickled_problem: bytes, parent: int) -> None:
+    """Leave Ctrl-C to the parent, and never outlive it."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_exit_with, args=(parent,), daemon=True).start()
+    receive(search, pickled_problem)
+
+
+@cache
+def code_version() -> str:
+    """A checksum of the code that scores and searches: two clones can differ under one version number."""
+    checksum = 0
+    for package in (Path(synth_evaluators.__file__).parent, Path(__file__).parent.parent):
+        for source in sorted(package.rglob("*.py"), key=Path.as_posix):
+            checksum = zlib.crc32(source.read_bytes().replace(b"\r\n", b"\n"), checksum)
+    return f"{checksum:08x}"
+
+
+def _exit_with(parent: int) -> None:
+    import psutil
+
+    try:
+        process = psutil.Process(parent)
+        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(0.5)
+    finally:
+        os._exit(1)

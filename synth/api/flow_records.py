@@ -1,0 +1,69 @@
+"""Flows and the route map, with nodes named by their ids."""
+
+from dataclasses import dataclass, field
+
+from synth_evaluators.stack import Evaluation
+
+from ..results import Record
+from .records import Ends, ids_of
+
+
+@dataclass(frozen=True)
+class FlowRecord(Ends):
+    kind: str
+    rate: float
+    priority: int
+    reliability: float
+    routes: list[list[str]]
+    _failure: float = field(repr=False, compare=False)
+
+
+@dataclass(frozen=True)
+class RouteGroup(Record):
+    """The routes of one direction that pass the same nodes."""
+
+    path: list[str]
+    links: int
+    nodes: int
+    routes: int
+    availability: float
+
+
+@dataclass(frozen=True)
+class Direction(Ends):
+    tension: float
+    coefficient: float
+    route_capacity: float
+    routes: int
+    groups: list[RouteGroup]
+
+
+@dataclass(frozen=True)
+class RouteMap(Record):
+    directions: list[Direction]
+    groups: int
+    routes: int
+
+
+def flow_records(found: Evaluation) -> list[FlowRecord]:
+    """Each flow in the order of admission, or none when no score admitted them."""
+    if not found.has_flows:
+        return []
+    network, admission = found.network, found.admission
+    return [
+        FlowRecord(
+            network.nodes[flow.source].id,
+            network.nodes[flow.target].id,
+            flow.kind,
+            flow.rate,
+            flow.priority,
+            1 - failure,
+            [ids_of(network, route.nodes) for route in admission.routes(index)],
+            failure,
+        )
+        for index, (flow, failure) in enumerate(zip(admission.flows, admission.failure.tolist(), strict=True))
+    ]
+
+
+def route_map_of(found: Evaluation) -> RouteMap | None:
+    return None

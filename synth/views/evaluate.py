@@ -1,0 +1,48 @@
+"""How the result of `evaluate` reads."""
+
+from synth_evaluators.scores import default_objective
+from synth_evaluators.stack import Evaluation
+
+from .. import figures
+from ..api.evaluate import EvaluateResult
+from ..presentation import Presentation
+from . import scores
+from .caveats import downtime_caveats, score_caveats
+from .flows import flow_tables, route_map_table, scene_of
+
+
+def present(result: EvaluateResult) -> Presentation:
+    found, counts = result._evaluation, result.network
+    name = found.network.name or found.network.source or "The network"
+    sizes = [(counts.nodes, "node"), (counts.links, "link"), (counts.demands, "demand")]
+    size = ", ".join(figures.counted(count, noun) for count, noun in sizes if count)
+    route_map = () if result.route_map is None else (route_map_table(result.route_map),)
+    return Presentation(
+        title=f"Scores of {name}",
+        headline=f"{name} ({size}): {_verdict(found)}",
+        tables=(scores.score_table(found, score_caveats(found)), *flow_tables(found), *route_map),
+        scenes=(scene_of(name, found),),
+        notes=downtime_caveats(found),
+        inexact=scores.inexact_lines([found]),
+        assumptions=tuple(result.assumptions),
+    )
+
+
+def _verdict(found: Evaluation) -> str:
+    parts = []
+    if (loss := found.losses.get("connectivity")) is not None:
+        terminals = found.settings.terminals
+        who = (
+            "all nodes"
+            if terminals is None
+            else ", ".join(found.network.nodes[node].id for node in terminals)
+        )
+        if loss.value == 1:
+            parts.append(f"{who} are never joined, because the network is in separate parts")
+        else:
+            state = scores.state_in_words("connectivity", loss)
+            parts.append(f"{who} are joined with probability {scores.value(loss).text}, which is {state}")
+    leading = (default_objective(found.network), *(() if parts else found.losses))
+    if name := next((name for name in leading if name in found.losses and name != "connectivity"), None):
+        parts.append(f"{scores.label(name)} has {scores.state_in_words(name, found.losses[name])}")
+    return "; ".join(parts or ["no score that was asked for could be given"]) + "."

@@ -1,0 +1,150 @@
+"""How the result of `optimize` reads."""
+
+from dataclasses import replace
+
+from synth_evaluators.model import Design, Loss
+from synth_search.problem import Problem
+from synth_search.solve import Outcome, Proposal
+
+from .. import figures
+from ..api.optimize_result import OptimizeResult, upgraded_links
+from ..presentation import Cell, Curve, Presentation, Scene, Table
+from . import scores
+from .caveats import downtime_caveats, score_caveats
+from .flows import flow_tables, scene_of
+from .optimize_headline import certainty, headline
+
+_SCORE_COLUMNS = ("Cost", "Value", "Nines", "Downtime a year", "Loss")
+_CHANGES_NAMED = 8
+
+
+def present(result: OptimizeResult) -> Presentation:
+    problem, outcome = result._problem, result._outcome
+    best, baseline = outcome.designs[0].evaluation, outcome.baseline
+    ranked = [(f"#{rank}", proposal) for rank, proposal in enumerate(outcome.designs, 1)]
+    columns = [("Before", baseline), *((label, proposal.evaluation) for label, proposal in ranked)]
+    compared = scores.before_and_after(baseline, best, "The best design, on every score")
+    tables = (
+        _design_table("Best designs", problem, outcome, outcome.designs),
+        _work_table(problem, outcome.designs[0]),
+        _stage_table(problem, outcome),
+        _design_table("The best design at each cost", problem, outcome, outcome.curve),
+        replace(compared, notes=tuple(score_caveats(best))),
+        scores.side_by_side(columns, in_terminal=False),
+        *flow_tables(best, in_terminal=False),
+    )
+    return Presentation(
+        title=f"Best designs for {problem.network.name or problem.network.source or 'the network'}",
+        headline=headline(result),
+        tables=tuple(table for table in tables if table.rows),
+        scenes=(
+            *(_scene(label, problem, proposal) for label, proposal in ranked),
+            scene_of("Before", baseline),
+        ),
+        curves=_curves(problem, outcome),
+        notes=(certainty(result), *downtime_caveats(best)),
+        inexact=scores.inexact_lines([best, *(found for _, found in columns)]),
+        assumptions=tuple(result.assumptions),
+    )
+
+
+def _design_table(title: str, problem: Problem, outcome: Outcome, proposals: list[Proposal]) -> Table:
+    name = problem.objective
+    rows = tuple(
+        (
+            rank,
+            _changes(problem, each.scored.design, Design()),
+            *_score_cells(
+                name, each.scored.cost, each.evaluation.losses[name], outcome.baseline.losses[name]
+            ),
+        )
+        for rank, each in enumerate(proposals, 1)
+    )
+    return Table(title, ("#", "Changes", *_SCORE_COLUMNS), rows)
+
+
+def _stage_table(problem: Problem, outcome: Outcome) -> Table:
+    rows = []
+    design, loss = Design(), outcome.baseline.losses[problem.objective]
+    for number, stage in enumerate(outcome.findings.stages, 1):
+        cells = _score_cells(problem.objective, stage.cost, stage.loss, loss)
+        rows.append((number, _changes(problem, stage.design, design), *cells))
+        design, loss = stage.design, stage.loss
+    beaten = bool(rows) and design != outcome.designs[0].scored.design
+    notes = ("The best design above is not greedy's.",) if beaten else ()
+    return Table("What each greedy stage gained", ("Stage", "Changes", *_SCORE_COLUMNS), tuple(rows), notes)
+
+
+def _work_table(problem: Problem, proposal: Proposal) -> Table:
+    """The best design as a list of works, however many they are."""
+    network, design, built = problem.network, proposal.scored.design, proposal.evaluation.network
+    works = [("remove", network.links[index]) for index in design.removed]
+    works += [("add", problem.candidates[index]) for index in design.added]
+    works += [("upgrade", built.links[index]) for index in upgraded_links(design)]
+    rows = tuple(
+        (
+            verb,
+            network.link_name(link),
+            None if link.length_km is None else figures.amount(link.length_km),
+            figures.availability(1 - link.span_availability),
+            figures.amount(link.capacity),
+            figures.amount(link.cost) if verb == "add" else None,
+        )
+        for verb, link in works
+    )
+    columns = ("Work", "Link", "Length (km)", "Availability", "Capacity", "Cost")
+    shown = None if design.upgrades or len(rows) > _CHANGES_NAMED else 0
+    return Table("The best design, link by link", columns, rows, terminal_rows=shown)
+
+
+def _score_cells(name: str, cost: float, loss: Loss, before: Loss) -> tuple[Cell, ...]:
+    nines, downtime = figures.nines(loss.value), scores.downtime(name, loss)
+    return figures.amount(cost), scores.value(loss), nines, downtime, scores.change(before, loss)
+
+
+def _changes(problem: Problem, design: Design, before: Design) -> str:
+    network = problem.network
+    removed = [network.links[index] for index in design.removed if index not in before.removed]
+    added = [problem.candidates[index] for index in design.added if index not in before.added]
+    parts = [f"−{network.link_name(link)}" for link in removed] + [
+        f"+{network.link_name(link)}" for link in added
+    ]
+    if len(parts) > _CHANGES_NAMED:
+        parts = [
+            f"{figures.counted(len(links), 'link')} {verb}"
+            for links, verb in ((removed, "removed"), (added, "added"))
+            if links
+        ]
+    if design.upgrades:
+        parts.append(f"capacity on {figures.counted(len(upgraded_links(design)), 'link')}")
+    if design.placement is not None and design.placement != before.placement:
+        central, *others = (
+            network.nodes[host].id for host in (design.placement.central, *design.placement.stations)
+        )
+        parts += [f"{central} (central)", *others]
+    return ", ".join(parts) or ("routes only" if design.pinning else "none")
+
+
+def _scene(label: str, problem: Problem, proposal: Proposal) -> Scene:
+    design, links = proposal.scored.design, len(proposal.evaluation.network.links)
+    return replace(
+        scene_of(f"{label} {_changes(problem, design, Design())}", proposal.evaluation),
+        added=tuple(range(links - len(design.added), links)),
+        removed=tuple(problem.network.links[index] for index in design.removed),
+        upgraded=tuple(upgraded_links(design)),
+    )
+
+
+def _curves(problem: Problem, outcome: Outcome) -> tuple[Curve, ...]:
+    name = problem.objective
+    axis, scale = (
+        ("Loss, 1 − w_str", 1.0) if name == "w_str" else ("Downtime, hours a year", figures.downtime(1).value)
+    )
+    by_stage = [outcome.baseline.losses[name], *(stage.loss for stage in outcome.findings.stages)]
+    stage_points = tuple((float(stage), loss.value * scale) for stage, loss in enumerate(by_stage))
+    cost_points = tuple((each.scored.cost, each.scored.loss.value * scale) for each in outcome.curve)
+    curves = (
+        Curve("The best design at each cost", "Cost", axis, cost_points, steps=True),
+        Curve("After each greedy stage", "Stage", axis, stage_points),
+    )
+    return tuple(curve for curve in curves if len(curve.points) > 1)

@@ -1,0 +1,82 @@
+"""The answer of `optimize` in a sentence, and how sure it is."""
+
+from synth_evaluators.model import Design, Loss
+from synth_evaluators.scores import loss_from_score
+from synth_search.problem import Problem
+
+from .. import figures
+from ..api.optimize_result import OptimizeResult, upgraded_links
+from . import scores
+
+_LINKS_NAMED = 3
+_STOPS = {"time limit": "The search reached its time limit", "interrupted": "The search was interrupted"}
+
+
+def headline(result: OptimizeResult) -> str:
+    problem, best = result._problem, result._outcome.designs[0]
+    name = problem.objective
+    before, after = result._outcome.baseline.losses[name], best.evaluation.losses[name]
+    actions = _actions(problem, best.scored.design)
+    if not actions:
+        reason = "already meets the request" if problem.seeks_cheapest else "is the best design found"
+        if result.optimal and not problem.seeks_cheapest:
+            reason = "cannot be improved within these limits"
+        return f"The network as it is {reason}, with {scores.state_in_words(name, after)}."
+    sentence = f"{_listed(actions)} {scores.change_in_words(name, before, after, plural=False)}"
+    if best.scored.cost:
+        sentence += f", at a cost of {figures.amount(best.scored.cost).text}"
+    proof = f" {_claim(problem)}" if result.optimal else ""
+    return f"{sentence[0].upper()}{sentence[1:]}.{proof}"
+
+
+def certainty(result: OptimizeResult) -> str:
+    """The objective, and what the search did and did not prove."""
+    problem = result._problem
+    opening = f"The objective is {scores.label(problem.objective)}."
+    if result.optimal:
+        return f"{opening} The best design is proved optimal."
+    unproved = "not proved optimal"
+    if result.stopped in _STOPS:
+        unproved = f"{_STOPS[result.stopped]}, so this is the best so far, and {unproved}"
+    else:
+        unproved = f"This is the best that {result.strategy} search found, and is {unproved}"
+    if result.bound is None or result.gap is None:
+        return f"{opening} {unproved}."
+    if problem.seeks_cheapest:
+        limit = f"can cost less than {figures.amount(result.bound).text}"
+    else:
+        least = Loss.exactly(loss_from_score(problem.objective, result.bound))
+        limit = f"can do better than {scores.state_in_words(problem.objective, least)}"
+    return f"{opening} {unproved}: no design {limit}, a gap of {figures.percent(result.gap).text}."
+
+
+def _claim(problem: Problem) -> str:
+    if problem.seeks_cheapest:
+        return "No cheaper design meets the request."
+    if problem.add and problem.add > 1 and not (problem.remove or problem.stations or problem.survive):
+        within = "" if problem.budget is None else " within the budget"
+        return f"No other {problem.add} of the candidate links{within} do better."
+    return "No other design within these limits does better."
+
+
+def _actions(problem: Problem, design: Design) -> list[str]:
+    network, actions = problem.network, []
+    for verb, links in (
+        ("removing", [network.links[index] for index in design.removed]),
+        ("adding", [problem.candidates[index] for index in design.added]),
+    ):
+        if len(links) > _LINKS_NAMED:
+            actions.append(f"{verb} {len(links)} links")
+        elif links:
+            actions.append(f"{verb} {_listed([network.link_name(link) for link in links])}")
+    if design.upgrades:
+        actions.append(f"buying capacity on {figures.counted(len(upgraded_links(design)), 'link')}")
+    if (placement := design.placement) is not None:
+        hosts = [network.nodes[host].id for host in placement.stations]
+        others = f" and {len(hosts)} more at {_listed(hosts)}" if hosts else ""
+        actions.append(f"placing the central station at {network.nodes[placement.central].id}{others}")
+    return actions or (["rerouting the flows"] if design.pinning else [])
+
+
+def _listed(items: list[str]) -> str:
+    return items[0] if len(items) == 1 else f"{', '.join(items[:-1])} and {items[-1]}"

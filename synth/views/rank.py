@@ -1,0 +1,119 @@
+"""How the result of `rank` reads."""
+
+from collections import Counter
+from dataclasses import replace
+
+from synth_evaluators.model import Link, Network
+from synth_search.ranking import compare_losses
+
+from .. import figures
+from ..api.rank import RankedDesign, RankResult
+from ..presentation import Cell, Presentation, Scene, Table
+from . import scores
+from .caveats import downtime_caveats
+from .flows import scene_of
+
+_COLUMNS_IN_TERMINAL = 6
+
+
+def present(result: RankResult) -> Presentation:
+    designs = [*result.designs, *([result.baseline] if result.baseline else [])]
+    names = [design.name for design in result.designs]
+    labels = (
+        names if len(set(names)) == len(names) and all(names) else [_source(each) for each in result.designs]
+    )
+    headings = [f"#{rank}" for rank in range(1, len(labels) + 1)] + ["Baseline"]
+    columns = [(heading, design._evaluation) for heading, design in zip(headings, designs, strict=False)]
+    scenes = [
+        _scene(f"{heading} {label}".strip(), design, result.baseline)
+        for heading, label, design in zip(headings, [*labels, ""], designs, strict=False)
+    ]
+    return Presentation(
+        title=f"{figures.counted(len(labels), 'design')} compared",
+        headline=_headline(result, labels),
+        tables=(
+            _ranking(result, labels),
+            scores.side_by_side(columns, in_terminal=len(columns) <= _COLUMNS_IN_TERMINAL),
+        ),
+        scenes=tuple(scenes),
+        notes=downtime_caveats(designs[0]._evaluation),
+        inexact=scores.inexact_lines(design._evaluation for design in designs),
+        assumptions=tuple(result.assumptions),
+    )
+
+
+def _headline(result: RankResult, labels: list[str]) -> str:
+    name = result.objective
+    losses = [design._evaluation.losses[name] for design in result.designs]
+    tied = len(losses) > 1 and compare_losses(losses[0], losses[1]) == 0
+    standing = f"ties with {labels[1]} as the best" if tied else "is the best"
+    opening = f"{labels[0]} {standing} of {figures.counted(len(labels), 'design')} for {scores.label(name)}"
+    if result.baseline is None:
+        return f"{opening}, with {scores.state_in_words(name, losses[0])}."
+    before = result.baseline._evaluation.losses[name]
+    return f"{opening}: it {scores.change_in_words(name, before, losses[0], plural=False)}."
+
+
+def _ranking(result: RankResult, labels: list[str]) -> Table:
+    name, baseline = result.objective, result.baseline
+    rows = []
+    for rank, (label, design) in enumerate(zip(labels, result.designs, strict=True), 1):
+        network, loss = design._evaluation.network, design._evaluation.losses[name]
+        row: tuple[Cell, ...] = (
+            rank,
+            label,
+            len(network.links),
+            scores.value(loss),
+            figures.nines(loss.value),
+        )
+        row += (scores.downtime(name, loss),)
+        if baseline is not None:
+            old = baseline._evaluation.network
+            changes = [
+                f"+ {network.link_name(network.links[index])}" for index in _links_beyond(network, old)
+            ]
+            changes += [f"− {old.link_name(old.links[index])}" for index in _links_beyond(old, network)]
+            row += (
+                scores.change(baseline._evaluation.losses[name], loss),
+                ", ".join(changes) or "same links",
+            )
+        rows.append(row)
+    columns = ("#", "Design", "Links", "Value", "Nines", "Downtime a year")
+    return Table(
+        f"Ranked by {scores.label(name)}", columns + (("Loss", "Changes") if baseline else ()), tuple(rows)
+    )
+
+
+def _scene(label: str, design: RankedDesign, baseline: RankedDesign | None) -> Scene:
+    scene = scene_of(label, design._evaluation)
+    if baseline is None:
+        return scene
+    network, old = scene.network, baseline._evaluation.network
+    index_of = {node.id: index for index, node in enumerate(network.nodes)}
+    gone = [(old.links[index], _ends(old, old.links[index])) for index in _links_beyond(old, network)]
+    removed = tuple(
+        replace(link, source=index_of[a], target=index_of[b], risks=())
+        for link, (a, b) in gone
+        if a in index_of and b in index_of
+    )
+    return replace(scene, added=_links_beyond(network, old), removed=removed)
+
+
+def _links_beyond(network: Network, other: Network) -> tuple[int, ...]:
+    """The links that `other` has no counterpart for, matched by their ends."""
+    unmatched = Counter(_ends(other, link) for link in other.links)
+    beyond = []
+    for index, link in enumerate(network.links):
+        unmatched[_ends(network, link)] -= 1
+        if unmatched[_ends(network, link)] < 0:
+            beyond.append(index)
+    return tuple(beyond)
+
+
+def _ends(network: Network, link: Link) -> tuple[str, str]:
+    a, b = network.nodes[link.source].id, network.nodes[link.target].id
+    return min(a, b), max(a, b)
+
+
+def _source(design: RankedDesign) -> str:
+    return design.source or design.name or "unnamed"

@@ -1,0 +1,128 @@
+"""Scores in plain words, alone and side by side."""
+
+from collections.abc import Iterable, Sequence
+
+from synth_evaluators.model import Loss
+from synth_evaluators.scores import SCORE_NAMES
+from synth_evaluators.stack import Evaluation
+
+from .. import figures
+from ..presentation import Cell, Number, Table
+
+MEANINGS = {
+    "connectivity": "all terminals joined",
+    "unavailability": "all terminals joined",
+    "traffic_connectivity": "average demand's ends joined",
+    "worst_connectivity": "worst demand's ends joined",
+    "q_stu": "management reachability",
+    "q_ikc": "traffic delivered",
+    "q": "overall service",
+    "q_lower": "managed traffic, low estimate",
+    "q_upper": "managed traffic, high estimate",
+    "q_exact": "managed traffic, exact",
+    "w_str": "route capacity",
+}
+_NOT_A_SHARE_OF_TIME = ("w_str",)
+
+
+def label(name: str) -> str:
+    return f"{MEANINGS[name]} ({'connectivity' if name == 'unavailability' else name})"
+
+
+def value(loss: Loss) -> Number:
+    return _marked(figures.availability(loss.value), loss)
+
+
+def downtime(name: str, loss: Loss) -> Number | None:
+    return None if name in _NOT_A_SHARE_OF_TIME else _marked(figures.downtime(loss.value), loss)
+
+
+def change(before: Loss, after: Loss) -> Number | None:
+    """The change in the loss, as a share of it."""
+    if before.value == 0:
+        return None if after.value else Number(0.0, "same")
+    share = after.value / before.value - 1
+    if abs(share) < 1e-9:
+        return Number(0.0, "same")
+    if share < -0.999 and after.value > 0:
+        return Number(share, f"÷ {figures.amount(before.value / after.value).text}")
+    return Number(share, ("+" if share > 0 else "−") + figures.percent(abs(share)).text)
+
+
+def state_in_words(name: str, loss: Loss) -> str:
+    """Such as "9.85 hours of downtime a year"."""
+    about = "" if loss.exact else "about "
+    if name in _NOT_A_SHARE_OF_TIME:
+        return f"{MEANINGS[name]} {about}{figures.availability(loss.value).text}"
+    return f"{about}{figures.downtime(loss.value).text} of downtime a year" if loss.value else "no downtime"
+
+
+def change_in_words(name: str, before: Loss, after: Loss, *, plural: bool) -> str:
+    """Such as "cut downtime from 9.85 to 3.71 hours a year"."""
+    ending = "" if plural else "s"
+    if change(before, after) == Number(0.0, "same"):
+        return f"leave{ending} {state_in_words(name, after)}, as before"
+    better = after.value < before.value
+    about = "" if before.exact and after.exact else ", approximately,"
+    if name in _NOT_A_SHARE_OF_TIME:
+        verb = "raise" if better else "lower"
+        return f"{verb}{ending} {MEANINGS[name]} from {value(before).text} to {value(after).text}"
+    verb = "cut" if better else "raise"
+    return f"{verb}{ending} downtime{about} {figures.downtime_change(before.value, after.value)}"
+
+
+def score_table(found: Evaluation, notes: Iterable[str] = ()) -> Table:
+    rows: list[tuple[Cell, ...]] = []
+    for name in _shown([found]):
+        if (loss := found.losses.get(name)) is None:
+            rows.append((label(name), _missing(found, name), None, None))
+        else:
+            rows.append((label(name), value(loss), figures.nines(loss.value), downtime(name, loss)))
+    return Table("Scores", ("Score", "Value", "Nines", "Downtime a year"), tuple(rows), tuple(notes))
+
+
+def side_by_side(columns: Sequence[tuple[str, Evaluation]], *, in_terminal: bool = True) -> Table:
+    """Every score of each design."""
+    rows = tuple(
+        (label(name), *(value(f.losses[name]) if name in f.losses else _missing(f, name) for _, f in columns))
+        for name in _shown([found for _, found in columns])
+    )
+    headings = ("Score", *(heading for heading, _ in columns))
+    return Table("Every score, side by side", headings, rows, terminal_rows=None if in_terminal else 0)
+
+
+def before_and_after(before: Evaluation, after: Evaluation, title: str) -> Table:
+    rows: list[tuple[Cell, ...]] = []
+    for name in _shown([before, after]):
+        old, new = before.losses.get(name), after.losses.get(name)
+        values = (value(old) if old else _missing(before, name), value(new) if new else _missing(after, name))
+        downtimes = (old and downtime(name, old), new and downtime(name, new))
+        rows.append((label(name), *values, *downtimes, change(old, new) if old and new else None))
+    columns = ("Score", "Before", "After", "Downtime before", "Downtime after", "Loss")
+    return Table(title, columns, tuple(rows))
+
+
+def inexact_lines(evaluations: Iterable[Evaluation]) -> tuple[str, ...]:
+    """Each inexact score once, with the first evaluation's reason and interval."""
+    lines: dict[str, str] = {}
+    for found in evaluations:
+        for name, reason in found.inexact.items():
+            limits = found.interval.get(name)
+            between = f" It lies between {limits[0]:.12g} and {limits[1]:.12g}." if limits else ""
+            lines.setdefault(name, f"{name}: {reason}{between}")
+    return tuple(lines.values())
+
+
+def _shown(evaluations: Sequence[Evaluation]) -> list[str]:
+    present = {name for found in evaluations for name in (*found.losses, *found.inexact)}
+    return [name for name in SCORE_NAMES if name in present and name != "unavailability"]
+
+
+def _missing(found: Evaluation, name: str) -> str | None:
+    if limits := found.interval.get(name):
+        return " to ".join(figures.availability(1 - limit).text for limit in limits)
+    return "past a limit" if name in found.inexact else None
+
+
+def _marked(number: Number, loss: Loss) -> Number:
+    return number if loss.exact else Number(number.value, f"≈ {number.text}")
