@@ -34,6 +34,13 @@ def subkernel(function: Function) -> Function:
     return cast(Function, compiled)
 
 
+def lean_subkernel(function: Function) -> Function:
+    """A subkernel that allocates and returns no array, and so need not count references to those it gets."""
+    _module_digest(function)
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy", "_nrt": False}
+    return cast(Function, numba.njit(**options)(function))
+
+
 def _module_digest(function: Callable[..., Any]) -> int:
     """A checksum of the function's file, and of every file whose kernels it imports by name."""
     if function.__module__ not in _digest_by_module:
