@@ -48,7 +48,8 @@ def _availability_fallbacks(network: Network) -> list[str]:
             )
         if plain := len(unstated) - optical:
             notes.append(
-                f"No availability or length is given for {counted(plain, noun)}: {FALLBACK_LINK_AVAILABILITY} is used."
+                f"No availability or length is given for {counted(plain, noun)}: "
+                f"{FALLBACK_LINK_AVAILABILITY} is used."
             )
     if perfect := sum(node.stated is None for node in network.nodes):
         notes.append(
@@ -66,7 +67,5 @@ def _routing_fallbacks(network: Network) -> list[str]:
         notes.append("No capacity is given, so every flow fits.")
     if network.routing is None:
         rules = network.rules
-        notes.append(
-            f"No routing rules are given: each flow gets up to {rules.max_routes} {rules.disjoint}-disjoint routes."
-        )
+        notes.append(f"By default, each flow gets up to {rules.max_routes} {rules.disjoint}-disjoint routes.")
     return notes

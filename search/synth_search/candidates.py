@@ -1,112 +1,118 @@
 """The links that could be built: the file's, or else the unlinked pairs."""
 
 import math
-from collections.abc import Iterator
-from functools import cache
+from collections.abc import Iterable, Iterator
+from itertools import combinations, islice
+
+import numpy as np
 
 from synth_evaluators.model import InputError, LimitError, Link, Network
+from synth_evaluators.model.availability import EARTH_RADIUS_KM
 
 MOST_GENERATED = 500_000
 
+Candidates = tuple[tuple[Link, ...], list[str]]  # with what was assumed
+Measured = tuple[int, int, float]  # two nodes, the lower first, and the km between them
 
-def candidate_links(network: Network, max_length: float | None) -> tuple[tuple[Link, ...], list[str]]:
-    """The candidates, and what was assumed. `max_length` is in km; None is the longest existing link."""
+
+def candidate_links(network: Network, max_length: float | None) -> Candidates:
+    """`max_length` is in km; None is the longest existing link."""
     if network.candidates:
         return _listed(network, max_length)
+    ends = [index for index, node in enumerate(network.nodes) if not node.junction]
     lengths = [link.length_km for link in network.links if link.length_km is not None]
-    located = (
-        not network.links and not network.drawing and all(node.lat is not None for node in network.nodes)
-    )
-    if lengths or located:
-        candidates, notes = _by_length(network, max_length, max(lengths, default=math.inf))
+    if lengths or (not network.links and len(_located(network, ends)) == len(ends)):
+        candidates, notes = _by_length(network, ends, max_length, max(lengths, default=math.inf))
     elif max_length is not None and max_length < math.inf:
-        raise InputError(
-            "the network has no lengths", "Give its links length_km, or leave this out", place="--max-length"
-        )
+        remedy = "Give its links length_km, or leave this option out"
+        raise InputError("the network has no lengths", remedy, place="--max-length")
     else:
-        candidates = _limited(network.new_link(a, b, None, 1.0) for a, b in _unlinked_pairs(network))
+        pairs = _unlinked(network, ((a, b, 1.0) for a, b in combinations(ends, 2)))
+        candidates = tuple(network.new_link(a, b, None, cost) for a, b, cost in pairs)
         notes = [f"The candidates are all {len(candidates):,} unlinked pairs, at a cost of 1 each."]
     return candidates, [*notes, "Candidates are two-way, take defaults.link, and share no risk."]
 
 
 def no_candidate_error(network: Network) -> InputError:
-    if network.candidates or next(_unlinked_pairs(network), None):
+    if network.candidates or candidate_links(network, math.inf)[0]:
         problem = "there is no candidate link within the length limit"
         remedy = "Raise --max-length, or give --max-length any, or list `candidates` in the file"
     else:
-        problem = "there is no candidate link: every pair of nodes is already linked"
+        problem = "there is no candidate link: no unlinked pair of nodes is left to offer"
         remedy = "List `candidates` in the file; they may run parallel to existing links"
     return InputError(problem, remedy, file=network.source or None)
 
 
-def _listed(network: Network, max_length: float | None) -> tuple[tuple[Link, ...], list[str]]:
+def _listed(network: Network, max_length: float | None) -> Candidates:
     if max_length is None or max_length == math.inf:
         return network.candidates, []
     kept = tuple(link for link in network.candidates if (link.length_km or 0) <= max_length)
     left_out = len(network.candidates) - len(kept)
-    return kept, [
-        f"{left_out:,} of the file's candidates are longer than {max_length:g} km, and are left out."
-    ]
+    return kept, [f"{left_out:,} of the file's candidates are over {max_length:g} km, and are left out."]
 
 
-def _by_length(
-    network: Network, max_length: float | None, longest: float
-) -> tuple[tuple[Link, ...], list[str]]:
+def _by_length(network: Network, ends: list[int], max_length: float | None, longest: float) -> Candidates:
     limit = longest if max_length is None else max_length
-    path_limit = math.inf if max_length is None else max_length
-    path_lengths = cache(lambda source: _path_lengths(network, source))
-    by_path = pathless = 0
+    located = _located(network, ends)
+    direct = _unlinked(network, _within_reach(network, located, limit))
+    unlocated = set(ends).difference(located)
+    by_path = _unlinked(network, _along_paths(network, ends, unlocated)) if unlocated else []
+    kept = [pair for pair in by_path if pair[2] < math.inf and (max_length is None or pair[2] <= max_length)]
+    candidates = tuple(network.new_link(a, b, km, km) for a, b, km in sorted(direct + kept))
 
-    def links() -> Iterator[Link]:
-        nonlocal by_path, pathless
-        for a, b in _unlinked_pairs(network):
-            length = network.distance_km(a, b)
-            if length is not None:
-                if length <= limit:
-                    yield network.new_link(a, b, length, length)
-            elif (length := path_lengths(a).get(b)) is None:
-                pathless += 1
-            elif length <= path_limit:
-                by_path += 1
-                yield network.new_link(a, b, length, length)
-
-    candidates = _limited(links())
     reach = "" if limit == math.inf else f" no longer than {limit:,.0f} km"
     if reach and max_length is None:
         reach += ", the longest existing link (see --max-length)"
-    notes = [
-        f"The candidates are the {len(candidates):,} unlinked pairs{reach}. Each costs its length in km."
-    ]
-    if by_path:
+    notes = [f"The candidates are {len(candidates):,} unlinked pairs{reach}. Each costs its length in km."]
+    if kept:
         free = ", free of that limit" if max_length is None else ""
-        notes.append(f"{by_path:,} of them have no coordinates, and take their shortest path's length{free}.")
-    if pathless:
-        notes.append(f"{pathless:,} pairs have no coordinates and no path of known length, and are left out.")
+        notes.append(f"{len(kept):,} of them lack coordinates, and take their shortest path's length{free}.")
+    if pathless := sum(km == math.inf for _, _, km in by_path):
+        notes.append(
+            f"{pathless:,} pairs lack both coordinates and a path of known length, and are left out."
+        )
     return candidates, notes
 
 
-def _unlinked_pairs(network: Network) -> Iterator[tuple[int, int]]:
-    linked = {(min(link.source, link.target), max(link.source, link.target)) for link in network.links}
-    ends = [index for index, node in enumerate(network.nodes) if not node.junction]
-    return ((a, b) for position, a in enumerate(ends) for b in ends[position + 1 :] if (a, b) not in linked)
+def _located(network: Network, nodes: list[int]) -> list[int]:
+    return [node for node in nodes if network.distance_km(node, node) is not None]
 
 
-def _path_lengths(network: Network, source: int) -> dict[int, float]:
+def _within_reach(network: Network, located: list[int], limit: float) -> Iterator[Measured]:
+    """Pairs at most `limit` apart. Only nodes in the same band of latitude are compared."""
+    places = sorted((network.nodes[node].lat, network.nodes[node].lon, node) for node in located)
+    lat, lon = np.radians(np.array([place[:2] for place in places], np.float64).reshape(-1, 2)).T
+    points = np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=1)
+    angle = min(math.pi, limit / EARTH_RADIUS_KM + 1e-6)
+    for position, band_end in enumerate(np.searchsorted(lat, lat + angle, side="right")):
+        near = np.flatnonzero(points[position + 1 : band_end] @ points[position] >= math.cos(angle) - 1e-12)
+        for other in near + position + 1:
+            a, b = sorted((places[position][2], places[other][2]))
+            if (km := network.distance_km(a, b)) is not None and km <= limit:
+                yield a, b, km
+
+
+def _along_paths(network: Network, ends: list[int], unlocated: set[int]) -> Iterator[Measured]:
+    """Each pair with an end that lacks coordinates, at its shortest path's length, or infinity."""
     import networkx
 
     measured = networkx.MultiGraph()
-    measured.add_node(source)
+    measured.add_nodes_from(ends)
     measured.add_weighted_edges_from(
         (link.source, link.target, link.length_km) for link in network.links if link.length_km is not None
     )
-    return dict(networkx.single_source_dijkstra_path_length(measured, source))
+    for source in sorted(unlocated):
+        lengths = networkx.single_source_dijkstra_path_length(measured, source)
+        for target in ends:
+            if target > source or target not in unlocated:
+                yield min(source, target), max(source, target), lengths.get(target, math.inf)
 
 
-def _limited(links: Iterator[Link]) -> tuple[Link, ...]:
-    kept = tuple(link for _, link in zip(range(MOST_GENERATED + 1), links, strict=False))
+def _unlinked(network: Network, pairs: Iterable[Measured]) -> list[Measured]:
+    linked = {(min(link.source, link.target), max(link.source, link.target)) for link in network.links}
+    kept = list(islice((pair for pair in pairs if pair[:2] not in linked), MOST_GENERATED + 1))
     if len(kept) > MOST_GENERATED:
-        raise LimitError(
-            f"the network has more than {MOST_GENERATED:,} candidate links",
-            "Lower --max-length, or list `candidates` in the file",
-        )
+        problem = f"the network has more than {MOST_GENERATED:,} pairs that could be linked"
+        remedy = "List `candidates` in the file, or give its nodes coordinates and lower --max-length"
+        raise LimitError(problem, remedy, file=network.source or None)
     return kept

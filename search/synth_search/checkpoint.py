@@ -71,7 +71,7 @@ class Checkpoint:
         try:
             document = json.loads(saved)
             if document[_FORMAT_KEY] > FORMAT:
-                problem = f"the checkpoint has format {document[_FORMAT_KEY]}, and this release reads up to {FORMAT}"
+                problem = f"it has format {document[_FORMAT_KEY]}, and this release reads up to {FORMAT}"
                 raise self._refusal(problem, "Upgrade netsynth")
             search = document["search"]
             if document["sha256"] != _checksum(search):

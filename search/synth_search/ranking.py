@@ -2,8 +2,9 @@
 
 import math
 from bisect import insort
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cmp_to_key
+from functools import cmp_to_key, partial
 from typing import Any, NamedTuple
 
 from synth_evaluators.model import Design, Loss
@@ -35,6 +36,11 @@ def compare_designs(a: Scored, b: Scored, *, cheapest: bool) -> int:
     return (first > second) - (first < second)
 
 
+def design_order(*, cheapest: bool) -> Callable[[Scored], Any]:
+    """A sort key, best first."""
+    return cmp_to_key(partial(compare_designs, cheapest=cheapest))
+
+
 @dataclass
 class Ranking:
     """The top designs among those that meet the request, and the best at each cost when a curve is wanted."""
@@ -58,9 +64,7 @@ class Ranking:
             if self.nearest_miss is None or compare_designs(scored, self.nearest_miss, cheapest=False) < 0:
                 self.nearest_miss = scored
         elif all(scored.design != kept.design for kept in self.best):
-            insort(
-                self.best, scored, key=cmp_to_key(lambda a, b: compare_designs(a, b, cheapest=self.cheapest))
-            )
+            insort(self.best, scored, key=design_order(cheapest=self.cheapest))
             del self.best[self.top :]
 
     def merge(self, other: "Ranking") -> None:
@@ -94,9 +98,7 @@ class Ranking:
         return True
 
     def _add_to_curve(self, scored: Scored) -> None:
-        by_cost = sorted(
-            [*self.curve, scored], key=cmp_to_key(lambda a, b: compare_designs(a, b, cheapest=True))
-        )
+        by_cost = sorted([*self.curve, scored], key=design_order(cheapest=True))
         self.curve = by_cost[:1]
         for point in by_cost[1:]:
             if compare_losses(point.loss, self.curve[-1].loss) < 0:

@@ -14,8 +14,8 @@ def downtime_caveats(found: Evaluation) -> tuple[str, ...]:
         floor := terminal_floor(network, found.settings.terminals_of(network))
     ):
         notes.append(
-            f"Some terminal is itself down for {figures.downtime(floor).text} a year, so no new link can raise "
-            f"connectivity above {figures.availability(floor).text}."
+            f"Some terminal is itself down for {figures.downtime(floor).text} a year, so no new link "
+            f"can raise connectivity above {figures.availability(floor).text}."
         )
     return tuple(notes)
 
@@ -31,11 +31,11 @@ def score_caveats(found: Evaluation) -> list[str]:
         notes.append(f"Of {flows}, {admission.hanging:,} hang on one element between their ends.")
         if admission.blocked:
             notes.append(
-                f"Of {flows}, {admission.blocked:,} are blocked. Flows are admitted in order of priority, and that "
-                "order decided which: `synth route` looks for a routing that carries more."
+                f"Of {flows}, {admission.blocked:,} are blocked. Flows are admitted in order of "
+                "priority, and that order decided which: `synth route` looks for a better routing."
             )
     if "w_str" in found.losses:
         notes.append(
-            "Route capacity rewards route variety, and is no probability: read it beside traffic_connectivity."
+            "w_str rewards route variety, and is no probability: read it beside traffic_connectivity."
         )
     return notes
