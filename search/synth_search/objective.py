@@ -1,22 +1,28 @@
 """What strategies know of a score: a design's loss, and the losses of all single additions at once."""
 
+import math
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import replace
-from typing import Any, TypeVar
+from contextlib import suppress
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
 from synth_evaluators import connectivity, stack, watch
-from synth_evaluators.model import Design, LimitError
+from synth_evaluators.model import Design, LimitError, Link, Loss
 from synth_evaluators.model.structure import Floats
-from synth_evaluators.scores import CONNECTIVITY_SCORES
+from synth_evaluators.scores import CONNECTIVITY_SCORES, TERMINAL_SCORES
 
 from .problem import Problem
 from .ranking import Ranking, Scored
 from .survival import survives
 
+if TYPE_CHECKING:
+    from synth_evaluators.flows import Rescorer
+
 Value = TypeVar("Value")
 
+_INCREMENTAL = ("q", "q_stu", "q_ikc", "q_lower", "q_upper", "w_str")
 _ONE_PASS_GAINS = {
     "connectivity": connectivity.addition_losses,
     "unavailability": connectivity.addition_losses,
@@ -44,25 +50,51 @@ class Objective:
         value: Value = self._kept[key]
         return value
 
-    def score(self, design: Design) -> Scored:
+    def latest(self, key: Hashable, version: Hashable, make: Callable[[], Value]) -> Value:
+        """Likewise, for something that is worth keeping only until another version is asked for."""
+        if key not in self._kept or self._kept[key][0] != version:
+            self._kept[key] = version, make()
+        value: Value = self._kept[key][1]
+        return value
+
+    @cached_property
+    def costs(self) -> Floats:
+        """Each candidate's."""
+        return np.array([link.cost for link in self.problem.candidates], np.float64)
+
+    def score(self, design: Design, cutoff: float = math.inf) -> Scored:
+        """A design's loss. One that is proved to lie above the cutoff may come back as infinite."""
         watch.check_time()
         problem = self.problem
-        loss = stack.loss(problem.build(design), problem.objective, problem.settings)
+        if self._is_incremental(design) and design.placement is None:
+            rescorer = self.kept("rescorer", lambda: self._rescorer(Design()))
+            loss = Loss.exactly(rescorer.loss(self._links(design.added), design.removed, cutoff))
+        else:
+            loss = stack.loss(problem.build(design), problem.objective, problem.settings)
         self.evaluated += 1
         return Scored(design, loss, problem.cost(design))
 
-    def addition_losses(self, design: Design, candidates: Sequence[int]) -> Floats:
-        """The loss of the design with each one of these candidates added."""
+    def addition_losses(
+        self, design: Design, candidates: Sequence[int], keep: int | None = None, cutoff: float = math.inf
+    ) -> Floats | None:
+        """The exact loss with each one candidate added, or None where designs must be scored one by one.
+
+        A loss proved to be above the cutoff, or outside the best `keep`, may come back as infinite.
+        """
+        if self._is_incremental(design):
+            return self._rescored_additions(design, candidates, keep, cutoff)
+        if gains := _ONE_PASS_GAINS.get(self.problem.objective):
+            with suppress(LimitError):
+                return gains(self.problem.build(design), self._links(candidates), self.problem.settings)
+        return None
+
+    def removal_losses(self, design: Design) -> Floats | None:
+        """The exact loss without each one link of the built network, where one pass gives them."""
         problem = self.problem
-        if gains := _ONE_PASS_GAINS.get(problem.objective):
-            try:
-                return gains(
-                    problem.build(design), [problem.candidates[c] for c in candidates], problem.settings
-                )
-            except LimitError:
-                pass
-        larger = (replace(design, added=tuple(sorted((*design.added, c)))) for c in candidates)
-        return np.array([self.score(each).loss.value for each in larger])
+        if problem.objective in TERMINAL_SCORES and problem.settings.tolerance is None:
+            with suppress(LimitError):
+                return connectivity.importance(problem.build(design), problem.settings).links.loss_if_down
+        return None
 
     def offer(self, ranking: Ranking, scored: Scored) -> None:
         """Rank a design, if it meets the request."""
@@ -78,3 +110,28 @@ class Objective:
             return False
         could_rank = self.problem.reaches_target(least_loss) and ranking.could_rank(least_loss, least_cost)
         return could_rank or ranking.could_join_curve(least_loss, least_cost)
+
+    def _links(self, candidates: Sequence[int]) -> list[Link]:
+        return [self.problem.candidates[index] for index in candidates]
+
+    def _is_incremental(self, design: Design) -> bool:
+        return self.problem.objective in _INCREMENTAL and not design.upgrades and design.pinning is None
+
+    def _rescorer(self, design: Design) -> "Rescorer":
+        from synth_evaluators.flows import Rescorer
+
+        return Rescorer(self.problem.build(design), self.problem.objective, self.problem.settings)
+
+    def _rescored_additions(
+        self, design: Design, candidates: Sequence[int], keep: int | None, cutoff: float
+    ) -> Floats | None:
+        links = self._links(candidates)
+        # Equal routes over parallel links rank by link index, and the rescorer puts a new link last.
+        built = {frozenset((link.source, link.target)) for link in self._links(design.added)}
+        if any(frozenset((link.source, link.target)) in built for link in links):
+            return None
+        rescorer = self.latest("extended", design, lambda: self._rescorer(design))
+        self.evaluated += len(links)
+        if cutoff == math.inf:
+            return rescorer.addition_losses(links, keep)
+        return np.array([rescorer.loss([link], (), cutoff) for link in links], np.float64)

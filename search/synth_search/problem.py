@@ -58,6 +58,11 @@ class Problem:
     def most_cost(self) -> float:
         return math.inf if self.budget is None else self.budget * (1 + _ROUNDING)
 
+    @property
+    def most_loss(self) -> float:
+        # A target typed as a score near 1 carries that score's rounding error.
+        return math.inf if self.target_loss is None else self.target_loss * (1 + _ROUNDING) + math.ulp(0.5)
+
     def build(self, design: Design) -> Network:
         return build(self.network, self.candidates, design)
 
@@ -85,5 +90,4 @@ class Problem:
         )
 
     def reaches_target(self, loss: float) -> bool:
-        # A target typed as a score near 1 carries that score's rounding error.
-        return self.target_loss is None or loss <= self.target_loss * (1 + _ROUNDING) + math.ulp(0.5)
+        return loss <= self.most_loss

@@ -67,6 +67,11 @@ class Ranking:
             insort(self.best, scored, key=design_order(cheapest=self.cheapest))
             del self.best[self.top :]
 
+    def designs(self) -> list[Scored]:
+        """Every design that is kept, for offering to another ranking."""
+        missed = [] if self.nearest_miss is None else [self.nearest_miss]
+        return list(dict.fromkeys([*self.best, *self.curve, *missed]))
+
     def merge(self, other: "Ranking") -> None:
         for scored in other.best:
             self.add(scored)

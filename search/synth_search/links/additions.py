@@ -1,0 +1,112 @@
+"""A design with each one candidate added, scored no further than the question needs."""
+
+import math
+
+import numpy as np
+
+from synth_evaluators import connectivity, stack
+from synth_evaluators.model import Design, LimitError, Loss, Settings
+from synth_evaluators.model.structure import Floats, Ints
+
+from ..objective import Objective
+from ..ranking import TIE, Ranking, Scored
+from .moves import adding
+from .openings import loss_cutoff, openings, within_any
+
+_MOST_WORST_PAIRS = 12
+
+
+class Additions:
+    """`least_losses` has a lower limit for each candidate. When `exact`, these are the losses themselves."""
+
+    def __init__(
+        self,
+        objective: Objective,
+        design: Design,
+        candidates: Ints,
+        least_losses: Floats,
+        *,
+        exact: bool = False,
+    ) -> None:
+        self.objective = objective
+        self.design = design
+        self.candidates = candidates
+        self.least_losses = least_losses
+        self.exact = exact
+        self.costs = objective.problem.cost(design) + objective.costs[candidates]
+        self._scored: dict[int, Scored] = {}
+
+    def scored(self, position: int) -> Scored:
+        if position not in self._scored:
+            design = adding(self.design, self.candidates[position])
+            if self.exact:
+                loss = Loss.exactly(float(self.least_losses[position]))
+                self._scored[position] = Scored(design, loss, self.objective.problem.cost(design))
+            else:
+                self._scored[position] = self.objective.score(design)
+        return self._scored[position]
+
+    def offer_to(self, ranking: Ranking) -> None:
+        """Offer those that could change the ranking, most promising first."""
+        objective, losses, costs = self.objective, self.least_losses, self.costs
+        if not len(losses):
+            return
+        if objective.problem.target_loss is not None and not ranking.best:
+            objective.offer(ranking, self.scored(int(losses.argmin())))
+        waiting = np.lexsort((losses, costs) if ranking.cheapest else (costs, losses))
+        block = ranking.top
+        while len(waiting):
+            waiting = waiting[
+                within_any(openings(objective.problem, ranking), losses[waiting], costs[waiting])
+            ]
+            for position in waiting[:block].tolist():
+                if objective.worth_finding(ranking, losses[position], costs[position]):
+                    objective.offer(ranking, self.scored(position))
+            waiting = waiting[block:]
+            block *= 2
+
+
+def in_one_pass(
+    objective: Objective,
+    design: Design,
+    candidates: Ints,
+    ranking: Ranking | None = None,
+    keep: int | None = None,
+) -> Additions | None:
+    """The additions from a method that takes them all together, where the objective has one.
+
+    Given a ranking, or a number to keep, it need not finish with those that cannot matter.
+    """
+    if objective.problem.objective == "worst_connectivity":
+        limits = _worst_pair_limits(objective, design, candidates)
+        return None if limits is None else Additions(objective, design, candidates, limits)
+    cutoff = math.inf if ranking is None else loss_cutoff(objective.problem, ranking)
+    losses = objective.addition_losses(design, candidates.tolist(), keep, cutoff)
+    return None if losses is None else Additions(objective, design, candidates, losses, exact=True)
+
+
+def _worst_pair_limits(objective: Objective, design: Design, candidates: Ints) -> Floats | None:
+    """Each candidate's greatest loss among a few pairs: those that are worst after the leading candidates."""
+    problem = objective.problem
+    settings = problem.settings
+    network = problem.build(design)
+    links = [problem.candidates[index] for index in candidates]
+    limits = np.zeros(len(links))
+    checked: set[int] = set()
+    pairs: set[tuple[int, int]] = set()
+    while len(pairs) < _MOST_WORST_PAIRS:
+        leaders = [position for position in np.argsort(limits)[: problem.top] if position not in checked]
+        if not leaders:
+            break
+        checked.add(leaders[0])
+        grown = problem.build(adding(design, candidates[leaders[0]]))
+        losses = stack.Evaluation(grown, settings).pair_losses
+        objective.evaluated += 1
+        if losses.worst_pair not in pairs and losses.worst.low > limits[leaders[0]] * (1 + TIE):
+            pairs.add(losses.worst_pair)
+            between = Settings(losses.worst_pair, settings.method, settings.tolerance, settings.memory_limit)
+            try:
+                limits = np.maximum(limits, connectivity.addition_losses(network, links, between))
+            except LimitError:
+                return None
+    return limits
