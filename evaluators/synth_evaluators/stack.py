@@ -51,7 +51,7 @@ class Evaluation:
     def admission(self) -> "Admission":
         from .flows import admit
 
-        return admit(self.network)
+        return admit(self.network, self.settings)
 
     @cached_property
     def estimates(self) -> tuple[float, float]:
@@ -63,7 +63,7 @@ class Evaluation:
     def route_capacity(self) -> "RouteCapacity":
         from .flows import route_capacity
 
-        return route_capacity(self.network)
+        return route_capacity(self.network, self.settings)
 
     def whole_admission(self) -> "Admission":
         _require_whole(self.admission.truncated)

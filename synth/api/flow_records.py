@@ -66,4 +66,21 @@ def flow_records(found: Evaluation) -> list[FlowRecord]:
 
 
 def route_map_of(found: Evaluation) -> RouteMap | None:
-    return None
+    if "w_str" not in found.losses:
+        return None
+    network, directions = found.network, []
+    for each in found.route_capacity.directions():
+        groups = [
+            RouteGroup(
+                ids_of(network, group.nodes), group.links, len(group.nodes), group.routes, group.availability
+            )
+            for group in each.groups
+        ]
+        source, target = ids_of(network, (each.source, each.target))
+        routes = sum(group.routes for group in groups)
+        directions.append(
+            Direction(source, target, each.tension, each.coefficient, each.capacity, routes, groups)
+        )
+    return RouteMap(
+        directions, sum(len(each.groups) for each in directions), sum(each.routes for each in directions)
+    )

@@ -1,0 +1,111 @@
+"""Searches on a real Dask scheduler and real workers, each a process on the loopback address."""
+
+import json
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+import pytest
+from distributed import Client
+
+import synth_search
+from synth_search.executors import choice, cluster
+from tests.command_line import refusal
+from tests.networks import EXAMPLES
+from tests.search.searches import SEARCHES, answer_of, search
+
+RING = ("optimize", EXAMPLES / "ring.yaml", "--add", 1)
+
+
+@contextmanager
+def dask(*arguments, **environment):
+    process = subprocess.Popen(
+        [sys.executable, "-m", "dask", *map(str, arguments), "--host", "127.0.0.1", "--no-dashboard"],
+        env={**os.environ, **environment},
+        stderr=subprocess.DEVNULL,
+    )
+    try:
+        yield process
+    finally:
+        process.kill()
+        process.wait()
+
+
+@pytest.fixture
+def client(tmp_path):
+    """A client of a new scheduler that has no workers yet."""
+    contact = tmp_path / "scheduler.json"
+    with dask(
+        "scheduler", "--port", 0, "--dashboard-address", "127.0.0.1:0", "--scheduler-file", contact
+    ) as process:
+        while not (contact.exists() and contact.read_text().endswith("}")):
+            assert process.poll() is None
+            time.sleep(0.05)
+        with Client(json.loads(contact.read_text())["address"], set_as_default=False) as connected:
+            yield connected
+
+
+@contextmanager
+def workers(client, count, **environment):
+    options = ("--nthreads", 1, "--no-nanny", "--dashboard-address", "127.0.0.1:0")
+    with ExitStack() as running:
+        started = [
+            running.enter_context(dask("worker", client.scheduler.address, *options, **environment))
+            for _ in range(count)
+        ]
+        client.wait_for_workers(count, timeout=120)
+        yield started
+
+
+def test_a_cluster_returns_the_designs_of_one_worker_even_when_a_worker_is_killed(client, monkeypatch):
+    expected = {name: answer_of(search(name, workers=1)) for name in SEARCHES}
+    submit, batches = cluster.ClusterExecutor._submit, []
+
+    def kill_in_mid_search(executor, batch):
+        batches.append(submit(executor, batch))
+        if len(batches) == 2:
+            started[0].kill()
+        return batches[-1]
+
+    with workers(client, 2) as started:
+        for name in SEARCHES:
+            assert answer_of(search(name, scheduler=client)) == expected[name]
+        monkeypatch.setattr(cluster.ClusterExecutor, "_submit", kill_in_mid_search)
+        assert (
+            answer_of(search("greedy for q", scheduler=client.scheduler.address)) == expected["greedy for q"]
+        )
+        assert started[0].wait(timeout=10) != 0
+
+
+def test_a_cluster_without_workers_or_with_another_version_is_refused(client, tmp_path, monkeypatch):
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 1)
+    with pytest.raises(cluster.InputError, match="has no workers"):
+        search("rewiring", scheduler=client)
+
+    other = tmp_path / "other" / "synth_search"
+    shutil.copytree(Path(synth_search.__file__).parent, other, ignore=shutil.ignore_patterns("__pycache__"))
+    (other / "newer.py").write_text("CHANGED = True\n")
+    with (
+        workers(client, 1, PYTHONPATH=str(other.parent)),
+        pytest.raises(cluster.InputError, match="another version"),
+    ):
+        search("rewiring", scheduler=client)
+
+
+def test_an_unreachable_scheduler_is_refused(monkeypatch):
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.3)
+    with socket.socket() as ours:  # bound and never listening, so that nothing else can answer there
+        ours.bind(("127.0.0.1", 0))
+        assert "no scheduler answers" in refusal(
+            *RING, "--scheduler", f"tcp://127.0.0.1:{ours.getsockname()[1]}"
+        )
+
+
+def test_a_missing_extra_is_named(monkeypatch):
+    monkeypatch.setattr(choice, "find_spec", lambda name: None)
+    assert ".[cluster]" in refusal(*RING, "--scheduler", "unused")

@@ -1,0 +1,72 @@
+import os
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import psutil
+import pytest
+
+import synth
+from synth_search.executors import cores
+from synth_search.executors.choice import executor_for
+from synth_search.objective import Objective
+from synth_search.problem import Problem
+from tests.networks import random_network, ring
+from tests.search.searches import SEARCHES, answer_of, search
+
+
+def process_id(objective, item):
+    return os.getpid()
+
+
+def dies_on_a_worker(objective, item):
+    parent, number = item
+    if number == 3 and os.getpid() != parent:
+        os._exit(1)
+    return number
+
+
+def executor(workers):
+    return executor_for(Objective(Problem(ring(4), "connectivity")), workers, None)
+
+
+@pytest.mark.parametrize("name", ["greedy for q", "proof with a curve", "stations and links"])
+def test_two_workers_return_the_designs_of_one(name):
+    assert answer_of(search(name, workers=2)) == answer_of(search(name, workers=1))
+
+
+def test_small_work_stays_in_this_process_by_default(monkeypatch):
+    monkeypatch.setattr(cores, "SERIAL_SECONDS", 1e9)
+    with executor(None) as default:
+        assert set(default.map(process_id, range(20))) == {os.getpid()}
+
+
+def test_workers_do_the_work_and_end_with_the_search():
+    with executor(2) as pool:
+        workers = set(pool.map(process_id, range(20))) - {os.getpid()}
+    assert workers
+    assert not any(map(psutil.pid_exists, workers))
+
+
+def test_the_work_of_a_dead_worker_is_done_here():
+    with executor(2) as pool:
+        assert list(pool.map(dies_on_a_worker, [(os.getpid(), n) for n in range(30)])) == list(range(30))
+
+
+def test_a_script_without_a_main_guard_runs_once(tmp_path):
+    script = tmp_path / "plan.py"
+    script.write_text(
+        "import synth\nprint('started')\n"
+        "print(len(synth.optimize('sndlib:polska', add=1, objective='q', workers=2).designs[0].added))\n"
+    )
+    finished = subprocess.run([sys.executable, script], capture_output=True, text=True, check=True)
+    assert finished.stdout.split() == ["started", "1"]
+
+
+def test_calls_from_several_threads_do_not_affect_each_other():
+    networks = [random_network(seed, demands=4, capacities=True, managed=True) for seed in range(12)]
+    calls = [lambda network=network: synth.evaluate(network).to_dict() for network in networks]
+    calls += [lambda name=name: answer_of(search(name, workers=1)) for name in SEARCHES]
+    with ThreadPoolExecutor(4) as threads:
+        together = list(threads.map(lambda call: call(), calls))
+    assert together == [call() for call in calls]

@@ -1,0 +1,114 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+import synth
+from tests.command_line import answer, refusal, run, text
+from tests.networks import EXAMPLES, complete, example
+
+RING, MANAGED = EXAMPLES / "ring.yaml", EXAMPLES / "managed.yaml"
+
+
+def test_germany50_has_its_known_unavailability():
+    scores = answer("evaluate", "sndlib:germany50", "--link-availability", 0.99)["scores"]
+    assert scores["unavailability"] == pytest.approx(0.00112446183404, abs=5e-15)
+
+
+def test_the_json_has_the_network_the_flows_and_the_route_map():
+    result = answer("evaluate", MANAGED)
+    assert result["network"] == {"nodes": 6, "links": 10, "demands": 18}
+    assert result["inexact"] == {}
+    first = result["flows"][0]
+    assert list(first) == ["from", "to", "kind", "rate", "priority", "reliability", "routes"]
+    assert (first["from"], first["to"], first["kind"], first["routes"][0]) == (
+        "1",
+        "3",
+        "management",
+        ["1", "3"],
+    )
+    directions = result["route_map"]["directions"]
+    assert sum(each["route_capacity"] for each in directions) == pytest.approx(result["scores"]["w_str"])
+
+
+def test_the_librarys_result_has_the_jsons_keys_as_attributes():
+    result = synth.evaluate(str(MANAGED))
+    assert json.loads(result.to_json()) == answer("evaluate", MANAGED)
+    assert all(hasattr(result, key) for key in result.to_dict())
+    flow = result.flows[0]
+    assert flow.from_ == getattr(flow, "from") == flow["from"] == "1"
+
+
+def test_scores_that_were_not_asked_for_or_do_not_apply_are_null():
+    scores = answer("evaluate", RING, "--scores", "connectivity,q", "--terminals", "1,5")["scores"]
+    given = {name: value for name, value in scores.items() if value is not None}
+    assert given == pytest.approx({"connectivity": 0.8720298, "unavailability": 0.1279702})
+
+
+def test_overrides_reach_the_scores():
+    assert synth.evaluate(example("managed"), reservation="primary").scores.q == pytest.approx(
+        0.34684960, abs=5e-9
+    )
+    assert synth.evaluate(example("managed"), scale_demands=100).scores.q_ikc == 0
+    assert synth.evaluate(RING, node_availability=0.5).scores.connectivity == pytest.approx(0.8621154 / 64)
+
+
+def test_perfect_nodes_are_named_beside_the_downtime():
+    assert "assumed never to fail" in text("evaluate", RING)
+    failing = text("evaluate", RING, "--node-availability", 0.999)
+    assert "assumed never to fail" not in failing
+    assert "no new link can raise connectivity above 0.994015" in failing
+
+
+def test_blocked_flows_and_ignored_directions_are_explained():
+    shown = text("evaluate", MANAGED)
+    assert "13 are blocked" in shown
+    assert "ignores one_way" in shown
+
+
+def test_a_score_past_a_limit_is_null_unless_it_was_named():
+    result = synth.evaluate(complete(12), method="enumeration")
+    assert result.scores.connectivity is None
+    assert "frontier" in result.inexact["connectivity"]
+    with pytest.raises(synth.LimitError):
+        synth.evaluate(complete(12), method="enumeration", scores=["connectivity"])
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (("--link-availability", "nan"), "--link-availability: nan is not allowed"),
+        (("--node-availability", 1.5), "from 0 to 1"),
+        (("--terminals", "1,9"), "there is no node '9'"),
+        (("--terminals", "1"), "Name two or more"),
+        (("--scores", "conectivity"), "Did you mean 'connectivity'?"),
+        (("--max-routes", "many"), "or `all`"),
+        (("--memory-limit", "2"), "such as 500MB"),
+        (("--report", "no/such/folder.html"), "its folder does not exist"),
+    ],
+)
+def test_a_bad_option_exits_2_with_its_remedy(options, message):
+    assert message in refusal("evaluate", RING, *options)
+
+
+def test_a_misspelt_keyword_is_refused():
+    with pytest.raises(TypeError, match="link_availability"):
+        synth.evaluate(RING, link_availabilty=0.9)
+
+
+def test_names_stay_text_in_the_terminal(tmp_path):
+    file = tmp_path / "odd.json"
+    ends = {"from": "[bold]a", "to": "b\x1b[2J"}
+    file.write_text(
+        json.dumps({"nodes": list(ends.values()), "links": [ends], "demands": [{**ends, "rate": 1}]})
+    )
+    shown = run("evaluate", file).stdout
+    assert "[bold]a" in shown
+    assert "b\\x1b[2J" in shown
+
+
+def test_help_loads_nothing_heavy():
+    code = "import sys, synth.cli.app; print(*{name.partition('.')[0] for name in sys.modules})"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert not {"numba", "numpy", "matplotlib", "ortools", "pulp", "pydantic", "networkx"} & set(loaded)

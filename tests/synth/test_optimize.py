@@ -1,0 +1,76 @@
+from dataclasses import asdict
+
+import pytest
+
+import synth
+from synth_evaluators import watch
+from tests.command_line import answer, refusal, text
+from tests.networks import EXAMPLES, example
+
+RING, MANAGED = EXAMPLES / "ring.yaml", EXAMPLES / "managed.yaml"
+
+
+def test_germany50s_best_link_reaches_its_known_connectivity():
+    options = ("--link-availability", 0.99, "--max-length", "any", "--objective", "connectivity")
+    result = answer("optimize", "sndlib:germany50", "--add", 1, *options)
+    assert result["designs"][0]["scores"]["connectivity"] == pytest.approx(0.999175133845, abs=5e-13)
+    assert result["designs"][0]["scores"]["q"] is not None
+
+
+def test_the_stages_add_up_to_the_greedy_design():
+    result = answer("optimize", RING, "--add", 2, "--strategy", "greedy")
+    gained = result["designs"][0]["scores"]["connectivity"] - result["baseline"]["connectivity"]
+    assert sum(stage["gain"] for stage in result["stages"]) == pytest.approx(gained)
+    assert result["stages"][0]["added"] == [{"from": "1", "to": "4"}]
+    assert (result["optimal"], result["bound"], result["stopped"]) == (False, None, "finished")
+
+
+def test_the_headline_claims_a_proof_only_when_there_is_one():
+    assert "No other 3 of the candidate links do better" in text("optimize", RING, "--add", 3)
+    assert "not proved optimal" in text("optimize", RING, "--add", 3, "--strategy", "greedy")
+
+
+@pytest.mark.parametrize(
+    "options", [{"add": 1, "remove": 1}, {"stations": 1}, {"add": 1, "link_availability": 0.7}]
+)
+def test_the_saved_design_evaluates_to_the_same_scores(options, tmp_path):
+    result = synth.optimize(MANAGED, **options, strategy="greedy", output=tmp_path / "best.yaml")
+    assert asdict(synth.evaluate(tmp_path / "best.yaml").scores) == pytest.approx(
+        asdict(result.designs[0].scores)
+    )
+
+
+@pytest.mark.parametrize(
+    ("stop", "reason"), [(KeyboardInterrupt, "interrupted"), (watch.OutOfTime, "time limit")]
+)
+def test_a_search_cut_short_returns_the_best_so_far(stop, reason, monkeypatch):
+    def cut_short(run):
+        raise stop
+
+    monkeypatch.setattr("synth_search.links.exact", cut_short)
+    result = synth.optimize(example("ring"), add=3, strategy="exact")
+    assert (result.stopped, result.optimal, len(result.designs[0].added)) == (reason, False, 3)
+
+
+def test_a_target_on_unavailability_is_an_upper_limit():
+    result = synth.optimize(RING, objective="unavailability", target=0.01)
+    assert result.designs[0].scores.unavailability == pytest.approx(1 - 0.992377494)
+    assert result.bound == 2
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ((RING,), "nothing to change"),
+        ((RING, "--add", -1), "a whole number"),
+        ((RING, "--remove", 8), "only 7 links"),
+        ((RING, "--add", 1, "--objective", "q_ikc"), "needs demands"),
+        ((RING, "--stations", 1, "--objective", "connectivity"), "does not score where the stations are"),
+        ((RING, "--add", 1, "--central", 1), "Give --stations too"),
+        ((RING, "--add", 1, "--split"), "--strategy ilp"),
+        ((RING, "--add", 1, "--max-length", 100), "no lengths"),
+        ((RING, "--add", 1, "--output", "no/such/folder.yaml"), "its folder does not exist"),
+    ],
+)
+def test_a_request_that_makes_no_sense_exits_2(arguments, message):
+    assert message in refusal("optimize", *arguments)

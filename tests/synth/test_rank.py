@@ -1,0 +1,39 @@
+from dataclasses import replace
+
+import pytest
+
+import synth
+from tests.command_line import answer, refusal, text
+from tests.networks import EXAMPLES, example, link, ring
+
+MODULAR = (EXAMPLES / "modular-1.yaml", EXAMPLES / "modular-2.yaml")
+
+
+def test_the_second_modular_structure_ranks_first():
+    result = answer("rank", *MODULAR, "--objective", "w_str")
+    assert [design["source"] for design in result["designs"]] == [str(MODULAR[1]), str(MODULAR[0])]
+    assert [design["scores"]["w_str"] for design in result["designs"]] == pytest.approx(
+        [0.75380605, 0.43715639], abs=5e-9
+    )
+
+
+def test_a_baseline_shows_what_each_design_changes():
+    assert "+ 1–18, + 16–18, + 18–19, − 1–16" in text("rank", MODULAR[1], "--baseline", MODULAR[0])
+
+
+def test_the_default_objective_applies_to_every_design():
+    assert synth.rank([example("managed"), example("ring")]).objective == "connectivity"
+    assert "q needs demands" in refusal("rank", MODULAR[0], EXAMPLES / "ring.yaml", "--objective", "q")
+
+
+def test_a_tie_goes_to_fewer_links():
+    lean = replace(ring(4), name="lean")
+    padded = replace(lean, links=(*lean.links, link(0, 2, 0.0)), name="padded")
+    assert [design.name for design in synth.rank([padded, lean]).designs] == ["lean", "padded"]
+
+
+def test_one_choice_of_default_weight_holds_for_all_designs():
+    by_length = synth.load("sndlib:polska")
+    result = synth.rank([by_length, replace(by_length, weight_by_length=False)], objective="q")
+    assert result.designs[0].scores == result.designs[1].scores
+    assert "default weight is 1 in all of them" in result.assumptions[0]
