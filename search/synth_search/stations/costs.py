@@ -1,0 +1,140 @@
+"""A placement's loss as a sum with one term for each node: exact for some scores, a floor for the others.
+
+Each function takes `failure[u, v]`, the failure probability of a management flow from u to v. Given floors on
+those and on the demands' failures, it gives a floor on the loss. docs/methods/stations.md has the arguments.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from synth_evaluators.model import Management, Network, Placement
+from synth_evaluators.model.structure import Floats, Ints
+
+from .request import managed_nodes
+
+
+class Table(NamedTuple):
+    """The terms, with the central station at one node."""
+
+    fixed: float
+    hosting: Floats  # [m]: of a station at node m
+    weights: Floats  # [v]
+    unit: Floats  # [v, m]: of node v under the station at m, before its weight
+
+    def value(self, placement: Placement) -> float:
+        nodes, managers = np.array(placement.assignment, np.int64).reshape(-1, 2).T
+        hosting = self.hosting[[placement.central, *placement.stations]].sum()
+        return float(self.fixed + hosting + self.weights[nodes] @ self.unit[nodes, managers])
+
+
+Costs = Callable[[int], Table]  # from the central station's node
+
+
+class Demands(NamedTuple):
+    """The user flows."""
+
+    sources: Ints
+    targets: Ints
+    shares: Floats  # of all traffic
+    failure: Floats
+
+    @property
+    def loss(self) -> float:
+        return float(self.shares @ self.failure)
+
+    def at_ends(self, values: Floats, node_count: int) -> Floats:
+        """For each node, the sum of a value over the flows that start or end there."""
+        ends = np.concatenate((self.sources, self.targets))
+        return np.bincount(ends, np.tile(values, 2), node_count).astype(np.float64)
+
+
+@dataclass(frozen=True)
+class PairCosts:
+    """fixed + Σ inside[host] + Σ uplink[central, station] + Σ weights[node] × unit[node, its station]."""
+
+    fixed: float
+    inside: Floats
+    uplink: Floats  # 0 on the diagonal
+    weights: Floats
+    unit: Floats
+
+    def __call__(self, central: int) -> Table:
+        return Table(self.fixed, self.inside + self.uplink[central], self.weights, self.unit)
+
+
+def management_rates(network: Network) -> tuple[Floats, float]:
+    """Each node's rate to its station, which is 0 for a junction, and a station's to the central one."""
+    management = network.management or Management()
+    rates = np.zeros(len(network.nodes))
+    for node in managed_nodes(network):
+        own = network.nodes[node].management_rate
+        rates[node] = management.rate if own is None else own
+    return rates, management.rate if management.station_rate is None else management.station_rate
+
+
+def reachability_costs(network: Network, stations: int, failure: Floats, demand_loss: float) -> PairCosts:
+    """1 − `q`, or 1 − `q_stu` when the demands' loss is given as 0."""
+    rates, station_rate = management_rates(network)
+    if rates.sum() + stations * station_rate == 0:  # every flow then counts alike
+        rates[list(managed_nodes(network))] = station_rate = 1.0
+    scale = (1 - demand_loss) / (rates.sum() + stations * station_rate)
+    each_way = (failure + failure.T) / 2
+    uplink = scale * station_rate * each_way
+    np.fill_diagonal(uplink, 0.0)
+    return PairCosts(demand_loss, scale * rates * failure.diagonal(), uplink, scale * rates, each_way)
+
+
+def estimate_costs(network: Network, failure: Floats, demands: Demands, *, lower: bool) -> Costs:
+    """A floor on 1 − `q_lower` or 1 − `q_upper`, which counts the control loops of each demand's ends."""
+    down = 1 - network.structure.node_up[:, None]
+    there, back = (np.clip((way - down) / np.maximum(1 - down, 1e-300), 0, 1) for way in (failure, failure.T))
+    loop = _either(there, back) if lower else np.maximum(there, back)
+    np.fill_diagonal(loop, 0.0)
+    weights = demands.at_ends(demands.shares * (1 - demands.failure), len(network.nodes))
+
+    def table(central: int) -> Table:
+        unmanaged = _either(loop, loop[:, central])
+        # Two ends lose x + y − xy, which is at least (x − x²/2) + (y − y²/2).
+        unit = unmanaged * (1 - unmanaged / 2)
+        return Table(demands.loss, weights * unit.diagonal(), weights, unit)
+
+    return table
+
+
+def managed_route_costs(network: Network, failure: Floats, demands: Demands) -> Costs:
+    """A floor on 1 − `q_exact`: a demand fails no less often than its routes, or an end's control flows."""
+    count = len(network.nodes)
+    loop = np.maximum(failure, failure.T)
+    np.fill_diagonal(loop, 0.0)
+    weights = demands.at_ends(demands.shares / 2, count)
+    of_routes = demands.at_ends(demands.shares * demands.failure / 2, count) / np.where(weights, weights, 1)
+
+    def table(central: int) -> Table:
+        unit = np.maximum(np.maximum(loop, loop[:, central]) - of_routes[:, None], 0.0)
+        return Table(demands.loss, weights * unit.diagonal(), weights, unit)
+
+    return table
+
+
+def distance_costs(network: Network) -> PairCosts:
+    """The routing weight from each node to its manager, where an intermediate station's is the central one."""
+    count = len(network.nodes)
+    distance = np.full((count, count), np.inf)
+    for link in network.links:
+        out, back = network.weights(link)
+        ways = [(link.source, link.target, out), (link.target, link.source, back)]
+        for tail, head, weight in ways[: 1 if link.one_way else 2]:
+            distance[tail, head] = min(distance[tail, head], weight + network.nodes[head].weight)
+    np.fill_diagonal(distance, 0.0)
+    for via in range(count):
+        np.minimum(distance, distance[:, via, None] + distance[via], out=distance)
+    reached = np.isfinite(distance)
+    distance = np.where(reached, distance.round(9), count * distance[reached].max() + 1)
+    return PairCosts(0.0, np.zeros(count), distance.T, np.ones(count), distance)
+
+
+def _either(first: Floats, second: Floats) -> Floats:
+    return first + (1 - first) * second

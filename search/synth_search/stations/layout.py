@@ -1,0 +1,128 @@
+"""One set of links, ready for many placements: their losses, a guide to the good ones, and a floor."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from synth_evaluators import watch
+from synth_evaluators.flows import Admission, Admitter, admit, management_failures
+from synth_evaluators.model import Design, Loss, Placement
+from synth_evaluators.model.structure import Floats
+from synth_evaluators.stack import Evaluation
+
+from ..objective import Objective
+from ..problem import Problem
+from ..ranking import Scored
+from .capacity import connectivity_floor, has_room
+from .costs import Costs, Demands, estimate_costs, managed_route_costs, management_rates, reachability_costs
+from .request import Rules
+
+_LAYOUTS_KEPT = 4
+
+
+class Layout:
+    """The network with a design's links built. Each part is computed when it is first needed."""
+
+    def __init__(self, problem: Problem, links: Design) -> None:
+        self.problem = problem
+        self.links = links
+        self.rules = Rules(problem)
+        self.network = problem.build(links)
+        if problem.objective == "q_stu":  # management flows come first, so the demands cannot touch them
+            self.network = replace(self.network, demands=())
+
+    @cached_property
+    def independent(self) -> bool:
+        """Whether no capacity can bind under any placement, so that no flow affects another's routes."""
+        if not self.network.has_capacities:
+            return True
+        demands = self._demand_admission
+        largest = max((flow.rate for flow in demands.flows), default=0.0)
+        return has_room(self.network, self._control_traffic + largest, demands.node_load, demands.link_load)
+
+    @property
+    def exact(self) -> bool:
+        """Whether `guide` and `floor` give the loss itself."""
+        return self.problem.objective in ("q", "q_stu") and self.independent
+
+    @cached_property
+    def guide(self) -> Costs:
+        """Near the loss when control traffic displaces nothing. Unless `exact`, it proves nothing."""
+        objective = self.problem.objective
+        return self._costs("q_upper" if objective == "q_exact" else objective, self._failure, self.demands)
+
+    @cached_property
+    def floor(self) -> Costs:
+        """No placement has a lower loss than this gives it."""
+        if self.independent:
+            return self._costs(self.problem.objective, self._failure, self.demands)
+        # A detour can be more reliable than the route that it replaces, but not than the ends' connectivity.
+        least = connectivity_floor(self.network, self.problem.settings)
+        demands = self.demands._replace(failure=least[self.demands.sources, self.demands.targets])
+        control_fits = has_room(self.network, self._control_traffic)
+        return self._costs(self.problem.objective, self._failure if control_fits else least, demands)
+
+    @cached_property
+    def demands(self) -> Demands:
+        """As they fare with no control traffic."""
+        admission = self._demand_admission
+        rows, weights = admission.table.rows, admission.table.weights
+        return Demands(rows["source"], rows["target"], weights / (weights.sum() or 1.0), admission.failure)
+
+    def design(self, placement: Placement) -> Design:
+        return Design(self.links.added, self.links.removed, placement)
+
+    def score(self, objective: Objective, placement: Placement) -> Scored:
+        watch.check_time()
+        objective.evaluated += 1
+        design = self.design(placement)
+        return Scored(design, self._loss(placement), self.problem.cost(design))
+
+    def _loss(self, placement: Placement) -> Loss:
+        if self.exact:
+            return Loss.exactly(min(1.0, self.guide(placement.central).value(placement)))
+        found = Evaluation(self.network.with_placement(placement), self.problem.settings)
+        found.admission = self._admitter.admit(placement)
+        found.record(self.problem.objective, required=True)
+        return found.losses[self.problem.objective]
+
+    def _costs(self, objective: str, failure: Floats, demands: Demands) -> Costs:
+        if objective == "q_exact":
+            return managed_route_costs(self.network, failure, demands)
+        if objective in ("q_lower", "q_upper"):
+            return estimate_costs(self.network, failure, demands, lower=objective == "q_lower")
+        return reachability_costs(self.network, self.rules.count, failure, demands.loss)
+
+    @cached_property
+    def _admitter(self) -> Admitter:
+        return Admitter(self.network, self.problem.settings)
+
+    @cached_property
+    def _demand_admission(self) -> Admission:
+        return admit(replace(self.network, management=None), self.problem.settings)
+
+    @cached_property
+    def _control_traffic(self) -> float:
+        """The sum of the management flows' rates, which is the same under every placement."""
+        rates, station_rate = management_rates(self.network)
+        return 2 * float(rates.sum() + self.rules.count * station_rate)
+
+    @cached_property
+    def _failure(self) -> Floats:
+        """Of a management flow between any node and a host, where capacity is no limit."""
+        hosts, count = list(self.rules.hosts), len(self.network.nodes)
+        to_host, from_host = management_failures(self.network, hosts, self.problem.settings)
+        failure = np.zeros((count, count))
+        failure[:, hosts], failure[hosts] = to_host.T, from_host
+        return failure
+
+
+def layout_of(objective: Objective, design: Design) -> Layout:
+    """The layout of a design's links. Each worker keeps the last few."""
+
+    def cache() -> Callable[[Design], Layout]:
+        return lru_cache(_LAYOUTS_KEPT)(lambda links: Layout(objective.problem, links))
+
+    return objective.kept(Layout, cache)(Design(design.added, design.removed))
