@@ -18,7 +18,7 @@ def amount(value: float) -> Number:
 
 
 def percent(share: float) -> Number:
-    return Number(share, f"{share * 100:.3g}%" if abs(share) < 9.99 else f"{share:,.0%}")
+    return Number(share, f"{share * 100:.3g}%" if abs(share) < 9.99 else f"{share:,.0%}", "fraction")
 
 
 def availability(loss: float) -> Number:
@@ -41,7 +41,7 @@ def downtime(loss: float) -> Number:
     """Time down in a year. The value is in hours."""
     hours = loss * HOURS_A_YEAR
     unit, size = _time_unit(abs(hours))
-    return Number(hours, "none" if hours == 0 else f"{hours / size:.3g} {unit}")
+    return Number(hours, "none" if hours == 0 else f"{hours / size:.3g} {unit}", "hours")
 
 
 def downtime_change(before: float, after: float) -> str:

@@ -12,6 +12,8 @@ class Number:
 
     value: float
     text: str
+    unit: str = ""  # of the value, where the text shows another
+    exact: bool = True
 
 
 Cell = str | int | Number | None

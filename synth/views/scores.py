@@ -1,6 +1,7 @@
 """Scores in plain words, alone and side by side."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from synth_evaluators.model import Loss
 from synth_evaluators.scores import SCORE_NAMES
@@ -23,6 +24,7 @@ MEANINGS = {
     "w_str": "route capacity",
 }
 _NOT_A_SHARE_OF_TIME = ("w_str",)
+_SAME = replace(figures.percent(0.0), text="same")
 
 
 def label(name: str) -> str:
@@ -40,13 +42,15 @@ def downtime(name: str, loss: Loss) -> Number | None:
 def change(before: Loss, after: Loss) -> Number | None:
     """The change in the loss, as a share of it."""
     if before.value == 0:
-        return None if after.value else Number(0.0, "same")
+        return None if after.value else _SAME
     share = after.value / before.value - 1
     if abs(share) < 1e-9:
-        return Number(0.0, "same")
+        return _SAME
     if share < -0.999 and after.value > 0:
-        return Number(share, f"÷ {figures.amount(before.value / after.value).text}")
-    return Number(share, ("+" if share > 0 else "−") + figures.percent(abs(share)).text)
+        text = f"÷ {figures.amount(before.value / after.value).text}"
+    else:
+        text = ("+" if share > 0 else "−") + figures.percent(abs(share)).text
+    return replace(figures.percent(share), text=text, exact=before.exact and after.exact)
 
 
 def state_in_words(name: str, loss: Loss) -> str:
@@ -60,7 +64,7 @@ def state_in_words(name: str, loss: Loss) -> str:
 def change_in_words(name: str, before: Loss, after: Loss, *, plural: bool) -> str:
     """Such as "cut downtime from 9.85 to 3.71 hours a year"."""
     ending = "" if plural else "s"
-    if change(before, after) == Number(0.0, "same"):
+    if change(before, after) == _SAME:
         return f"leave{ending} {state_in_words(name, after)}, as before"
     better = after.value < before.value
     about = "" if before.exact and after.exact else ", approximately,"
@@ -125,4 +129,4 @@ def _missing(found: Evaluation, name: str) -> str | None:
 
 
 def _marked(number: Number, loss: Loss) -> Number:
-    return number if loss.exact else Number(number.value, f"≈ {number.text}")
+    return number if loss.exact else replace(number, text=f"≈ {number.text}", exact=False)
