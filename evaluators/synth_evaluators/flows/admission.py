@@ -10,7 +10,7 @@ from ..model.structure import Floats, Ints
 from .flow_list import UNMANAGED, Flow, PinBook, as_flows, demand_table, flow_weights, management_table
 from .graph import Records, Route, RouteGraph
 from .router import Router, mean_failure, stored_routes
-from .unions import count_common, new_scratch
+from .unions import chance_of_either, count_common, new_scratch
 from .workspace import FLOW, OUTCOME
 
 
@@ -45,7 +45,7 @@ class FlowTable:
         stu_loss, ikc_loss = self.stu_loss(failure), self.ikc_loss(failure)
         if stu_loss is None or ikc_loss is None:
             return ikc_loss
-        return stu_loss + (1.0 - stu_loss) * ikc_loss
+        return chance_of_either(stu_loss, ikc_loss)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -141,10 +141,10 @@ class Admitter:
     def complete(self, placement: Placement) -> Placement:
         return _completed(placement, self.router.managers(placement))
 
-    def table(self, placement: Placement | None) -> FlowTable:
+    def table(self, placement: Placement | None, managers: list[int] | None = None) -> FlowTable:
         if placement is None:
             return FlowTable(self._demands, self._demand_weights, 0, None, [])
-        managers = self.router.managers(placement)
+        managers = managers or self.router.managers(placement)
         management = management_table(self.router.network, self.router.pins, placement, managers)
         rows = np.frombuffer(bytearray(management.data) + self._demands.data, FLOW)
         weights = np.concatenate((flow_weights(management), self._demand_weights))

@@ -12,7 +12,7 @@ from .diagram import ALWAYS, NEVER, Diagram, any_route, combine
 from .flow_list import UNMANAGED, hop_limit
 from .large_unions import diagram_sizes, ordered_diagram, outward_arcs, union_failures
 from .router import Router, mean_failure
-from .unions import UnionScratch, new_scratch
+from .unions import UnionScratch, chance_of_either, new_scratch
 from .workspace import FLOW
 
 
@@ -51,10 +51,10 @@ def estimate_loss(admission: Admission, *, lower: bool) -> float:
     down = list(own)
     for node, manager, to_manager, from_manager in _control_loops(table):
         if lower:
-            loop = _either(failure[to_manager], _beyond(failure[from_manager], own[node]))
+            loop = chance_of_either(failure[to_manager], _beyond(failure[from_manager], own[node]))
         else:
             loop = max(failure[to_manager], failure[from_manager])
-        down[node] = _either(_beyond(loop, own[manager]), down[manager])
+        down[node] = chance_of_either(_beyond(loop, own[manager]), down[manager])
     controlled = graph._replace(down=np.concatenate((down, graph.down[len(down) :])))
     demands = slice(table.management_count, None)
     sources = table.rows["source"][demands].copy()
@@ -129,10 +129,6 @@ def _control_loops(table: FlowTable) -> Iterator[tuple[int, int, int, int]]:
     ]
     for node, manager in loops:
         yield node, manager, table.management_row[node, manager], table.management_row[manager, node]
-
-
-def _either(first: float, second: float) -> float:
-    return first + (1.0 - first) * second
 
 
 def _beyond(failure: float, part: float) -> float:

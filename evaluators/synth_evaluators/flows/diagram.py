@@ -11,9 +11,10 @@ import numpy as np
 from ..jit import kernel, lean_subkernel
 from ..model.structure import Floats, Ints
 from .graph import Records, RouteGraph, record_type
+from .labels import ONE, ZERO
 from .unions import UnionScratch, list_elements, next_route
 
-NEVER, ALWAYS = np.int64(0), np.int64(1)
+NEVER, ALWAYS = ZERO, ONE
 
 _NODE = np.dtype([("level", np.int32), ("if_down", np.int32), ("if_up", np.int32), ("failure", float)], True)
 _MEMO = np.dtype([(name, np.int32) for name in ("first", "second", "decisive", "result")])
@@ -93,7 +94,7 @@ def combine(diagram: Diagram, decisive: int, first: int, second: int) -> int:
         if first > second:
             first, second = second, first
         memo = diagram.memo[_hash(first, second, decisive, len(diagram.memo))]
-        level = np.int64(
+        level = ZERO + (
             nodes[first].level if nodes[first].level < nodes[second].level else nodes[second].level
         )
         depth -= 1
@@ -147,7 +148,7 @@ def any_route(
     diagram: Diagram, graph: RouteGraph, scratch: UnionScratch, source: int, store: Ints, needs: Ints
 ) -> int:
     """The condition that some route in `store` is up, and that each node v on it meets `needs[v]`."""
-    routes = pending = place = np.int64(0)
+    routes = pending = place = ZERO
     while place < len(store):
         count = list_elements(graph, scratch, source, store, place)
         condition = combine(

@@ -5,7 +5,7 @@ import math
 from ..jit import kernel, lean_subkernel
 from ..model.structure import Floats, Ints
 from .graph import RouteGraph
-from .labels import NONE, outweighs, pop, push
+from .labels import NONE, ONE, outweighs, pop, push
 from .workspace import Workspace
 
 
@@ -48,7 +48,7 @@ def distance_row(graph: RouteGraph, work: Workspace, target: int) -> int:
     row = target % len(work.distance_target)
     if work.distance_target[row] != target:
         work.distance_target[row] = target
-        measure(graph, work, target, -NONE, NONE, work.distances[row])
+        measure(graph, work, target, ONE, NONE, work.distances[row])
     return row
 
 

@@ -91,7 +91,8 @@ def management_table(
     """The management flows, where node v is assigned to `managers[v]`, and a station to itself."""
     management = network.management or Management()
     station_rate = management.rate if management.station_rate is None else management.station_rate
-    pairs = [(1, *sorted((placement.central, station)), station_rate) for station in placement.stations]
+    central = placement.central
+    pairs = [(1, min(central, other), max(central, other), station_rate) for other in placement.stations]
     for index, (node, manager) in enumerate(zip(network.nodes, managers, strict=True)):
         rate = management.rate if node.management_rate is None else node.management_rate
         if manager != UNMANAGED:

@@ -25,7 +25,7 @@ def record_type(*, ints: str = "", floats: str = "", flags: str = "") -> np.dtyp
 
 NODE = record_type(ints="first_risk end_risk first_arc end_arc", floats="weight capacity")
 
-# `weight` includes the head's. Both arcs of a link are `built`, but a one-way link's way back is not `usable`.
+# `weight` includes the head's. Both arcs of a link are `built`; a one-way link's way back is not `usable`.
 # `block` and `bridge` place the link among the biconnected components of the physical spans.
 ARC = record_type(
     ints="tail head element first_risk end_risk block",

@@ -2,12 +2,10 @@
 
 from typing import Any
 
-import numpy as np
-
 from ..jit import kernel, lean_subkernel
 from ..model.structure import Floats, Ints
 from .graph import RouteGraph
-from .labels import outweighs
+from .labels import ZERO, outweighs
 from .unions import PENDING, UnionScratch, either, list_elements, next_route
 
 _MOST_COUNTED = 1e300  # keeps the count finite
@@ -19,8 +17,8 @@ def _group_failure(
 ) -> tuple[float, float]:
     """The failure of the group of the route at store[start], whose hops are in series, and its size.
 
-    The failure is PENDING where they are not independent: `max_weight` rules out some choices of parallel links, or
-    those links have risks.
+    The failure is PENDING where they are not independent: `max_weight` rules out some choices of
+    parallel links, or those links have risks.
     """
     failure, routes, heaviest, risky = 0.0, 1.0, graph.nodes[source].weight, False
     for place in range(start, next_route(store, start) - 1):
@@ -72,7 +70,7 @@ def score_groups(
     routes: Floats,
 ) -> None:
     """The failure and the size of the group of each route in `store`."""
-    place = np.int64(0)
+    place = ZERO
     for group in range(len(failure)):
         failure[group], routes[group] = _group_failure(graph, scratch, max_weight, source, store, place)
         place = next_route(store, place)

@@ -3,6 +3,8 @@
 A label is the end of a path: it names its last arc, and the label of the path before that arc.
 """
 
+from typing import cast
+
 import numpy as np
 
 from ..jit import lean_subkernel
@@ -12,16 +14,19 @@ from .graph import Records, record_type
 # `estimate` is a lower bound on the weight of any whole route that begins with the path.
 LABEL = record_type(ints="parent arc node hops branch pin", floats="weight estimate")
 
-NONE = np.int64(-1)  # not a plain int, for which numba would compile its callees a second time
+# numba compiles a callee once more for each plain int constant that it is passed.
+NONE, ZERO, ONE = cast(list[int], [np.int64(-1), np.int64(0), np.int64(1)])
 
 _WEIGHT_RESOLUTION = 1e-9
 _ROUNDING = 1e-14
 
 
-@lean_subkernel
-def outweighs(weight: float, other: float) -> bool:
+def is_heavier(weight: float, other: float) -> bool:
     """Whether a weight is the greater, at the resolution at which weights are compared."""
     return weight > other + _WEIGHT_RESOLUTION / 2 + _ROUNDING * other
+
+
+outweighs = lean_subkernel(is_heavier)
 
 
 @lean_subkernel

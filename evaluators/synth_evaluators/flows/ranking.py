@@ -10,7 +10,7 @@ from .capacity import node_has_room
 from .disjoint import ban_shared
 from .distances import distance_row
 from .graph import Records, RouteGraph
-from .labels import NONE, outweighs, pop, precedes, push
+from .labels import NONE, ZERO, outweighs, pop, precedes, push
 from .workspace import Rules, Workspace
 
 STEPS_IN_A_SLICE = 2_000_000
@@ -81,13 +81,13 @@ def _begin(graph: RouteGraph, work: Workspace, rules: Rules, flow: Any, outcome:
         return
     if flow.pins < 0:
         if not outweighs(source.weight, rules.max_weight):
-            push(labels, work.waiting, _new_branch(labels, tally, NONE + 1, NONE, NONE, NONE))
+            push(labels, work.waiting, _new_branch(labels, tally, ZERO, NONE, NONE, NONE))
         return
     first, end = rules.pin_start[flow.pins], rules.pin_start[flow.pins + 1]
     tally.short_of_labels = end - first >= len(labels)
     for step in range(first, end):
         if not tally.short_of_labels and (step == first or rules.pin_steps[step - 1].node == flow.target):
-            push(labels, work.waiting, _new_branch(labels, tally, NONE + 1, NONE, NONE, step))
+            push(labels, work.waiting, _new_branch(labels, tally, ZERO, NONE, NONE, step))
 
 
 @lean_subkernel

@@ -1,31 +1,182 @@
-"""The flow scores of designs that differ from one network by a few links."""
+"""The flow scores of designs that differ from one network by a few links, routing only what can change."""
 
+import heapq
 import math
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
+from .. import watch
+from ..memory import memory_limit
 from ..model import DEFAULT_SETTINGS, Design, Link, Network, Settings, build
-from ..model.structure import Floats
-from .admission import admit
+from ..model.structure import Floats, Ints
+from .admission import Admitter, FlowTable, carried_over
+from .changes import Flags, Original, Stages, mark_disturbed, mark_reachable, measure_stages
 from .control import estimate_loss
-from .route_map import route_capacity
+from .graph import Records, set_links
+from .ranking import STEPS_IN_A_SLICE
+from .route_map import GroupRouter
+from .router import Router
+from .sweep import Batch
+
+_STAGE_BYTES = 1 << 27  # flows whose stages do not fit in this are routed again for every new link
+_FIRST_SPARE_LINKS = 4
+_CUTOFF_MARGIN = 1 + 1e-9  # wider than a tie between designs, and than the rounding of the bound
+
+
+class _Plan(NamedTuple):
+    """The flows under one assignment of nodes to stations."""
+
+    table: FlowTable
+    original_rows: Ints
+    share: Floats  # of each flow in the loss of its own group, or 0 where the score ignores that group
+    floor: Floats  # no design gives the flow a lower failure
+    order: Ints  # in which to take the flows
 
 
 class Rescorer:
-    def __init__(self, network: Network, score: str, settings: Settings = DEFAULT_SETTINGS) -> None:
-        self.network, self.score, self.settings = network, score, settings
+    """1 − one of `q`, `q_stu`, `q_ikc`, `q_lower`, `q_upper` and `w_str`, which must apply to the network.
 
-    def loss(self, added: Sequence[Link], removed: Sequence[int] = (), cutoff: float = math.inf) -> float:
-        network = build(self.network, added, Design(tuple(range(len(added))), tuple(removed)))
-        if self.score == "w_str":
-            return route_capacity(network).loss or 0.0
-        admission = admit(network)
-        if self.score in ("q_lower", "q_upper"):
-            return estimate_loss(admission, lower=self.score == "q_lower")
-        return {"q": admission.q_loss, "q_stu": admission.stu_loss, "q_ikc": admission.ikc_loss}[
-            self.score
-        ] or 0.0
+    Each value equals that of the built design scored in full. One thread at a time may use a rescorer.
+    """
+
+    def __init__(self, network: Network, score: str, settings: Settings = DEFAULT_SETTINGS) -> None:
+        self.network = replace(network, demands=()) if score == "q_stu" else network
+        self.score = score
+        self.settings = settings
+        self._spare_links = -1
 
     def addition_losses(self, candidates: Sequence[Link], keep: int | None = None) -> Floats:
-        return np.array([self.loss([link]) for link in candidates], np.float64)
+        """The loss with each one candidate added. Those proved not to be among the `keep` best are inf."""
+        losses = np.empty(len(candidates))
+        negated_best = [-math.inf] * min(keep or 1, len(candidates))
+        for index, candidate in enumerate(candidates):
+            watch.progress("Scoring candidates", index, len(candidates))
+            watch.check_time()
+            losses[index] = loss = self.loss((candidate,), cutoff=-negated_best[0])
+            if keep is not None:
+                heapq.heappushpop(negated_best, -loss)
+        return losses
+
+    def loss(self, added: Sequence[Link], removed: Sequence[int] = (), cutoff: float = math.inf) -> float:
+        """The loss of a design, or inf as soon as it is proved to be above the cutoff by more than a tie."""
+        if len(added) > self._spare_links:
+            self._prepare(max(_FIRST_SPARE_LINKS, 2 * len(added)))
+        router = self._router
+        if added and removed and router.pins.sets:  # an added link must not revive a dropped pin
+            design = Design(tuple(range(len(added))), tuple(removed))
+            return Rescorer(build(self.network, added, design), self.score, self.settings).loss(())
+        if added and not self._measured:
+            self._measure()
+        changed = self._change_links(added, removed)
+        plan = self._plan_for(self._managers())
+        outcomes = carried_over(self._original.outcomes, plan.original_rows)
+        outcomes["known"] &= ~changed[plan.original_rows]
+        if not self._route(plan, outcomes, cutoff):
+            return math.inf
+        router.whole(plan.table.rows, outcomes)
+        if self.score in ("q_lower", "q_upper"):
+            return estimate_loss(
+                self._admitter.admission(plan.table, outcomes), lower=self.score == "q_lower"
+            )
+        table = plan.table
+        loss_of = {"q": table.q_loss, "q_stu": table.stu_loss}.get(self.score, table.ikc_loss)
+        return loss_of(outcomes["failure"]) or 0.0
+
+    def _prepare(self, spare_links: int) -> None:
+        """Score the network as it is."""
+        self._spare_links = -1  # until this is done: a time limit can stop it
+        self._router: Router
+        if self.score == "w_str":
+            self._router = router = GroupRouter(self.network, self.settings, spare_links)
+            self._table = router.directions()
+        else:
+            self._admitter = Admitter(self.network, self.settings, spare_links)
+            self._router, self._table = self._admitter.router, self._admitter.table(self.network.placement)
+        outcomes = self._router.admit_all(self._table.rows)
+        self._stored = self._router.stored
+        self._original = Original(self._router.graph.arcs.copy(), self._table.rows, outcomes, self._stages(0))
+        self._unmeasured = np.ones(len(outcomes), np.bool_)
+        self._measured = False
+        self._plan_for = lru_cache(maxsize=16)(self._new_plan)
+        self._spare_links = spare_links
+
+    def _stages(self, count: int) -> Stages:
+        from_source, to_target = np.empty((2, len(self.network.nodes), count))
+        return Stages(np.empty(count, np.int64), np.empty(count), from_source, to_target)
+
+    def _measure(self) -> None:
+        """Measure the stages of the unpinned flows, as far as memory allows."""
+        self._change_links((), ())
+        router, original = self._router, self._original
+        counts = np.ones(len(original.flows), np.int64)
+        if router.rules.disjoint:
+            counts = np.minimum(original.outcomes["routes"] + 1, router.rules.max_routes)
+        counts[original.flows["pins"] >= 0] = 0
+        room = min(_STAGE_BYTES, memory_limit(self.settings) // 4) // (16 * len(self.network.nodes))
+        counts[np.cumsum(counts) > room] = 0
+        original = original._replace(stages=self._stages(int(counts.sum())))
+        original.stages.flow[:] = np.repeat(np.arange(len(counts)), counts)
+        flows_in_a_slice = max(1, STEPS_IN_A_SLICE // (4 * len(router.graph.arcs)))
+        for start in range(0, len(counts), flows_in_a_slice):
+            watch.check_time()
+            first, end = np.searchsorted(original.stages.flow, (start, start + flows_in_a_slice))
+            measure_stages(router.graph, router.work, router.rules, original, first, end)
+        self._original, self._unmeasured, self._measured = original, counts == 0, True
+
+    def _change_links(self, added: Sequence[Link], removed: Sequence[int]) -> Flags:
+        """Make the router's graph the design's, and mark the original flows that it can affect."""
+        router, existing = self._router, len(self.network.links)
+        removed_arcs = [2 * link + way for link in removed for way in (0, 1)]
+        built = router.graph.arcs["built"]
+        built[: 2 * existing] = True
+        if removed:
+            built[removed_arcs] = False
+        set_links(router.graph, self.network, existing, added)
+        router.work.distance_target.fill(-1)
+        router.stored = self._stored
+        moved = np.array([*removed_arcs, *range(2 * existing, 2 * (existing + len(added)))], np.int64)
+        changed = self._unmeasured & bool(added)
+        mark_disturbed(router.graph, router.work.store, router.rules, self._original, moved, changed)
+        mark_reachable(router.graph, router.work, self._original.stages, moved[len(removed_arcs) :], changed)
+        return changed
+
+    def _managers(self) -> tuple[int, ...]:
+        stations = self._table.stations
+        return () if stations is None else tuple(self._router.managers(stations))
+
+    def _new_plan(self, managers: tuple[int, ...]) -> _Plan:
+        table, rows = self._table, np.arange(len(self._table.rows))
+        if list(managers) != table.managers:
+            table = self._admitter.table(table.stations, list(managers))
+            rows = table.rows_in(self._table)
+        share = table.weights.copy()
+        management, demands = share[: table.management_count], share[table.management_count :]
+        management *= (self.score in ("q", "q_stu")) / (management.sum() or 1.0)
+        demands /= demands.sum() or 1.0
+        floor = np.zeros(len(rows))
+        if self.score != "w_str":  # which can exceed the availability of a direction's ends
+            source, target, down = table.rows["source"], table.rows["target"], self._router.graph.down
+            floor = down[source] + (1.0 - down[source]) * down[target] * (source != target)
+        order = np.arange(len(rows))
+        if not self._router.rules.capacitated:  # any order will do, so begin where the most could be gained
+            order = np.argsort(share * (floor - self._original.outcomes["failure"][rows]))
+        return _Plan(table, rows, share, floor, order)
+
+    def _route(self, plan: _Plan, outcomes: Records, cutoff: float) -> bool:
+        """Bring the outcomes up to date, unless the loss is proved to pass the cutoff first."""
+        cutoff *= _CUTOFF_MARGIN
+        sequence, stake, floor, slack = plan.order, plan.share, plan.floor, math.inf
+        if not self._router.rules.capacitated:
+            known = outcomes["known"]
+            sequence, floor = sequence[~known[sequence]], np.where(known, outcomes["failure"], floor)
+        if cutoff < 1.0:
+            if self.score == "q" and plan.table.management_count:
+                # 1 − q = stu + (1 − stu) × ikc, and 1 − stu ≥ 1 − cutoff in any design within the cutoff.
+                stake = stake.copy()
+                stake[plan.table.management_count :] *= 1.0 - cutoff
+            slack = cutoff - float((stake * floor).sum())
+        return self._router.run(Batch(plan.table.rows, outcomes, sequence, stake, floor), slack)

@@ -12,7 +12,7 @@ from .admission import FlowTable
 from .flow_list import demand_table, flow_weights
 from .graph import Records
 from .groups import score_groups
-from .labels import outweighs
+from .labels import is_heavier
 from .large_unions import routes_failure
 from .router import ALL_ROUTES, Router, stored_routes
 from .unions import PENDING
@@ -103,7 +103,7 @@ class GroupRouter(Router):
             steps = list(zip(parallel.tolist(), graph.arcs["weight"][parallel].tolist(), strict=True))
             longer = [(weight + more, (*arcs, arc)) for weight, arcs in paths for arc, more in steps]
             paths = heapq.nsmallest(ALL_ROUTES + 1, longer)
-        return [arcs for weight, arcs in paths if not outweighs.py_func(weight, self.rules.max_weight)]  # type: ignore[attr-defined]
+        return [arcs for weight, arcs in paths if not is_heavier(weight, self.rules.max_weight)]
 
 
 @dataclass(frozen=True, eq=False, repr=False)

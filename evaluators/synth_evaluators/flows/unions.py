@@ -7,6 +7,7 @@ import numpy as np
 from ..jit import kernel, lean_subkernel
 from ..model.structure import Floats, Ints
 from .graph import Records, RouteGraph
+from .labels import ZERO
 
 FEW_ROUTES = 10
 PENDING = -1.0  # a failure that is left for the decision diagram
@@ -28,16 +29,18 @@ def new_scratch(graph: RouteGraph) -> UnionScratch:
     return UnionScratch(users, listed, elements, used, *np.zeros((2, 1 << FEW_ROUTES)))
 
 
-@lean_subkernel
-def either(first: float, second: float) -> float:
+def chance_of_either(first: float, second: float) -> float:
     """The probability of at least one of two independent events, with no cancellation."""
     return first + (1.0 - first) * second
+
+
+either = lean_subkernel(chance_of_either)
 
 
 @lean_subkernel
 def list_elements(graph: RouteGraph, scratch: UnionScratch, source: int, store: Ints, place: int) -> int:
     """Put in `scratch.elements` those of the route at store[place] that can fail, and count them."""
-    count = _list_with_risks(graph, scratch, source, graph.nodes[source], np.int64(0))
+    count = _list_with_risks(graph, scratch, source, graph.nodes[source], ZERO)
     while store[place] >= 0:
         arc = graph.arcs[store[place]]
         count = _list_with_risks(graph, scratch, arc.element, arc, count)

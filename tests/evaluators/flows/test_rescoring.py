@@ -1,0 +1,83 @@
+"""Re-scoring only what a change can affect gives the full score."""
+
+import math
+import random
+
+import numpy as np
+import pytest
+from hypothesis import given
+
+from synth_evaluators import stack
+from synth_evaluators.flows import Rescorer
+from synth_evaluators.model import Design, Settings, build
+from tests.evaluators.flows.awkward import awkward_network
+from tests.networks import seeds
+
+SCORES = ("q", "q_stu", "q_ikc", "q_lower", "q_upper", "w_str")
+
+
+def full_loss(network, score, design):
+    return stack.loss(build(network, network.candidates, design), score).value
+
+
+def network_for(seed, score):
+    managed = True if score in ("q_stu", "q_lower", "q_upper") else None
+    return awkward_network(seed, nodes=8, links=11, candidates=6, managed=managed)
+
+
+def some_designs(network, rng, count):
+    def some(items, *sizes):
+        return tuple(sorted(rng.sample(range(len(items)), min(len(items), rng.choice(sizes)))))
+
+    return [
+        Design(some(network.candidates, 0, 1, 1, 2, 3, 5), some(network.links, 0, 0, 1, 2))
+        for _ in range(count)
+    ]
+
+
+@pytest.mark.parametrize("score", SCORES)
+@given(seed=seeds)
+def test_a_design_gets_its_full_score_unless_it_is_past_the_cutoff(score, seed):
+    network, rng = network_for(seed, score), random.Random(seed)
+    rescorer = Rescorer(network, score)
+    for design in some_designs(network, rng, 6):
+        added, expected = (
+            [network.candidates[index] for index in design.added],
+            full_loss(network, score, design),
+        )
+        assert rescorer.loss(added, design.removed) == pytest.approx(expected, rel=1e-13, abs=0)
+        assert rescorer.loss(added, design.removed, cutoff=expected) == pytest.approx(
+            expected, rel=1e-13, abs=0
+        )
+        assert rescorer.loss(added, design.removed, cutoff=expected / 2) in (
+            math.inf,
+            pytest.approx(expected),
+        )
+
+
+@given(seeds)
+def test_keeping_the_best_candidates_loses_none_of_them(seed):
+    network = network_for(seed, "q")
+    rescorer = Rescorer(network, "q")
+    every, kept = (
+        rescorer.addition_losses(network.candidates),
+        rescorer.addition_losses(network.candidates, keep=2),
+    )
+    assert every.tolist() == pytest.approx(
+        [full_loss(network, "q", Design((index,))) for index in range(len(every))]
+    )
+    best = every <= np.sort(every)[1]
+    assert kept[best].tolist() == every[best].tolist()
+
+
+@given(seeds)
+def test_flows_whose_stages_do_not_fit_in_memory_are_routed_again(seed):
+    network = network_for(seed, "w_str")
+    cramped = Rescorer(network, "q", Settings(memory_limit=3000)).addition_losses(network.candidates[:1])
+    assert cramped[0] == pytest.approx(full_loss(network, "q", Design((0,))))
+
+
+def test_a_design_far_past_the_cutoff_is_abandoned():
+    network = network_for(1, "q")
+    rescorer = Rescorer(network, "q")
+    assert rescorer.loss((), cutoff=rescorer.loss(()) / 2) == math.inf
