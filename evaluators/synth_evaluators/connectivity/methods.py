@@ -9,11 +9,12 @@ from ..model.errors import require_choice
 from ..model.structure import Floats
 from .classical import cuts_loss, paths_loss
 from .enumeration import enumeration_loss
+from .frontier import frontier_loss
 
 Method = Callable[[Network, Sequence[int], Settings], Loss]
 
 METHODS: dict[str, Method] = {
-    "frontier": enumeration_loss,
+    "frontier": frontier_loss,
     "enumeration": enumeration_loss,
     "paths": paths_loss,
     "cuts": cuts_loss,

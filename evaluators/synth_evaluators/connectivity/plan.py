@@ -1,0 +1,125 @@
+"""Planning a sweep: its order, its steps, the layout of its states, and what it will cost."""
+
+import math
+from enum import Enum
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import watch
+from ..model import LimitError
+from ..model.structure import Floats, Ints
+from .graph import NONE, Flags, Graph
+from .ordering import MAX_WIDTH, beam_order
+from .states import Layout
+from .steps import Schedule, Steps, schedule
+from .wide import Words
+
+MAX_FLAG_BITS = 62
+MAX_WORDS = 8
+
+_FIRST_BEAM, _WIDEST_BEAM = 4, 1024
+_MAX_BEAM_CELLS = 1_000_000  # beam × nodes
+_STATES_PER_BEAM_CELL = 150  # a wider beam is tried when the sweep has this many states for each of its cells
+
+# The partitions of a frontier that a planar network can reach: Catalan's numbers.
+_PARTITIONS = np.array([math.comb(2 * width, width) / (width + 1) for width in range(4 * MAX_WIDTH)])
+
+
+class Purpose(Enum):
+    """What a sweep is for: its number of colours, and its work for each state beside a plain score's."""
+
+    SCORE = 0, 1
+    IMPORTANCE = 0, 3
+    PAIRS = 1, 20
+    GAINS = 2, 40
+    TRAFFIC_GAINS = 2, 1000
+
+    def __init__(self, colours: int, work: int) -> None:
+        self.colours, self.work = colours, work
+
+
+class Plan(NamedTuple):
+    order: Ints
+    steps: Steps
+    layout: Layout
+    words: Words
+    rough_states: float  # over all steps, as the ordering counts them
+
+    def layer_estimates(self) -> Floats:
+        """About how many states each step leaves. Marks and colours are left out, so it errs low."""
+        layers = np.log2(_PARTITIONS[self.steps["width"]]) + self.steps["open_risks"]
+        doublings = np.cumsum(np.log2(self.steps["outcomes"]))
+        estimates: Floats = np.exp2(doublings + np.minimum.accumulate(np.minimum(layers - doublings, 0)))
+        return estimates
+
+
+def make_plan(graph: Graph, purpose: Purpose, gated: Flags | None = None) -> Plan:
+    """The elements that can fail get gates, unless `gated` says which do."""
+    gated = graph.down > 0 if gated is None else gated
+    # A score has no use for a terminal whose links have all been reduced away.
+    wanted = graph.kept if purpose is Purpose.SCORE else graph.kept | graph.terminal
+    order, states = best_order(graph.ends, wanted, purpose.work)
+    plan = _plan_for(graph, purpose, gated, order, states)
+    if len(graph.risks) and (plan is None or plan.steps["open_risks"].max(initial=0) > 2):
+        tied_ends = np.concatenate((graph.ends, _risk_ties(graph, gated)))
+        tied = _plan_for(graph, purpose, gated, *best_order(tied_ends, wanted, purpose.work))
+        plans = [each for each in (plan, tied) if each is not None]
+        plan = min(plans, key=lambda each: each.layer_estimates().sum(), default=None)
+    if plan is None:
+        raise LimitError(
+            "the network is too wide to sweep, even for an interval: too many nodes or shared risks "
+            "lie between any two halves of it",
+            "Score a part of it, or merge nodes or risks",
+        )
+    return plan
+
+
+def best_order(ends: Ints, wanted: Flags, work: float = 1) -> tuple[Ints, float]:
+    """Widen the beam for as long as ordering costs much less than the sweep would."""
+    beam = _FIRST_BEAM
+    order, states = beam_order(ends, wanted, beam)
+    while beam < _WIDEST_BEAM:
+        beam *= 4
+        cells = beam * len(order)
+        if states * work <= cells * _STATES_PER_BEAM_CELL or cells > _MAX_BEAM_CELLS:
+            break
+        watch.check_time()
+        other_order, other_states = beam_order(ends, wanted, beam)
+        if other_states < states:
+            order, states = other_order, other_states
+        elif other_states == math.inf:
+            break
+    return order, states
+
+
+def _plan_for(graph: Graph, purpose: Purpose, gated: Flags, order: Ints, states: float) -> Plan | None:
+    """None when the states would not fit their integer."""
+    if states == math.inf:
+        return None
+    scheduled = schedule(graph, order, gated, purpose.colours, purpose is Purpose.SCORE)
+    layout = _layout(graph, scheduled, purpose.colours)
+    bits = layout.first_label + layout.slots * layout.label_bits
+    if layout.first_label > MAX_FLAG_BITS or bits > 64 * MAX_WORDS:
+        return None
+    words = 1 << ((bits - 1) // 64).bit_length() if bits else 1
+    return Plan(order, scheduled.steps, layout, (0,) * words, states)
+
+
+def _layout(graph: Graph, scheduled: Schedule, colours: int) -> Layout:
+    _, slots, gate_bits, all_terminal = scheduled
+    marks = colours * (slots + 1) if colours else 0 if all_terminal else slots
+    any_node_anchors = colours > 0 and not graph.terminal.any()
+    label_bits = max(1, (slots - 1).bit_length())
+    return Layout(slots, label_bits, gate_bits, gate_bits + marks, colours, int(any_node_anchors))
+
+
+def _risk_ties(graph: Graph, gated: Flags) -> Ints:
+    """The ends of imaginary links that chain each risk's members, so that an order keeps them close."""
+    nodes = len(graph.terminal)
+    linked = np.isin(np.arange(nodes), graph.ends)
+    site_of = np.concatenate((np.where(linked, np.arange(nodes), NONE), graph.ends[::2]))
+    sites = np.repeat(site_of, np.diff(graph.risk_start))
+    members = np.unique(np.column_stack((graph.risks, sites))[gated[graph.risks] & (sites != NONE)], axis=0)
+    same_risk = members[1:, 0] == members[:-1, 0]
+    return np.column_stack((members[:-1, 1], members[1:, 1]))[same_risk].ravel()
