@@ -68,7 +68,7 @@ def solve(
 
     run = Run(problem)
     started = watch.clock()
-    unchanged = _unchanged(problem)
+    unchanged, competes = _unchanged(run)
     run.export_model = equipment.export_model
     checkpoint = None if equipment.storage is None else Checkpoint(run, strategy, equipment.storage)
     with executor_for(run.objective, equipment.workers, equipment.scheduler) as run.executor:
@@ -77,8 +77,8 @@ def solve(
         scoring_started = watch.clock()
         baseline = whole_stack(unchanged)
         final_scoring = (watch.clock() - scoring_started) * problem.top
-        if problem.stations is None:
-            run.offer(Scored(unchanged, baseline.losses[problem.objective], 0.0))
+        if competes:
+            run.offer(Scored(unchanged, baseline.losses[problem.objective], problem.cost(unchanged)))
         if time_limit is not None:
             reserve = min(final_scoring + time_limit * _WINDING_DOWN_SHARE, time_limit / 4)
             time_limit -= reserve + watch.clock() - started
@@ -105,12 +105,14 @@ def solve(
     )
 
 
-def _unchanged(problem: Problem) -> Design:
-    if problem.stations is None:
-        return Design()
-    from .stations import baseline_design
+def _unchanged(run: Run) -> tuple[Design, bool]:
+    """The baseline, and whether its stations are what the request asks for."""
+    if run.problem.stations is None:
+        return Design(), True
+    from .stations import baseline_design, meets_request
 
-    return baseline_design(problem)
+    design = baseline_design(run.problem, run.note)
+    return design, meets_request(run.problem, design)
 
 
 def _search(run: Run, strategy: str) -> str:

@@ -1,6 +1,7 @@
 """The assignment of least value in a table, for given hosts. With size limits, a transportation problem."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -58,7 +59,7 @@ class Assigner:
         return Placement(self.central, stations, tuple(zip(self.members, managers, strict=True)))
 
     def _meet_limits(self, choice: Ints, settled: int) -> bool:
-        """Successive shortest paths: relieve the full stations, then fill the short ones, a node at a time."""
+        """Successive shortest paths: relieve the full stations, then fill the short ones."""
         least, most = self.rules.min_nodes, self.rules.max_nodes
         for limit, givers_must_give in ((most, True), (least, False)):
             while True:
@@ -82,7 +83,7 @@ class Assigner:
         stations = min(reached).stations
         movers = [
             int(np.where(choice == here, extra[:, there], np.inf).argmin())
-            for here, there in zip(stations, stations[1:], strict=False)
+            for here, there in pairwise(stations)
         ]
         choice[movers] = stations[1:]
         return True
@@ -97,7 +98,7 @@ def best_placement(table: Table, rules: Rules, hosts: Sequence[int]) -> Placemen
 
 
 def _cheapest_chains(steps: list[list[float]], starts: list[int]) -> dict[int, _Chain]:
-    """Bellman-Ford. No chain returns to a station, so rounding cannot make a loop of no cost look negative."""
+    """Bellman-Ford. No chain returns to a station, so rounding cannot turn a free loop into a gain."""
     chains = {start: _Chain(0.0, (start,)) for start in starts}
     changed = starts
     while changed:

@@ -9,7 +9,7 @@ from synth_evaluators.model import Design
 from ..problem import Problem
 from .costs import distance_costs
 from .medians import least_placement
-from .request import checked_rules
+from .request import Rules, checked_rules
 
 
 def baseline_design(problem: Problem, note: Callable[[str], None] = lambda text: None) -> Design:
@@ -25,3 +25,8 @@ def baseline_design(problem: Problem, note: Callable[[str], None] = lambda text:
         f"from each node to its manager{doubt}."
     )
     return Design(placement=placement)
+
+
+def meets_request(problem: Problem, design: Design) -> bool:
+    """Whether a design's stations are as many as asked for, where they may be, and of the sizes allowed."""
+    return design.placement is not None and Rules(problem).allows(design.placement)

@@ -25,12 +25,20 @@ def has_room(
     )
 
 
+def end_floor(network: Network) -> Floats:
+    """For each pair of nodes, the probability that one of the two is itself down. No link lowers it."""
+    down = np.array([connectivity.terminal_floor(network, (node,)) for node in range(len(network.nodes))])
+    own = 1 - network.structure.node_up
+    # Ends may share a risk, so only one end's risks count.
+    floor: Floats = down[:, None] + (1 - down[:, None]) * own
+    np.fill_diagonal(floor, down)
+    return np.maximum(floor, floor.T)
+
+
 def connectivity_floor(network: Network, settings: Settings) -> Floats:
     """For each pair of nodes, a failure probability that no choice of routes between them gets under."""
-    count = len(network.nodes)
-    down = np.array([connectivity.terminal_floor(network, (node,)) for node in range(count)])
-    floor: Floats = np.maximum.outer(down, down)
-    pairs = list(combinations(range(count), 2))
+    floor = end_floor(network)
+    pairs = list(combinations(range(len(network.nodes)), 2))
     if not pairs:
         return floor
     spans = replace(network, links=tuple(map(_as_one_element, network.links)))
@@ -44,7 +52,7 @@ def connectivity_floor(network: Network, settings: Settings) -> Floats:
 
 
 def _as_one_element(link: Link) -> Link:
-    """Connectivity needs both of two independent directions, where a flow needs only the one that it takes."""
+    """Connectivity needs both of two independent directions, but a flow needs only the one that it takes."""
     if not link.independent_directions:
         return link
     better = max(link.availability, link.reverse_availability)

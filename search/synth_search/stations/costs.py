@@ -120,7 +120,7 @@ def managed_route_costs(network: Network, failure: Floats, demands: Demands) -> 
 
 
 def distance_costs(network: Network) -> PairCosts:
-    """The routing weight from each node to its manager, where an intermediate station's is the central one."""
+    """The routing weight from each node to its manager, which for a station is the central one."""
     count = len(network.nodes)
     distance = np.full((count, count), np.inf)
     for link in network.links:

@@ -53,6 +53,14 @@ def branch(
         yield floor, HostSets((*sets.opened, ranked[first]), (*sets.closed, *ranked[:first]), prices)
 
 
+def quick_floor(table: Table, rules: Rules) -> float:
+    """A floor on every value in the table: each node takes its least term, as if all hosts were open."""
+    hosts, nodes = list(rules.hosts), list(rules.managed)
+    terms = table.weights[:, None] * table.unit[:, hosts]
+    terms[hosts, np.arange(len(hosts))] = table.hosting[hosts]
+    return table.fixed + float(terms[nodes].min(axis=1).sum())
+
+
 def values_with_each(table: Table, rules: Rules, opened: tuple[int, ...], others: list[int]) -> Floats:
     """The value of the opened hosts with each one other added, with no regard to the size limits."""
     weights = np.zeros(len(table.weights))

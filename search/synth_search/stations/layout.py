@@ -15,7 +15,7 @@ from synth_evaluators.stack import Evaluation
 from ..objective import Objective
 from ..problem import Problem
 from ..ranking import Scored
-from .capacity import connectivity_floor, has_room
+from .capacity import connectivity_floor, end_floor, has_room
 from .costs import Costs, Demands, estimate_costs, managed_route_costs, management_rates, reachability_costs
 from .request import Rules
 
@@ -47,6 +47,16 @@ class Layout:
         """Whether `guide` and `floor` give the loss itself."""
         return self.problem.objective in ("q", "q_stu") and self.independent
 
+    @property
+    def each_node_alone(self) -> bool:
+        """Whether a node's best station in `floor` is its best in truth, whatever the other nodes take."""
+        return self.problem.objective != "q_exact" and self.independent
+
+    @property
+    def station_budget(self) -> float:
+        """What the links leave. A layout is searched only when that pays for the cheapest stations."""
+        return max(self.problem.most_cost - self.problem.cost(self.links), self.rules.cheapest)
+
     @cached_property
     def guide(self) -> Costs:
         """Near the loss when control traffic displaces nothing. Unless `exact`, it proves nothing."""
@@ -60,9 +70,14 @@ class Layout:
             return self._costs(self.problem.objective, self._failure, self.demands)
         # A detour can be more reliable than the route that it replaces, but not than the ends' connectivity.
         least = connectivity_floor(self.network, self.problem.settings)
-        demands = self.demands._replace(failure=least[self.demands.sources, self.demands.targets])
         control_fits = has_room(self.network, self._control_traffic)
-        return self._costs(self.problem.objective, self._failure if control_fits else least, demands)
+        return self._costs(self.problem.objective, self._failure if control_fits else least, self._at(least))
+
+    @property
+    def floor_with_any_links(self) -> Costs:
+        """Likewise, whichever links are added or removed."""
+        least = end_floor(self.network)
+        return self._costs(self.problem.objective, least, self._at(least))
 
     @cached_property
     def demands(self) -> Demands:
@@ -87,6 +102,9 @@ class Layout:
         found.admission = self._admitter.admit(placement)
         found.record(self.problem.objective, required=True)
         return found.losses[self.problem.objective]
+
+    def _at(self, failure: Floats) -> Demands:
+        return self.demands._replace(failure=failure[self.demands.sources, self.demands.targets])
 
     def _costs(self, objective: str, failure: Floats, demands: Demands) -> Costs:
         if objective == "q_exact":

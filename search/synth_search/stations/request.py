@@ -2,6 +2,8 @@
 
 import math
 from collections import Counter
+from functools import cached_property
+from random import Random
 
 from synth_evaluators.model import InputError, Network, Placement, UnreachableError
 
@@ -28,19 +30,25 @@ class Rules:
     def limits_sizes(self) -> bool:
         return self.min_nodes > 0 or self.max_nodes < self.members
 
-    def cheapest_hosts(self, opened: tuple[int, ...], closed: tuple[int, ...] = ()) -> tuple[int, ...]:
-        """The opened hosts, then the cheapest others that are not closed, up to the number asked for."""
-        taken = {*opened, *closed}
-        others = [host for host in self._by_price if host not in taken]
-        return (*opened, *others[: self.count + 1 - len(opened)])
-
     def least_cost(self, opened: tuple[int, ...], closed: tuple[int, ...] = ()) -> float:
-        """The least that the stations can cost with these among them."""
-        return math.fsum(self._price[host] for host in self.cheapest_hosts(opened, closed))
+        """The least that the stations can cost with the opened hosts among them, and none of the closed."""
+        decided = {*opened, *closed}
+        others = [host for host in self._by_price if host not in decided][: self.count + 1 - len(opened)]
+        return math.fsum(self._price[host] for host in (*opened, *others))
 
-    @property
+    @cached_property
     def cheapest(self) -> float:
         return min(self.least_cost((central,)) for central in self.centrals)
+
+    def random_hosts(self, generator: Random, budget: float) -> tuple[int, ...]:
+        """A central station and the others, within a budget that pays for the cheapest."""
+        opened: tuple[int, ...] = ()
+        while len(opened) <= self.count:
+            free = [host for host in (self.hosts if opened else self.centrals) if host not in opened]
+            opened += (
+                generator.choice([host for host in free if self.least_cost((*opened, host)) <= budget]),
+            )
+        return opened
 
     def allows(self, placement: Placement) -> bool:
         """Whether a placement, with every node assigned, meets the request."""
