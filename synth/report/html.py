@@ -1,0 +1,67 @@
+"""The report, and the plainer fragment that a notebook shows."""
+
+import base64
+import hashlib
+from importlib.resources import files
+from itertools import takewhile
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from .. import __version__
+from ..presentation import Presentation
+from .chart import chart
+from .html_map import switchable_map
+from .html_table import ROWS_AT_FIRST, html_table
+from .map import atlas
+from .svg import svg_picture
+from .text import visible
+
+MOST_ROWS = 20_000
+_NOTEBOOK_ROWS = 20
+
+
+def report_html(presentation: Presentation, command: str) -> str:
+    tables = [html_table(table, MOST_ROWS) for table in presentation.tables if table.rows]
+    leading = list(takewhile(lambda table: not table.is_long, tables))[:2]
+    script = _asset("report.js")
+    return _rendered(
+        "report.html",
+        presentation,
+        command=command,
+        version=__version__,
+        map=switchable_map(presentation.scenes),
+        leading_tables=leading,
+        other_tables=tables[len(leading) :],
+        rows_at_first=ROWS_AT_FIRST,
+        style=_asset("report.css"),
+        script=script,
+        script_digest=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    )
+
+
+def fragment_html(presentation: Presentation) -> str:
+    """With no script, no id and no style sheet, so that it cannot disturb the page around it."""
+    tables = [html_table(table, _NOTEBOOK_ROWS) for table in presentation.tables if table.rows]
+    return _rendered("notebook.html", presentation, sheets=atlas(presentation.scenes[:1]), tables=tables)
+
+
+def _rendered(template: str, presentation: Presentation, **parts: Any) -> str:
+    environment = Environment(
+        loader=PackageLoader(__package__),
+        autoescape=True,
+        undefined=StrictUndefined,
+        finalize=lambda value: visible(value) if type(value) is str else value,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    environment.filters["svg"] = lambda picture: Markup(svg_picture(picture))
+    environment.filters["thousands"] = "{:,}".format
+    charts = [chart(curve) for curve in presentation.curves if curve.points]
+    return environment.get_template(template).render(result=presentation, charts=charts, **parts)
+
+
+def _asset(name: str) -> Markup:
+    return Markup((files(__package__) / "templates" / name).read_text(encoding="utf-8"))

@@ -1,0 +1,128 @@
+"""Places for nodes that have no coordinates, such that distance on the page follows distance in hops.
+
+networkx's layouts of this quality need SciPy, and take minutes on the largest networks.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .projection import Points
+
+Neighbours = Sequence[Sequence[int]]
+
+GOLDEN_ANGLE = 2.399963  # successive multiples point in well-spread directions
+_PIVOTS = 24
+_MOST_REFINED = 1200  # refining takes time and memory in the square of the node count
+_MOST_RETRIED = 30
+
+
+def laid_out(neighbours: Neighbours) -> Points:
+    """Pivot MDS, refined by stress majorization. A small network tries several starts for fewer crossings."""
+    count = len(neighbours)
+    if count < 3:
+        return np.array([[0.0, 0.0], [1.0, 0.0]])[:count]
+    places = _pivot_scaling(neighbours)
+    if count > _MOST_REFINED:
+        return places
+    hops = np.array([_hops_from(node, neighbours) for node in range(count)])
+    hops[hops < 0] = hops.max() + 1.5
+    random = np.random.default_rng(0)
+    starts = [places / (np.ptp(places) or 1) * hops.max() + random.normal(0, 0.1, places.shape)]
+    if count > _MOST_RETRIED:
+        return _lying_flat(_relaxed(starts[0], hops))
+    starts += [random.normal(size=places.shape) for _ in range(11)]
+    layouts = [_relaxed(start, hops) for start in starts]
+    return _lying_flat(min(layouts, key=lambda layout: _crossings(layout, neighbours)))
+
+
+def filled_in(places: Points, neighbours: Neighbours) -> Points:
+    """Put each node whose place is NaN among its neighbours, or beneath the map if none has a place."""
+    places = places.copy()
+    known = ~np.isnan(places[:, 0])
+    low, span = places[known].min(axis=0), np.ptp(places[known], axis=0).max()
+    step = span * min(0.12, 0.5 / np.sqrt(len(places)))
+    reached = list(_breadth_first(np.flatnonzero(known).tolist(), neighbours))
+    for node, parent in reached:
+        places[node] = places[parent] + step * _direction(node)
+    between = [node for node, _ in reached if len(neighbours[node]) > 1]
+    for _ in range(min(20, 1 + 20_000 // (len(between) + 1))):
+        for node in between:
+            places[node] = places[list(neighbours[node])].mean(axis=0) + step / 5 * _direction(node)
+    for node, parent in reached:
+        if len(neighbours[node]) == 1:
+            places[node] = places[parent] + step * _direction(node)
+    adrift = np.flatnonzero(np.isnan(places[:, 0]))
+    rows, columns = np.divmod(np.arange(len(adrift)), int(span / step) + 1)
+    places[adrift] = low + step * np.column_stack([columns, -1 - rows])
+    return places
+
+
+def _direction(turns: int) -> NDArray[np.float64]:
+    return np.array([np.cos(turns * GOLDEN_ANGLE), np.sin(turns * GOLDEN_ANGLE)])
+
+
+def _breadth_first(starts: Iterable[int], neighbours: Neighbours) -> Iterator[tuple[int, int]]:
+    """Each further node that can be reached, with the one that it was reached from."""
+    queue = list(starts)
+    seen = set(queue)
+    for parent in queue:
+        for node in neighbours[parent]:
+            if node not in seen:
+                seen.add(node)
+                queue.append(node)
+                yield node, parent
+
+
+def _hops_from(start: int, neighbours: Neighbours) -> NDArray[np.float64]:
+    """The hops to each node, or −1 where there is no way."""
+    hops = [-1.0] * len(neighbours)
+    hops[start] = 0.0
+    for node, parent in _breadth_first([start], neighbours):
+        hops[node] = hops[parent] + 1
+    return np.array(hops)
+
+
+def _pivot_scaling(neighbours: Neighbours) -> Points:
+    """Classical scaling on the distances to a few far-apart nodes."""
+    columns = []
+    nearest = np.full(len(neighbours), np.inf)
+    for _ in range(min(_PIVOTS, len(neighbours))):
+        hops = _hops_from(int(nearest.argmax()), neighbours)
+        hops[hops < 0] = hops.max() + 2
+        nearest = np.minimum(nearest, hops)
+        columns.append(hops**2)
+    squares = np.column_stack(columns)
+    centred = squares - squares.mean(axis=0) - squares.mean(axis=1, keepdims=True) + squares.mean()
+    strengths, directions = np.linalg.eigh(centred.T @ centred)
+    return np.asarray(centred @ directions[:, :-3:-1] / np.maximum(strengths[:-3:-1], 1e-9) ** 0.25)
+
+
+def _relaxed(start: Points, hops: NDArray[np.float64]) -> Points:
+    """Lower the stress, Σ (distance − hops)² / hops², by repeated Guttman transforms."""
+    inverse_hops = np.divide(1, hops, out=np.zeros_like(hops), where=hops > 0)
+    weights = inverse_hops**2
+    solver = np.linalg.inv(np.diag(weights.sum(axis=1)) - weights + 1 / len(hops))
+    places = start
+    for _ in range(120 if len(hops) < 300 else 40):
+        squares = (places**2).sum(axis=1)
+        pull = inverse_hops / np.sqrt(np.maximum(squares[:, None] + squares - 2 * places @ places.T, 1e-9))
+        places = solver @ (pull.sum(axis=1)[:, None] * places - pull @ places)
+    return places
+
+
+def _crossings(places: Points, neighbours: Neighbours) -> int:
+    pairs = [(node, other) for node, others in enumerate(neighbours) for other in others if node < other]
+    starts, ends = (places @ np.array([1, 1j]))[np.array(pairs, dtype=int).reshape(-1, 2).T]
+    along = np.conj(ends - starts)[:, None]
+    sides = (along * (starts - starts[:, None])).imag * (along * (ends - starts[:, None])).imag
+    straddles = sides < -1e-9
+    return int((straddles & straddles.T).sum())
+
+
+def _lying_flat(places: Points) -> Points:
+    """Turn the longest direction across the page, with the first node towards the top left."""
+    places = places - places.mean(axis=0)
+    places = places @ np.linalg.eigh(places.T @ places)[1][:, ::-1]
+    return np.asarray(places * np.where(places[0] * [-1, 1] < 0, -1, 1))

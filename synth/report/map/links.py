@@ -1,0 +1,168 @@
+"""How a scene's links are drawn. Each state has a width, a dash or a badge as well as a colour."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import cycle
+
+from ...figures import amount
+from ...presentation import Scene
+from ..shapes import ACCENT, INK, MUTED, PAPER, Line, Marker, Pen, Point
+from .arcs import Arc, arcs_for
+from .frame import Frame
+from .hints import link_hint, removed_link_hint
+from .legend import Legend, sample
+
+WEAK = "#c62828"
+WEAK_GLOW = "#f9c9c4"
+NEARLY_FULL = 0.8
+
+_PLAIN = "#94a3b2"
+_ADDED, _REMOVED, _UPGRADED, _FULL = "#00875a", "#b3261e", "#7b3fb5", "#b85c00"
+_ROLE_PENS = (
+    Pen(ACCENT, 5),
+    Pen("#d95f02", 4.5, (10, 5)),
+    Pen("#7b3fb5", 4.5, (3, 3)),
+    Pen("#00796b", 4.5, (12, 3, 3, 3)),
+    Pen(INK, 3, (6, 6)),
+)
+_MOST_BADGES = 30  # of one kind; more would bury the map
+_BADGE_RADIUS = 7.5
+
+
+@dataclass(frozen=True)
+class State:
+    """Something true of a link, and how the map shows it."""
+
+    meaning: str
+    pen: Pen | None = None  # in place of the ordinary line
+    glow: bool = False
+    hollow: bool = False
+    badge: Marker | None = None
+
+
+def _badge(text: str, colour: str, shape: str = "circle") -> Marker:
+    return Marker((0, 0), shape, _BADGE_RADIUS, colour, Pen(PAPER, 1.2), text)
+
+
+_IS_ADDED = State("Added link", Pen(_ADDED, 4.5), badge=_badge("+", _ADDED))
+_IS_REMOVED = State("Removed link", Pen(_REMOVED, 2.5, (5, 4)), badge=_badge("×", _REMOVED))
+_IS_UPGRADED = State("Capacity added", Pen(_UPGRADED, 4), badge=_badge("↑", _UPGRADED, "square"))
+_IS_WEAK = State("Weak link", glow=True, badge=_badge("!", WEAK, "diamond"))
+_IS_FULL = State(f"At least {NEARLY_FULL:.0%} full", Pen(_FULL, 5), hollow=True)
+_ARROW = Marker((0, 0), "arrow", 6, MUTED)
+
+
+class LinkLayer:
+    """The lines of one scene, the badges that sit on them, and their part of the legend."""
+
+    def __init__(self, scene: Scene, frame: Frame) -> None:
+        self._scene, self._frame = scene, frame
+        self._thin = min(2.0, max(0.5, frame.radius * 0.36))
+        self._heaviest = max(scene.link_load.values(), default=0.0)
+        self._states = _states(scene)
+        self._crowded = _crowded_meanings(self._states)
+        self.lines: list[Line] = []
+        self.badges: list[Marker] = []
+        self.legend = self._legend()
+        links = (*scene.network.links, *scene.removed)
+        arcs = arcs_for(links, frame)
+        for index in sorted(range(len(links)), key=self._prominence):
+            self._draw(index, arcs[index], links[index].one_way)
+        self.lines.sort(key=lambda line: line.pen.colour != WEAK_GLOW)
+
+    def _prominence(self, index: int) -> int:
+        states = self._states.get(index, [])
+        return len(states) + 5 * (_IS_ADDED in states)
+
+    def _draw(self, index: int, arc: Arc, one_way: bool) -> None:
+        states = self._states.get(index, [])
+        hint, points = self._hint(index, states), arc.points()
+        pens = self._pens(states, self._scene.link_load.get(index, 0.0))
+        self.lines += [Line(points, pen, hint) for pen in pens]
+        if one_way:
+            share = max(0.6, 1 - (2 * self._frame.radius + 12) / (arc.length or 1))
+            radius = min(self._frame.radius, 5) + max(pen.width for pen in pens) * 0.7
+            self.badges.append(
+                replace(_ARROW, at=arc.at(share), radius=radius, angle=arc.heading(share), hint=hint)
+            )
+        for state in states:
+            if state.badge and state.meaning not in self._crowded:
+                self.badges.append(replace(state.badge, at=self._free_spot(arc, state.badge), hint=hint))
+
+    def _pens(self, states: list[State], load: float) -> list[Pen]:
+        """The strokes of one link, from the lowest up."""
+        width = self._thin * (1 + 2.5 * load / self._heaviest if self._heaviest else 1)
+        pen = next((state.pen for state in states if state.pen), Pen(_PLAIN, width))
+        pen = replace(pen, width=round(max(pen.width, width), 1))
+        pens = [pen]
+        if any(state.glow for state in states):
+            pens = [Pen(WEAK_GLOW, pen.width + 8), replace(pen, colour=WEAK) if pen.colour == _PLAIN else pen]
+        if any(state.hollow for state in states):
+            pens.append(Pen(PAPER, pen.width * 0.3))
+        return pens
+
+    def _hint(self, index: int, states: list[State]) -> str:
+        network = self._scene.network
+        if _IS_REMOVED in states:
+            return removed_link_hint(network, self._scene.removed[index - len(network.links)])
+        changes = [state.meaning for state in states if state in (_IS_ADDED, _IS_UPGRADED)]
+        return link_hint(self._scene, index, ". ".join(changes))
+
+    def _free_spot(self, arc: Arc, badge: Marker) -> Point:
+        """The middle of the link, or the nearest spot to it that covers no node and no other badge."""
+        reach = badge.reach[0]
+        nearby = arc.length + 60
+        taken = [(other.at, other.reach[0]) for other in self.badges]
+        taken += [(place, self._frame.radius + 2) for place in self._frame.places]
+        taken = [(place, radius) for place, radius in taken if math.dist(place, arc.start) < nearby]
+
+        def overlap(spot: Point) -> float:
+            return sum(max(0.0, reach + radius + 1 - math.dist(spot, place)) for place, radius in taken)
+
+        asides = (0, reach + 3, -reach - 3) if arc.length > 5 * reach else (reach + 4, -reach - 4)
+        return min(
+            (arc.at(share, aside) for aside in asides for share in (0.5, 0.4, 0.6, 0.3, 0.7)), key=overlap
+        )
+
+    def _legend(self) -> Legend:
+        legend: Legend = {}
+        for state in {state.meaning: state for states in self._states.values() for state in states}.values():
+            badges = [state.badge] if state.badge and state.meaning not in self._crowded else []
+            legend[state.meaning] = sample(*self._pens([state], 0), *badges)
+        plain = self._pens([], 0)
+        if self._scene.network.links:
+            legend["Link"] = sample(*plain)
+        if self._heaviest:
+            meaning = f"Width shows load, up to {amount(self._heaviest).text}"
+            legend[meaning] = sample(*self._pens([], self._heaviest))
+        if any(link.one_way for link in self._scene.network.links):
+            legend["One-way link"] = sample(*plain, _ARROW)
+        return legend
+
+
+def _states(scene: Scene) -> dict[int, list[State]]:
+    """By link, the most telling first. Removed links are numbered on from the others."""
+    states: dict[int, list[State]] = {}
+    for index, state in _each_state(scene):
+        states.setdefault(index, []).append(state)
+    return states
+
+
+def _each_state(scene: Scene) -> Iterator[tuple[int, State]]:
+    yield from ((index, _IS_ADDED) for index in scene.added)
+    yield from ((len(scene.network.links) + index, _IS_REMOVED) for index in range(len(scene.removed)))
+    yield from ((index, _IS_UPGRADED) for index in scene.upgraded)
+    pens = dict(zip(dict.fromkeys(scene.marked_links.values()), cycle(_ROLE_PENS)))
+    for index, role in scene.marked_links.items():
+        yield index, State(role[:1].upper() + role[1:], pens[role])
+    yield from ((index, _IS_WEAK) for index in scene.weak_links)
+    for index, share in scene.utilization.items():
+        if share >= NEARLY_FULL:
+            yield index, replace(_IS_FULL, badge=_badge(f"{share:.0%}", _FULL, "tag"))
+
+
+def _crowded_meanings(states: dict[int, list[State]]) -> set[str]:
+    counts = Counter(state.meaning for each in states.values() for state in each)
+    return {meaning for meaning, count in counts.items() if count > _MOST_BADGES}

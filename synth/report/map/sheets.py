@@ -1,0 +1,130 @@
+"""Scenes that have the same nodes share a sheet, so that nothing moves when the reader changes design."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from ...figures import counted
+from ...presentation import Scene
+from ..chart import round_number
+from ..shapes import MUTED, Label, Line, Marker, Pen, Picture, Shape
+from ..text import shortened
+from .frame import Frame, frame_for
+from .labels import Lettering, Name
+from .legend import Legend
+from .links import LinkLayer
+from .nodes import NodeLayer
+
+_PHONE_WIDTH = 350
+_CLOSER_ZOOMS = (2.0, 4.0, 8.0)
+_MOST_NAMES = 1500
+_MOST_ESSENTIAL = 40  # in one scene
+_LONGEST_NAME = 14  # in ems
+
+
+@dataclass(frozen=True)
+class View:
+    """One scene, drawn."""
+
+    position: int  # among the scenes
+    label: str
+    layers: tuple[Sequence[Shape], ...]  # from the lowest up
+    names: dict[float, list[Label]]  # by zoom
+    legend: Legend
+
+
+@dataclass(frozen=True)
+class Sheet:
+    width: float
+    height: float
+    views: list[View]
+    caption: str
+
+    def picture(self, view: View) -> Picture:
+        shapes = tuple(shape for layer in (*view.layers, view.names[1]) for shape in layer)
+        return Picture(self.width, self.height, f"Map: {view.label}", shapes)
+
+
+def atlas(scenes: Sequence[Scene], zoomable: bool = False) -> list[Sheet]:
+    alike: dict[object, dict[int, Scene]] = {}
+    for position, scene in enumerate(scenes):
+        nodes = tuple((node.id, node.lat, node.lon) for node in scene.network.nodes)
+        alike.setdefault((nodes, scene.network.drawing), {})[position] = scene
+    return [_sheet(group, zoomable) for group in alike.values()]
+
+
+def _sheet(scenes: dict[int, Scene], zoomable: bool) -> Sheet:
+    first = next(iter(scenes.values()))
+    frame = frame_for(first.network, (*first.network.links, *first.removed))
+    layers = [(LinkLayer(scene, frame), NodeLayer(scene, frame)) for scene in scenes.values()]
+    lines = list({line.points: line for links, _ in layers for line in links.lines}.values())
+    markers = {
+        (m.at, m.radius, m.text): m for links, nodes in layers for m in (*links.badges, *nodes.markers)
+    }
+    names = _names(list(scenes.values()))
+    placed: dict[float, dict[int, Label]] = {}
+    for zoom in (_PHONE_WIDTH / frame.width, 1.0, *_CLOSER_ZOOMS) if zoomable else (1.0,):
+        placed[zoom] = _lettered(frame, zoom, lines, list(markers.values()), names)
+        if zoom > 1 and len(placed[zoom]) == len(names):
+            break
+    views = [
+        View(
+            position,
+            scene.label,
+            (_scale_bar(frame), nodes.tethers, links.lines, nodes.markers, links.badges),
+            {zoom: _emphasized(labels, _essential_nodes(scene)) for zoom, labels in placed.items()},
+            links.legend | nodes.legend,
+        )
+        for (position, scene), (links, nodes) in zip(scenes.items(), layers, strict=True)
+    ]
+    unnamed = sum(not node.junction for node in first.network.nodes) - len(placed[1])
+    caption = frame.caption + (f" There is no room for {counted(unnamed, 'name')}." if unnamed > 0 else "")
+    return Sheet(frame.width, frame.height, views, caption)
+
+
+def _essential_nodes(scene: Scene) -> list[int]:
+    """The nodes that the answer speaks of."""
+    links = scene.network.links
+    stations = () if scene.placement is None else (scene.placement.central, *scene.placement.stations)
+    changed = [*(links[index] for index in (*scene.added, *scene.upgraded)), *scene.removed]
+    noted = [links[index] for index in (*scene.marked_links, *scene.weak_links)]
+    ends = [[end for link in group for end in (link.source, link.target)] for group in (changed, noted)]
+    return list(dict.fromkeys([*stations, *ends[0], *scene.weak_nodes, *ends[1]]))[:_MOST_ESSENTIAL]
+
+
+def _names(scenes: list[Scene]) -> list[Name]:
+    """In the order in which they get room: the essential ones, then the best linked."""
+    network = scenes[0].network
+    essential = dict.fromkeys(node for scene in scenes for node in _essential_nodes(scene))
+    degrees = Counter(end for link in network.links for end in (link.source, link.target))
+    others = [
+        index for index, node in enumerate(network.nodes) if index not in essential and not node.junction
+    ]
+    order = [*essential, *sorted(others, key=lambda node: -degrees[node])][:_MOST_NAMES]
+    return [
+        Name(node, shortened(network.nodes[node].id, 1, _LONGEST_NAME), node in essential) for node in order
+    ]
+
+
+def _lettered(
+    frame: Frame, zoom: float, lines: list[Line], markers: list[Marker], names: list[Name]
+) -> dict[int, Label]:
+    lettering = Lettering(frame, zoom, lines, markers)
+    if frame.pixels_a_km:
+        lettering.reserve((0, frame.height - 32, 150, frame.height))
+    return {name.node: label for name in names if (label := lettering.place(name))}
+
+
+def _emphasized(labels: dict[int, Label], essential: list[int]) -> list[Label]:
+    return [replace(label, bold=True) if node in essential else label for node, label in labels.items()]
+
+
+def _scale_bar(frame: Frame) -> list[Shape]:
+    if not frame.pixels_a_km:
+        return []
+    km = round_number(50 / frame.pixels_a_km)
+    left, right, y = 14, 14 + km * frame.pixels_a_km, frame.height - 10
+    return [
+        Line(((left, y - 4), (left, y), (right, y), (right, y - 4)), Pen(MUTED, 1)),
+        Label(((left + right) / 2, y - 6), f"{km:,g} km", 11, "middle", MUTED),
+    ]

@@ -1,0 +1,116 @@
+"""Shapes as PNG or PDF, through matplotlib's objects alone: pyplot and rcParams are shared by threads."""
+
+import io
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
+from matplotlib import patheffects
+from matplotlib.artist import Artist
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.backends.backend_pdf import FigureCanvasPdf
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.text import Text
+from matplotlib.transforms import Affine2D
+
+from .fonts import Fonts, fonts_for
+from .shapes import PAPER, Label, Line, Marker, Pen, Picture, Point, Shape, baseline
+
+_PIXELS_AN_INCH = 96
+_POINTS_A_PIXEL = 72 / _PIXELS_AN_INCH
+_PNG_SHARPNESS = 2
+_FONT_SCALE = 0.88  # matplotlib's own DejaVu Sans is wider than the text that the layout measured
+_BOLD_FONT_SCALE = 0.84
+_NO_EDGE = Pen("none", 0)
+
+
+def painted(picture: Picture, extension: str) -> bytes:
+    parts = list(_parts(picture, (0, 0)))
+    fonts = fonts_for("".join(s.text for _, shapes in parts for s in shapes if not isinstance(s, Line)))
+    size = (picture.width / _PIXELS_AN_INCH, picture.height / _PIXELS_AN_INCH)
+    figure = Figure(size, dpi=_PIXELS_AN_INCH * _PNG_SHARPNESS, facecolor=PAPER, frameon=True, layout="none")
+    for (x, y), shapes in parts:
+        to_page = Affine2D().translate(x, y - picture.height).scale(1 / picture.width, -1 / picture.height)
+        for artist in _artists(shapes, fonts):
+            artist.set(transform=to_page + figure.transFigure, zorder=1, snap=False)
+            figure.add_artist(artist)
+    file = io.BytesIO()
+    if extension == "pdf":
+        FigureCanvasPdf(figure).print_pdf(file, metadata={"Title": picture.title, "CreationDate": None})  # type: ignore[no-untyped-call]
+    else:
+        FigureCanvasAgg(figure).print_png(file)  # type: ignore[no-untyped-call]
+    return file.getvalue()
+
+
+def _parts(picture: Picture, corner: Point) -> Iterator[tuple[Point, Sequence[Shape]]]:
+    yield corner, picture.shapes
+    for (x, y), inset in picture.insets:
+        yield from _parts(inset, (corner[0] + x, corner[1] + y))
+
+
+def _artists(shapes: Sequence[Shape], fonts: Fonts) -> Iterator[Artist]:
+    """Runs of lines and of markers become one collection each, which keeps a large map quick."""
+    for _, group in groupby(shapes, key=type):
+        run = list(group)
+        if lines := [shape for shape in run if isinstance(shape, Line)]:
+            yield _lines(lines)
+        if markers := [shape for shape in run if isinstance(shape, Marker)]:
+            yield _markers(markers)
+            yield from (_text(_inscription(marker), fonts) for marker in markers if marker.text)
+        for label in (shape for shape in run if isinstance(shape, Label)):
+            if label.halo:  # drawn as outlines, so it goes beneath a copy that stays text
+                yield _halo(label, fonts)
+            yield _text(label, fonts)
+
+
+def _lines(lines: list[Line]) -> Artist:
+    return LineCollection(
+        [line.points for line in lines],
+        colors=[line.pen.colour for line in lines],
+        linewidths=[line.pen.width * _POINTS_A_PIXEL for line in lines],
+        linestyles=[_dashes(line.pen) for line in lines],
+        joinstyle="round",
+    )
+
+
+def _markers(markers: list[Marker]) -> Artist:
+    edges = [marker.edge or _NO_EDGE for marker in markers]
+    return PolyCollection(
+        [[(marker.at[0] + x, marker.at[1] + y) for x, y in marker.outline()] for marker in markers],
+        facecolors=[marker.fill or "none" for marker in markers],
+        edgecolors=[edge.colour for edge in edges],
+        linewidths=[edge.width * _POINTS_A_PIXEL for edge in edges],
+        linestyles=[_dashes(edge) for edge in edges],
+        joinstyle="round",
+    )
+
+
+def _dashes(pen: Pen) -> str | tuple[float, tuple[float, ...]]:
+    return (0, tuple(dash / pen.width for dash in pen.dashes)) if pen.dashes else "solid"
+
+
+def _inscription(marker: Marker) -> Label:
+    (x, y), size = marker.at, marker.text_size
+    return Label((x, baseline(y, size * 0.9)), marker.text, size, "middle", PAPER, bold=True)
+
+
+def _halo(label: Label, fonts: Fonts) -> Artist:
+    halo = _text(label, fonts)
+    halo.set_color(PAPER)
+    halo.set_path_effects([patheffects.Stroke(linewidth=label.size / 4 * _POINTS_A_PIXEL, foreground=PAPER)])
+    return halo
+
+
+def _text(label: Label, fonts: Fonts) -> Text:
+    size = label.size * _POINTS_A_PIXEL * (_BOLD_FONT_SCALE if label.bold else _FONT_SCALE)
+    return Text(
+        *label.at,
+        fonts.drawable(label.text),
+        color=label.colour,
+        fontproperties=FontProperties(fonts.families, weight="bold" if label.bold else "normal", size=size),
+        horizontalalignment={"start": "left", "middle": "center", "end": "right"}[label.anchor],
+        verticalalignment="baseline",
+        parse_math=False,
+        usetex=False,
+    )

@@ -1,0 +1,81 @@
+"""One page that stands alone: the answer, the first map with its legend, and the curves."""
+
+from ..presentation import Presentation
+from . import chart
+from .map import atlas
+from .map.legend import SAMPLE_HEIGHT, SAMPLE_WIDTH, Legend
+from .shapes import INK, MUTED, Label, Picture, Point
+from .text import visible, wrapped
+
+_MARGIN = 28
+_LEGEND_WIDTH = 270
+_LEAST_WIDTH = 640
+
+
+def poster(presentation: Presentation) -> Picture:
+    side_width = chart.WIDTH if presentation.curves else _LEGEND_WIDTH
+    columns: list[Picture] = []
+    side: list[Picture] = []
+    for sheet in atlas(presentation.scenes[:1]):
+        view = sheet.views[0]
+        columns.append(sheet.picture(view))
+        side += [_paragraph(view.label, 15, side_width, bold=True), _legend(view.legend, side_width)]
+        side.append(_paragraph(sheet.caption, 11.5, side_width, MUTED))
+    for curve in presentation.curves:
+        side += [_paragraph(curve.title, 15, side_width, bold=True, above=14), chart.chart(curve)]
+    body = _row([*columns, _column(side, 8)], _MARGIN)
+    width = max(body.width, _LEAST_WIDTH)
+    page = _column(
+        [
+            _paragraph(presentation.title, 13, width, MUTED),
+            _paragraph(presentation.headline, 21, width, bold=True),
+            body,
+            *(_paragraph(f"Not exact: {line}", 12, width) for line in presentation.inexact),
+        ],
+        10,
+    )
+    title = visible(presentation.title)
+    return Picture(
+        round(width + 2 * _MARGIN), round(page.height + 2 * _MARGIN), title, (), (((_MARGIN, _MARGIN), page),)
+    )
+
+
+def _paragraph(
+    text: str, size: float, width: float, colour: str = INK, bold: bool = False, above: float = 0
+) -> Picture:
+    lines = wrapped(text, size, width, bold)
+    labels = [
+        Label((0, above + size * (1.05 + 1.35 * row)), line, size, colour=colour, bold=bold)
+        for row, line in enumerate(lines)
+    ]
+    return Picture(width, above + size * 1.35 * len(lines), "", tuple(labels))
+
+
+def _legend(legend: Legend, width: float) -> Picture:
+    size = 13
+    above = (SAMPLE_HEIGHT - 1.4 * size) / 2
+    rows = [
+        _row([sample, _paragraph(meaning, size, width - SAMPLE_WIDTH - 8, above=above)], 8)
+        for meaning, sample in legend.items()
+    ]
+    return _column(rows, 1)
+
+
+def _column(pictures: list[Picture], gap: float) -> Picture:
+    insets: list[tuple[Point, Picture]] = []
+    top = 0.0
+    for picture in pictures:
+        insets.append(((0, top), picture))
+        top += picture.height + gap
+    return Picture(
+        max((each.width for each in pictures), default=0), max(top - gap, 0), "", (), tuple(insets)
+    )
+
+
+def _row(pictures: list[Picture], gap: float) -> Picture:
+    insets: list[tuple[Point, Picture]] = []
+    left = 0.0
+    for picture in pictures:
+        insets.append(((left, 0), picture))
+        left += picture.width + gap
+    return Picture(left - gap, max(each.height for each in pictures), "", (), tuple(insets))
