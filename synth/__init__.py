@@ -9,9 +9,11 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from synth_evaluators.model import InputError, LimitError, Network, SynthError, UnreachableError
 
+    from .api.analyze import analyze
     from .api.evaluate import evaluate
     from .api.load import from_networkx, load, save, to_networkx
     from .api.optimize import optimize
+    from .api.protect import protect
     from .api.rank import rank
 
 _HOMES = {
@@ -20,10 +22,12 @@ _HOMES = {
     "Network": "synth_evaluators.model",
     "SynthError": "synth_evaluators.model",
     "UnreachableError": "synth_evaluators.model",
+    "analyze": ".api.analyze",
     "evaluate": ".api.evaluate",
     "from_networkx": ".api.load",
     "load": ".api.load",
     "optimize": ".api.optimize",
+    "protect": ".api.protect",
     "rank": ".api.rank",
     "save": ".api.load",
     "to_networkx": ".api.load",
@@ -35,10 +39,12 @@ __all__ = [
     "Network",
     "SynthError",
     "UnreachableError",
+    "analyze",
     "evaluate",
     "from_networkx",
     "load",
     "optimize",
+    "protect",
     "rank",
     "save",
     "to_networkx",

@@ -43,6 +43,9 @@ class Options(LoadOptions, total=False):
     csv: Path | None
 
 
+NOT_FOR_PROTECT = ("terminals", "scores", "scale_demands", "reservation", "max_routes", "max_hops")
+
+
 def require_known(given: Mapping[str, object], known: Iterable[str]) -> None:
     """Do for `**options` what Python does for named parameters."""
     for name in given:

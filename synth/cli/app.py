@@ -6,8 +6,10 @@ import typer
 
 import synth
 
+from .analyze import analyze
 from .evaluate import evaluate
 from .optimize import optimize
+from .protect import protect
 from .rank import rank
 
 app = typer.Typer(
@@ -44,5 +46,7 @@ for command in (
     evaluate,
     optimize,
     rank,
+    analyze,
+    protect,
 ):
     app.command()(command)

@@ -17,7 +17,9 @@ from ..results import Result
 _INTERRUPTED = 130
 
 
-def command(*groups: type) -> Callable[[Callable[..., Result | None]], Callable[..., None]]:
+def command(
+    *groups: type, without: tuple[str, ...] = ()
+) -> Callable[[Callable[..., Result | None]], Callable[..., None]]:
     """Make a command from a function that takes the groups' options as `**shared`, and returns a result."""
 
     def decorate(function: Callable[..., Result | None]) -> Callable[..., None]:
@@ -34,7 +36,7 @@ def command(*groups: type) -> Callable[[Callable[..., Result | None]], Callable[
             )
             for group in groups
             for name, kind in group.__annotations__.items()
-            if all(name != each.name for each in own)
+            if name not in without and all(name != each.name for each in own)
         ]
         run.__name__, run.__doc__ = function.__name__, function.__doc__
         run.__annotations__ = {each.name: each.annotation for each in (*own, *shared)}

@@ -1,0 +1,79 @@
+"""Plans each scheme for a connection, and scores it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from .. import watch
+from ..connectivity.classical.elements import Element, Elements, union
+from ..model import LimitError, Loss, Network, Settings
+from .condition import condition_loss
+from .connection import Connection, Route, Scheme
+from .cycles import plan_p_cycle, plan_ring
+from .restoration import restoration_loss, useful_links
+from .routes import MAX_ROUTES_TRIED, NotPossible, RouteFinder
+from .sections import Plan, plan_routes, plan_sections
+
+
+@dataclass(frozen=True)
+class Outcome:
+    scheme: Scheme
+    possible: bool | None  # None when a limit stopped the search for its routes
+    loss: Loss | None = None
+    routes: Sequence[Route] = ()
+    backups: Sequence[Route] = ()
+    spare_capacity: int | None = None
+    cut: tuple[Element, ...] | None = None  # what prevents the scheme
+    note: str | None = None
+
+
+def compare(
+    network: Network, connection: Connection, schemes: Sequence[Scheme], settings: Settings
+) -> list[Outcome]:
+    elements = Elements(network)
+    outcomes = []
+    for done, scheme in enumerate(schemes):
+        watch.progress("Comparing schemes", done, len(schemes))
+        try:
+            outcomes.append(_outcome(elements, connection, scheme, settings))
+        except NotPossible as refusal:
+            outcomes.append(Outcome(scheme, False, cut=refusal.cut, note=f"{refusal}."))
+        except LimitError as error:
+            outcomes.append(Outcome(scheme, None, note=str(error)))
+    return outcomes
+
+
+def _outcome(elements: Elements, connection: Connection, scheme: Scheme, settings: Settings) -> Outcome:
+    if scheme.name == "restoration":
+        return _restoration(elements, connection, scheme, settings)
+    # A cycle passes no node twice.
+    on_cycle = scheme.scope in ("ring", "p-cycle") and connection.disjoint == "link"
+    finder = RouteFinder(elements, "node" if on_cycle else connection.disjoint)
+    plan = _plan(elements, finder, connection, scheme)
+    loss = condition_loss(elements, plan.condition)
+    notes = [plan.note] if plan.note else []
+    if finder.unproved:
+        notes.append(f"These are the best routes of the {MAX_ROUTES_TRIED} tried, and not proved best.")
+    return Outcome(
+        scheme, True, loss, plan.routes, plan.backups, plan.spare_capacity, note=" ".join(notes) or None
+    )
+
+
+def _plan(elements: Elements, finder: RouteFinder, connection: Connection, scheme: Scheme) -> Plan:
+    if scheme.scope == "ring":
+        return plan_ring(elements, finder, connection)
+    if scheme.scope == "p-cycle":
+        return plan_p_cycle(elements, finder, connection)
+    return (plan_routes if scheme.scope == "route" else plan_sections)(elements, finder, connection, scheme)
+
+
+def _restoration(elements: Elements, connection: Connection, scheme: Scheme, settings: Settings) -> Outcome:
+    """Routes are found after the failure, so given ones do not bind, and risks need no avoiding."""
+    disjoint = "link" if connection.disjoint == "link" else "node"
+    connection = replace(connection, disjoint=disjoint)
+    ends = (connection.source, connection.target)
+    routes = RouteFinder(elements, disjoint).best(*ends, scheme.working)
+    low, high = restoration_loss(elements, connection, scheme.working, settings)
+    if low < high:
+        high = max(low, min(high, elements.any_down(union(elements.needs(*route) for route in routes))))
+    spare = len(useful_links(elements.network, *ends)) - sum(len(route.links) for route in routes)
+    return Outcome(scheme, True, Loss(low, high), routes, spare_capacity=spare)

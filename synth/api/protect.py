@@ -1,0 +1,191 @@
+"""`protect`: protection and restoration schemes for one connection, side by side."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Unpack
+
+from synth_evaluators import protection
+from synth_evaluators.model import InputError, Network, Settings
+from synth_evaluators.model.availability import HOURS_A_YEAR
+from synth_evaluators.model.errors import require_choice
+from synth_evaluators.protection import Connection, Outcome, Scheme
+
+from .. import checks
+from ..assumptions import assumptions_of
+from ..options import NOT_FOR_PROTECT, Options, Source
+from ..results import Record, Result
+from .direction import ends_of_connection
+from .element_records import ElementRecord, element_records
+from .given_routes import Nodes, Routes, given_connection
+from .records import ids_of
+from .request import prepare
+
+if TYPE_CHECKING:
+    from ..presentation import Presentation
+
+_DEFAULT_ROUTES = 2  # for n and m: the least at which all the schemes differ
+
+
+@dataclass(frozen=True)
+class SchemeRecord(Record):
+    name: str  # such as "1:2 route"; its key in `inexact` and `interval`
+    scheme: str
+    scope: str
+    working: int
+    backups: int
+    possible: bool | None
+    availability: float | None
+    unavailability: float | None
+    downtime_hours: float | None
+    spare_capacity: int | None
+    routes: list[list[str]]
+    backup_routes: list[list[str]]
+    cut: list[ElementRecord] | None
+    note: str | None
+    _outcome: Outcome = field(repr=False, compare=False)
+
+
+@dataclass(frozen=True)
+class ProtectResult(Result):
+    from_: str
+    to: str
+    disjoint: str
+    schemes: list[SchemeRecord]
+    inexact: dict[str, str]
+    interval: dict[str, list[float]]
+    assumptions: list[str]
+    _network: Network = field(repr=False, compare=False)
+
+    def _present(self) -> "Presentation":
+        from ..views.protect import present
+
+        return present(self)
+
+
+def protect(
+    network: Source,
+    from_: str | int | None = None,
+    to: str | int | None = None,
+    *,
+    working: int | None = None,
+    backups: int | None = None,
+    schemes: str | Iterable[str] | None = None,
+    scopes: str | Iterable[str] | None = None,
+    route: Routes | None = None,
+    backup_route: Routes | None = None,
+    cycle: Nodes | None = None,
+    **options: Unpack[Options],
+) -> ProtectResult:
+    """Compare the schemes between two nodes. Every availability is exact, unless `inexact` names it."""
+    for name in NOT_FOR_PROTECT:
+        if options.get(name) is not None:
+            raise InputError(
+                "it has no effect on protection", "Leave it out", place=f"--{name.replace('_', '-')}"
+            )
+    disjoint = options.get("disjoint") or "node"
+    require_choice("--disjoint", disjoint, ("link", "node", "risk"))
+    request = prepare(network, options)
+    network = request.network
+    ends = ends_of_connection(network, from_, to)
+    connection = given_connection(network, ends, disjoint, route, backup_route, cycle)
+    n = _route_count("--working", working, len(connection.routes))
+    m = _route_count("--backups", backups, 0)
+    outcomes = protection.compare(network, connection, _schemes(n, m, schemes, scopes), request.settings)
+    records = [_record(network, outcome, request.settings) for outcome in outcomes]
+    source, target = ids_of(network, ends)
+    assumptions = assumptions_of(network, ()) + _assumptions(network, connection)
+    result = ProtectResult(source, target, disjoint, records, *_inexact(records), assumptions, network)
+    given = {"working": working, "backups": backups, "schemes": schemes, "scopes": scopes}
+    routes = {"route": route, "backup_route": backup_route, "cycle": cycle}
+    return request.deliver(result, "protect", from_=from_, to=to, **given, **routes)
+
+
+def _route_count(option: str, value: int | None, given: int) -> int:
+    count = (
+        max(_DEFAULT_ROUTES, given) if value is None else checks.whole_number(option, value, max(1, given))
+    )
+    if count > protection.MAX_ROUTES:
+        raise InputError(f"{count} is too many", f"Give at most {protection.MAX_ROUTES}", place=option)
+    return count
+
+
+def _schemes(
+    working: int, backups: int, names: str | Iterable[str] | None, scopes: str | Iterable[str] | None
+) -> list[Scheme]:
+    if names is None and scopes is None:
+        return protection.usual(working, backups)
+    chosen = protection.offered(
+        working,
+        backups,
+        _choices("--schemes", names, protection.SCHEMES),
+        _choices("--scopes", scopes, protection.SCOPES),
+    )
+    if not chosen:
+        raise InputError(
+            "none of these schemes is offered at these scopes",
+            "Every scheme has route scope, 1+1 has every scope, and 1:n, (1:1)^n and m:n also have link and segment",
+            place="--scopes",
+        )
+    return chosen
+
+
+def _choices(option: str, given: str | Iterable[str] | None, known: Sequence[str]) -> Sequence[str]:
+    names = known if given is None else checks.names(option, given)
+    for name in names:
+        require_choice(option, name, known)
+    return names
+
+
+def _record(network: Network, outcome: Outcome, settings: Settings) -> SchemeRecord:
+    loss = outcome.loss.value if outcome.loss and outcome.loss.within(settings.tolerance) else None
+    return SchemeRecord(
+        _name(outcome.scheme),
+        *outcome.scheme,
+        outcome.possible,
+        None if loss is None else 1 - loss,
+        loss,
+        None if loss is None else loss * HOURS_A_YEAR,
+        outcome.spare_capacity,
+        [ids_of(network, route.nodes) for route in outcome.routes],
+        [ids_of(network, route.nodes) for route in outcome.backups],
+        None if outcome.cut is None else element_records(network, outcome.cut),
+        outcome.note,
+        outcome,
+    )
+
+
+def _name(scheme: Scheme) -> str:
+    name, scope, working, backups = scheme
+    if name in ("none", "restoration"):
+        return name if working == 1 else f"{name}, {working} routes"
+    return f"{name.replace('n', str(working)).replace('m', str(backups))} {scope}"
+
+
+def _inexact(records: Sequence[SchemeRecord]) -> tuple[dict[str, str], dict[str, list[float]]]:
+    reasons, intervals = {}, {}
+    for record in records:
+        loss = record._outcome.loss
+        if record.possible is None:
+            reasons[record.name] = record.note or ""
+        elif loss is not None and not loss.exact:
+            intervals[record.name] = [1 - loss.high, 1 - loss.low]
+            width = f"{(loss.high - loss.low) / loss.value:.2g} of the loss"
+            reasons[record.name] = (
+                f"Too many states for an exact value. The proved interval's width is {width}. Accept that with --tolerance."
+                if record.availability is None
+                else f"The middle of a proved interval, whose width is {width}."
+            )
+    return reasons, intervals
+
+
+def _assumptions(network: Network, connection: Connection) -> list[str]:
+    notes = ["Switching takes no time, and every link has room for the routes and the backups."]
+    if any(link.one_way for link in network.links):
+        notes.append("Routes cross a one-way link only in its own direction.")
+    if any(link.span_availability != link.availability for link in network.links):
+        notes.append("A two-way link counts as up only when both its directions are.")
+    if network.risks and connection.disjoint != "risk":
+        notes.append(
+            "Disjoint routes may share a risk, which the figures count. --disjoint risk keeps them apart."
+        )
+    return notes

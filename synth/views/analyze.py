@@ -1,0 +1,157 @@
+"""How the result of `analyze` reads: the weak points first."""
+
+from synth_evaluators.model.availability import HOURS_A_YEAR
+
+from .. import figures
+from ..api.analyze import AnalyzeResult
+from ..presentation import Presentation, Scene, Table
+from . import scores
+from .caveats import downtime_caveats
+from .direction import direction_scene, direction_table, direction_verdict
+from .elements import Names, some_ids
+from .extras import extra_curves, extra_tables
+from .service import demand_table, load_scenes, load_tables
+
+
+def present(result: AnalyzeResult) -> Presentation:
+    network = result._evaluation.network
+    name, names = network.name or network.source or "The network", Names(network)
+    tables = [_importance_table(result, names), _single_point_table(result, names), _cut_table(result, names)]
+    scenes = [_weak_scene(result, names)]
+    notes = [*_parts_notes(result), *downtime_caveats(result._first_part)]
+    if result.demands:
+        tables.append(demand_table(result.demands, result._top))
+    if result.load:
+        tables += load_tables(result.load, names, result._top)
+        scenes += load_scenes(result.load, network)
+    if result.direction:
+        tables.insert(0, direction_table(result.direction))
+        scenes.append(direction_scene(result.direction, network))
+        notes.insert(0, direction_verdict(result.direction))
+    if set(result._evaluation.losses) - {"connectivity", "unavailability"}:
+        tables.append(scores.score_table(result._evaluation))
+    own = [
+        f"{key}: {reason}" for key, reason in result.inexact.items() if key not in result._evaluation.inexact
+    ]
+    return Presentation(
+        title=f"Weak points of {name}",
+        headline=f"{name}: {_verdict(result, names)}",
+        tables=(*tables, *extra_tables(result, names)),
+        scenes=tuple(scenes),
+        curves=extra_curves(result),
+        notes=tuple(notes),
+        inexact=(*scores.inexact_lines([result._evaluation, result._first_part]), *own),
+        assumptions=tuple(result.assumptions),
+    )
+
+
+def _verdict(result: AnalyzeResult, names: Names) -> str:
+    sentences = []
+    loss = result._first_part.losses.get("connectivity")
+    state = scores.state_in_words("connectivity", loss) if loss else "a downtime that is not known exactly"
+    if len(result.parts) > 1:
+        sentences.append(
+            f"the terminals are in {len(result.parts):,} separate parts. The largest has {state}."
+        )
+    else:
+        chosen = result._evaluation.settings.terminals
+        sentences.append(
+            f"the connection of {some_ids(result.parts[0]) if chosen else 'all nodes'} has {state}."
+        )
+    if result.importance and (worst := result.importance[0]).downtime_hours:
+        hours = figures.downtime(worst.downtime_hours / HOURS_A_YEAR).text
+        sentences.append(f"The weakest point is {names.full(worst.element)}, which causes {hours}.")
+    points = len(result.single_points)
+    count = figures.counted(points, "single point") if points else "no single point"
+    return " ".join([*sentences, f"There {'are' if points > 1 else 'is'} {count} of failure."])
+
+
+def _parts_notes(result: AnalyzeResult) -> list[str]:
+    if len(result.parts) == 1:
+        return []
+    apart = some_ids([terminal for part in result.parts[1:] for terminal in part])
+    largest = figures.counted(len(result.parts[0]), "terminal")
+    return [
+        f"Connectivity is 0, so the weak points are those of the largest part, with {largest}. Outside it: {apart}."
+    ]
+
+
+def _importance_table(result: AnalyzeResult, names: Names) -> Table:
+    loss = result._first_part.losses.get("connectivity")
+    rows = []
+    for record in result.importance or ():
+        if caused := record.downtime_hours / HOURS_A_YEAR:
+            share = figures.percent(caused / loss.value) if loss and loss.value else None
+            down = figures.downtime(record.probability)
+            rows.append(
+                (
+                    names.full(record.element),
+                    figures.downtime(caused),
+                    share,
+                    down,
+                    figures.amount(record.importance),
+                )
+            )
+    return Table(
+        "What causes the downtime",
+        ("Element", "Causes a year", "Share", "Itself down a year", "Importance"),
+        tuple(rows),
+        (
+            "Each row is what would go if that element never failed. Shares overlap where several must fail together.",
+        ),
+        result._top,
+    )
+
+
+def _single_point_table(result: AnalyzeResult, names: Names) -> Table:
+    rows = tuple(
+        (
+            names.full(point.element),
+            figures.downtime(point.probability),
+            len(point.cut_off),
+            some_ids(point.cut_off),
+        )
+        for point in result.single_points
+    )
+    columns = ("Element", "Down a year", "Terminals cut off", "Which")
+    return Table("Single points of failure", columns, rows, terminal_rows=result._top)
+
+
+def _cut_table(result: AnalyzeResult, names: Names) -> Table:
+    rows = tuple(
+        (names.listed(cut.elements), figures.amount(cut.probability), figures.downtime(cut.probability))
+        for cut in result.likeliest_cuts
+    )
+    covered = "Minimal cuts of two or more links, nodes and risks that can fail"
+    rest = result.other_cuts_at_most
+    note = (
+        f"{covered}, of any size. None left out is likelier than {rest:.3g}."
+        if rest
+        else f"{covered}: there are no others."
+    )
+    return Table("Likeliest cuts", ("Fail together", "Probability", "Time a year"), rows, (note,))
+
+
+def _weak_scene(result: AnalyzeResult, names: Names) -> Scene:
+    reasons = {
+        record.element: f"Causes {figures.downtime(record.downtime_hours / HOURS_A_YEAR).text} of downtime a year."
+        for record in (result.importance or ())[: result._top]
+        if record.downtime_hours
+    }
+    for point in result.single_points:
+        reason = f"Single point of failure: cuts off {some_ids(point.cut_off)}."
+        reasons[point.element] = f"{reason} {reasons.get(point.element, '')}".strip()
+    network = result._evaluation.network
+    weak: dict[str, dict[int, str]] = {"link": {}, "node": {}}
+    for element, reason in reasons.items():
+        if element.kind != "risk":
+            weak[element.kind][element.index] = (
+                f"{reason} {weak[element.kind].get(element.index, '')}".strip()
+            )
+            continue
+        for kind, items in (("link", network.links), ("node", network.nodes)):
+            for index in (index for index, item in enumerate(items) if element.index in item.risks):
+                weak[kind][index] = (
+                    f"{weak[kind].get(index, '')} Shares {names.full(element)}. {reason}".strip()
+                )
+    return Scene("Weak points", network, weak_links=weak["link"], weak_nodes=weak["node"])

@@ -1,0 +1,106 @@
+"""How the result of `protect` reads."""
+
+from synth_evaluators.model import Loss
+
+from .. import figures
+from ..api.protect import ProtectResult, SchemeRecord
+from ..api.weak_points import rounded
+from ..assumptions import perfect_nodes_note
+from ..presentation import Cell, Presentation, Scene, Table
+from . import scores
+from .elements import Names
+
+_SPARE_NOTE = (
+    "Spare capacity counts links, at one unit for each route. Restoration may take any link, so it counts "
+    "them all, though other connections can share them."
+)
+
+
+def present(result: ProtectResult) -> Presentation:
+    network = result._network
+    names = Names(network)
+    between = f"{result.from_} to {result.to}"
+    comparison = Table(
+        f"Schemes, on {result.disjoint}-disjoint routes",
+        ("Scheme", "Routes carried", "Availability", "Downtime a year", "Spare capacity"),
+        tuple((each.name, each.working, *_figures(each), each.spare_capacity) for each in result.schemes),
+        (_SPARE_NOTE, *_merged(result, names)),
+    )
+    return Presentation(
+        title=f"Protection from {between}",
+        headline=f"{between}: {_verdict(result)}",
+        tables=(comparison, _route_table(result)),
+        scenes=tuple(_scene(result, record, names) for record in result.schemes),
+        notes=(note,) if (note := perfect_nodes_note(network)) else (),
+        inexact=tuple(f"{name}: {reason}" for name, reason in result.inexact.items()),
+        assumptions=tuple(result.assumptions),
+    )
+
+
+def _verdict(result: ProtectResult) -> str:
+    """Only schemes that carry as many routes can be compared, so this takes those that carry the fewest."""
+    scored = [(each, loss) for each in result.schemes if (loss := each._outcome.loss) is not None]
+    if not scored:
+        return "no scheme that was asked for is possible."
+    fewest = min(record.working for record, _ in scored)
+    alike = [(record, loss) for record, loss in scored if record.working == fewest]
+    parts = [f"unprotected, {_in_words(loss)}" for record, loss in alike if record.scheme == "none"]
+    if protected := [(record, loss) for record, loss in alike if record.backups]:
+        best, loss = min(protected, key=lambda each: (rounded(each[1].value), each[0].spare_capacity))
+        spare = figures.counted(best.spare_capacity or 0, "link")
+        parts.append(f"{best.name} protects it best, with {_in_words(loss)} for {spare} of spare capacity")
+    elif any(record.backups and record.working == fewest for record in result.schemes):
+        parts.append("no protection is possible")
+    parts += [
+        f"restoration gives {_in_words(loss)}" for record, loss in alike if record.scheme == "restoration"
+    ]
+    return "; ".join(parts) + "."
+
+
+def _in_words(loss: Loss) -> str:
+    return scores.state_in_words("connectivity", loss)
+
+
+def _figures(record: SchemeRecord) -> tuple[Cell, Cell]:
+    loss = record._outcome.loss
+    if loss is None:
+        return "not possible" if record.possible is False else "past a limit", None
+    if record.availability is not None:
+        return scores.value(loss), scores.downtime("connectivity", loss)
+    return (
+        " to ".join(figures.availability(limit).text for limit in reversed(loss)),
+        " to ".join(figures.downtime(limit).text for limit in loss),
+    )
+
+
+def _merged(result: ProtectResult, names: Names) -> list[str]:
+    """Each remark once, after the schemes that it concerns."""
+    schemes: dict[str, list[str]] = {}
+    for record in result.schemes:
+        if record.note and record.possible is not None:
+            cut = f" The cut: {names.listed(record.cut)}." if record.cut else ""
+            schemes.setdefault(record.note + cut, []).append(record.name)
+    return [f"{'; '.join(concerned)}: {remark}" for remark, concerned in schemes.items()]
+
+
+def _route_table(result: ProtectResult) -> Table:
+    rows: list[tuple[Cell, ...]] = []
+    for record in result.schemes:
+        for role, routes in (("working", record.routes), ("backup", record.backup_routes)):
+            rows += [(record.name, role, len(route) - 1, " → ".join(route)) for route in routes]
+    return Table("Routes", ("Scheme", "Role", "Hops", "Route"), tuple(rows))
+
+
+def _scene(result: ProtectResult, record: SchemeRecord, names: Names) -> Scene:
+    outcome = record._outcome
+    roles = {link: "backup" for route in outcome.backups for link in route.links}
+    roles |= {link: "working" for route in outcome.routes for link in route.links}
+    cut = record.cut or ()
+    reason = f"In the cut that prevents {record.name}: {names.listed(cut)}"
+    return Scene(
+        record.name,
+        result._network,
+        marked_links=roles,
+        weak_links={each.index: reason for each in cut if each.kind == "link"},
+        weak_nodes={each.index: reason for each in cut if each.kind == "node"},
+    )
