@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from . import values
 from .building.sources import SOURCE_KEYS
-from .document import Data, Document, counted, listed, shown
+from .document import Data, Document, Part, counted, listed, shown
 
 Entry = TypeVar("Entry", bound=Data)
 _DIRECTED_KEYS = ("capacity", "weight")
@@ -41,6 +41,20 @@ def without_loops(document: Document, entries: list[Entry], noun: str) -> list[E
     return [entry for entry in entries if "from" not in entry or entry["from"] != entry.get("to")]
 
 
+def place_drawn_nodes(document: Document, nodes: Sequence[Data]) -> None:
+    """x and y are a drawing, and stand in for coordinates where no node has lat and lon."""
+    drawn = [(node, node.pop("x", None), node.pop("y", None)) for node in nodes if "x" in node or "y" in node]
+    if drawn and any("lat" in node or "lon" in node for node in nodes):
+        document.notes.append("Not used: the nodes' x and y, beside their lat and lon.")
+    elif drawn:
+        for node, x, y in drawn:
+            node.update(lon=x, lat=y)
+        document.data["drawing"] = True
+        document.notes.append(
+            "x and y are read as a drawing, with no lengths: name them lon and lat if they are not."
+        )
+
+
 def mark_two_way(document: Document, demands: Sequence[Data]) -> None:
     """SNDlib keeps direction in another file: demands that list no pair both ways are undirected."""
     pairs = {(demand["from"], demand["to"]) for demand in demands}
@@ -69,10 +83,19 @@ def states_direction(links: Sequence[Data]) -> bool:
     return any("one_way" in link or "reverse" in link for link in links)
 
 
+def is_mirrored(links: Sequence[Data]) -> bool:
+    """Whether every link also stands in reverse, and none says anything of its direction."""
+    ends = Counter((str(link.get("from")), str(link.get("to"))) for link in links)
+    return (
+        bool(links)
+        and all(ends[b, a] == times for (a, b), times in ends.items())
+        and not states_direction(links)
+    )
+
+
 def paired_if_mirrored(document: Document, links: list[Entry]) -> tuple[list[Entry], dict[str, str]]:
     """When every link has its reverse, each pair is one link. Also gives the id that each lost id goes by."""
-    ends = Counter((str(link.get("from")), str(link.get("to"))) for link in links)
-    if not links or states_direction(links) or any(ends[b, a] != times for (a, b), times in ends.items()):
+    if not is_mirrored(links):
         return links, {}
     pairs = opposite_pairs(links)
     document.notes.append(
@@ -110,7 +133,7 @@ def _absorb(out: Data, back: Data) -> list[str]:
     elif any(_differ(out.get(key), value) for key, value in source.items()):
         reverse.update(source)
     if reverse:
-        out["reverse"] = reverse
+        out["reverse"] = Part(reverse, back.origin, back.at) if isinstance(back, Part) else reverse
     if isinstance(back.get("risks"), list) and isinstance(out.setdefault("risks", []), list):
         out["risks"] = out["risks"] + back["risks"]
     return [

@@ -70,11 +70,12 @@ class Document:
     file: str
     data: Data = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)  # what reading assumed, dropped or left unused
+    settings: Data = field(default_factory=dict)  # the top level of a file whose keys were added to the data
 
     def locate(self, path: KeyPath) -> tuple[str, str | None]:
         """The file and place of the innermost part on `path` that knows its own."""
         file, place = self.file, None
-        value: Any = self.data
+        value: Any = self.settings if path and path[0] in self.settings else self.data
         for key in (*path, None):
             if isinstance(value, Part | Items):
                 file, place = value.origin.file, value.origin.place(value.at, key)

@@ -8,7 +8,7 @@ from typing import Any
 
 from synth_evaluators.model import InputError
 
-from .document import Origin, Part, shown
+from .document import Part, shown
 from .limits import MAX_DEPTH, too_deep
 
 _STRING = r'"(?:[^"\\]++|\\.)*+"?'
@@ -39,8 +39,7 @@ class _JsonText:
         return f"line {line}, column {start - self.text.rfind(chr(10), 0, start)}"
 
 
-def parse_json(text: str, file: str, within: tuple[Origin, Any] | None = None) -> Any:
-    """The data. JSON that is held in a cell or an attribute takes its place from `within`."""
+def parse_json(text: str, file: str) -> Any:
     brackets = _ALL_BUT_BRACKETS.sub("", text)
     if any(depth > MAX_DEPTH for depth in accumulate(1 if each in "[{" else -1 for each in brackets)):
         raise too_deep(file)
@@ -48,7 +47,7 @@ def parse_json(text: str, file: str, within: tuple[Origin, Any] | None = None) -
     repeats: list[tuple[Part, str]] = []
 
     def part(pairs: list[tuple[str, Any]]) -> Part:
-        made = Part(pairs, *(within or (origin, next(closed))))
+        made = Part(pairs, origin, next(closed))
         if len(made) < len(pairs):
             keys = dict(made)
             repeats.append((made, next(key for key, _ in pairs if keys.pop(key, ...) is ...)))
@@ -57,7 +56,7 @@ def parse_json(text: str, file: str, within: tuple[Origin, Any] | None = None) -
     try:
         data = json.loads(text, object_pairs_hook=part, parse_float=str, parse_int=str, parse_constant=str)
     except json.JSONDecodeError as error:
-        place = within[0].place(within[1], None) if within else f"line {error.lineno}, column {error.colno}"
+        place = f"line {error.lineno}, column {error.colno}"
         remedy = "Check the commas, brackets and double quotes there. JSON has no comments or trailing commas"
         raise InputError(f"this is not JSON: {error.msg}", remedy, file=file, place=place) from None
     if repeats:

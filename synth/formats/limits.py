@@ -7,6 +7,7 @@ MAX_UNPACKED_BYTES = 512 * 2**20
 MAX_DEPTH = 50
 MAX_ALIASED_VALUES = 2_000_000
 MAX_CELLS = 20_000_000
+MAX_ROWS = 2**20
 
 
 def too_deep(file: str, line: int | None = None) -> InputError:

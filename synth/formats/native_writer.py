@@ -1,7 +1,7 @@
 """The network file as YAML or JSON, with one element to a line."""
 
-import json
 import re
+from pathlib import Path
 from typing import Any
 
 import yaml
@@ -10,10 +10,20 @@ from synth_evaluators.model import Network
 
 from .describing import describe
 from .document import Data
+from .flat import inline_text
+from .output import Output
 
 _Dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 _WHOLE_NUMBER = re.compile("0|[1-9][0-9]{0,14}")
 _NO_WRAPPING = 10**9
+
+
+def write_yaml(network: Network, path: Path) -> Output:
+    return Output({path: yaml_text(_file_data(network))})
+
+
+def write_json(network: Network, path: Path) -> Output:
+    return Output({path: json_text(_file_data(network))})
 
 
 def yaml_text(data: Data) -> str:
@@ -26,17 +36,13 @@ def yaml_text(data: Data) -> str:
 def json_text(data: Data) -> str:
     def section(value: object) -> str:
         if not isinstance(value, list):
-            return compact_json(value)
-        return "[\n" + ",\n".join(f"    {compact_json(entry)}" for entry in value) + "\n  ]"
+            return inline_text(value)
+        return "[\n" + ",\n".join(f"    {inline_text(entry)}" for entry in value) + "\n  ]"
 
     return "{\n" + ",\n".join(f'  "{key}": {section(value)}' for key, value in data.items()) + "\n}\n"
 
 
-def compact_json(value: object) -> str:
-    return json.dumps(value, ensure_ascii=False, allow_nan=False)
-
-
-def file_data(network: Network) -> Data:
+def _file_data(network: Network) -> Data:
     """The network's data, with a bare id for each node that has nothing else."""
     data = describe(network)
     return data | {"nodes": [node["id"] if len(node) == 1 else node for node in data["nodes"]]}

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+from synth_evaluators.model.errors import require_choice
+
 from .document import Data, Document, KeyPath, shown
 from .values import BadValue, split_quantity
 
@@ -31,6 +33,12 @@ def bits_per_second(unit: str) -> int | None:
     return _BITS[match[1].lower()]
 
 
+def require_rate_unit(unit: str) -> str:
+    if bits_per_second(unit) is None:
+        require_choice("--rate-unit", unit, _NAMES.values())
+    return unit
+
+
 def unify_rate_units(document: Document) -> None:
     """Replace each rate that has a unit by a bare number, in one unit for the whole document."""
     declared = _declared_unit(document)
@@ -47,7 +55,7 @@ def unify_rate_units(document: Document) -> None:
     for rate in rates:
         if rate.bits:
             rate.holder[str(rate.path[-1])] = float(rate.amount * rate.bits / unit)
-    guess = ", and so are the ones that name no unit" if bare and declared is None else ""
+    guess = ", and so are the ones that name no unit" if bare else ""
     document.notes.append(f"Capacities and rates are in {_NAMES[unit]}{guess}.")
 
 

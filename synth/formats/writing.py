@@ -1,25 +1,48 @@
 """From a `Network` to a file, in the format that its extension names."""
 
 import os
+from importlib import import_module
 from pathlib import Path
 
 from synth_evaluators.atomic import require_writable, write_atomically
 from synth_evaluators.model import InputError, Network
 
+from .output import Output
+
+# Each writer's module and function, so that only the one in use is imported.
+_WRITERS = {
+    ".yaml": ("native_writer", "write_yaml"),
+    ".yml": ("native_writer", "write_yaml"),
+    ".json": ("native_writer", "write_json"),
+    ".graphml": ("graphs.networkx_graphs", "write_graphml"),
+    ".geojson": ("graphs.json_graphs", "write_geojson"),
+    ".csv": ("tables.writer", "write_delimited"),
+    ".tsv": ("tables.writer", "write_delimited"),
+    ".xlsx": ("tables.writer", "write_xlsx"),
+    ".txt": ("sndlib.writer", "write_native"),
+    ".xml": ("sndlib.writer", "write_xml"),
+}
+
 
 def require_writable_format(path: str | os.PathLike[str]) -> None:
     """Refuse a destination before the work that would fill it."""
-    if Path(path).suffix.lower() not in (".yaml", ".yml", ".json"):
-        raise InputError("the extension names no format", "Use .yaml or .json", file=os.fspath(path))
+    if Path(path).suffix.lower() not in _WRITERS:
+        remedy = f"End the name in one of {', '.join(_WRITERS)}; the last two are SNDlib"
+        raise InputError("its extension names no format that can be written", remedy, file=os.fspath(path))
     require_writable(path)
 
 
 def write_network(network: Network, path: str | os.PathLike[str]) -> list[str]:
     """Write the file, and return what its format cannot hold."""
-    from .native_writer import file_data, json_text, yaml_text
+    return save(network, path).losses
 
+
+def save(network: Network, path: str | os.PathLike[str]) -> Output:
     require_writable_format(path)
-    write_atomically(
-        path, (json_text if Path(path).suffix.lower() == ".json" else yaml_text)(file_data(network))
-    )
-    return []
+    module, function = _WRITERS[Path(path).suffix.lower()]
+    output: Output = getattr(import_module(f".{module}", __package__), function)(network, Path(path))
+    for file in output.files:
+        require_writable(file)
+    for file, content in output.files.items():
+        write_atomically(file, content)
+    return output

@@ -1,0 +1,1 @@
+"""Graphs with attributes: GML, GraphML, GeoJSON, node-link JSON and networkx."""

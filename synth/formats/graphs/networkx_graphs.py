@@ -1,0 +1,84 @@
+"""networkx graphs, in and out, and the GraphML that networkx writes from ours."""
+
+import io
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import networkx
+
+from synth_evaluators.model import Network
+
+from ..building import build_network
+from ..document import Data, Described, Document, Part, listed, shown
+from ..limits import MAX_DEPTH, too_deep
+from ..output import Output
+from ..validation import validated
+from .attributes import OWN_ATTRIBUTE, Edge, Graph, read_graph, written_graph
+
+_SOURCE = "the networkx graph"
+
+
+def from_networkx(graph: Any) -> Network:
+    if not isinstance(graph, networkx.Graph):
+        raise TypeError(f"expected a networkx graph, not {type(graph).__name__}")
+    origin, document = Described(_SOURCE), Document(_SOURCE)
+    nodes = [
+        (str(key), Part(_plain(own), origin, f"node {shown(str(key))}"))
+        for key, own in graph.nodes(data=True)
+    ]
+    edges = [
+        Edge(
+            str(a),
+            str(b),
+            Part(_plain(own), origin, f"edge {shown(str(a))}–{shown(str(b))}"),
+            graph.is_directed(),
+        )
+        for a, b, own in graph.edges(data=True)
+    ]
+    attributes = {key: _plain(graph.graph[key]) for key in ("name", OWN_ATTRIBUTE) if key in graph.graph}
+    if unused := [shown(str(key)) for key, value in graph.graph.items() if key not in attributes and value]:
+        document.notes.append(f"Not used: the graph attributes {listed(unused)}.")
+    read_graph(document, Graph(attributes, nodes, edges), use_labels=False)
+    return build_network(document, validated(document))
+
+
+def to_networkx(network: Network) -> Any:
+    """An undirected multigraph, whose edges also say which end they are `from`, and their `position`."""
+    attributes, nodes, links = written_graph(network)
+    graph = networkx.MultiGraph(**attributes)
+    graph.add_nodes_from((node.pop("id"), _typed(node)) for node in nodes)
+    for position, link in enumerate(links):
+        graph.add_edge(link["from"], link.pop("to"), position, position=position, **_typed(link))
+    return graph
+
+
+def write_graphml(network: Network, path: Path) -> Output:
+    networkx.write_graphml_xml(to_networkx(network), content := io.BytesIO())
+    return Output({path: content.getvalue()})
+
+
+def _typed(fields: Data) -> Data:
+    """Each attribute has one type throughout a graph, so every number is a float."""
+    return {
+        key: float("inf")
+        if key.endswith("capacity") and value == "unlimited"
+        else float(value)
+        if type(value) is int
+        else value
+        for key, value in fields.items()
+    }
+
+
+def _plain(value: Any, depth: int = 0) -> Any:
+    """A copy made of dicts, lists and Python's own scalars. Any other object stands as its text."""
+    if depth > MAX_DEPTH:
+        raise too_deep(_SOURCE)
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): _plain(each, depth + 1) for key, each in value.items()}
+    if isinstance(value, list | tuple | set | frozenset):
+        entries = sorted(value, key=str) if isinstance(value, set | frozenset) else value
+        return [_plain(each, depth + 1) for each in entries]
+    return value if value is None or isinstance(value, str | int | float) else str(value)

@@ -1,0 +1,155 @@
+"""Which field a column or a graph attribute holds, whatever its case, spacing, synonym or unit."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from difflib import get_close_matches
+from typing import NamedTuple
+
+from . import values
+from .document import Document, listed, shown
+from .rate_units import bits_per_second
+
+# Each field, then its other names, best first.
+_ENDS = {
+    "from": "source src origin start fromnode sourcenode startnode nodea node1 sitea site1 aend enda fromid "
+    "sourceid a u",
+    "to": "target dst dest destination end tonode targetnode endnode destinationnode nodeb node2 nodez siteb "
+    "site2 sitez bend endb zend toid targetid b v z",
+}
+_AVAILABILITY = {
+    "availability": "avail reliability uptime",
+    "mtbf_hours": "mtbf",
+    "mttr_hours": "mttr",
+    "failure_rate": "",
+    "repair_rate": "",
+}
+_DIRECTED = _AVAILABILITY | {"capacity": "cap bandwidth bw speed", "weight": "metric", "radio": ""}
+_RISKS = {"risks": "risk srlg srlgs sharedrisks"}
+_LINK = {
+    "id": "linkid edgeid link",
+    **_ENDS,
+    **_DIRECTED,
+    **{f"reverse_{key}": "" for key in _DIRECTED},
+    **_RISKS,
+    "length_km": "length distance dist km",
+    "one_way": "directed unidirectional",
+    "cost": "price buildcost capex",
+    **dict.fromkeys(("reverse", "shared_capacity", "independent_directions", "modules"), ""),
+}
+_FIELDS = {
+    "nodes": {
+        "id": "nodeid node siteid site name nodename sitename label city",
+        "lat": "latitude",
+        "lon": "longitude long lng",
+        **_AVAILABILITY,
+        **_RISKS,
+        "capacity": "cap",
+        "junction": "hyperedge",
+        **dict.fromkeys(("x", "y", "weight", "can_host", "station_cost", "management_rate"), ""),
+    },
+    "links": _LINK,
+    "candidates": _LINK,
+    "demands": {
+        "id": "demandid",
+        **_ENDS,
+        "rate": "traffic demand volume value load bandwidth amount flow",
+        "priority": "prio",
+        "two_way": "bidirectional",
+        "max_hops": "hoplimit",
+        "paths": "",
+    },
+    "risks": {"id": "riskid risk name", "probability": ""},
+    "routes": {**_ENDS, "paths": ""},
+    "settings": {"key": "setting", "value": ""},
+}
+REQUIRED = {"nodes": ("id",), "risks": ("id", "probability"), "settings": ("key", "value")}
+ID_KEYS = ("id", "from", "to")
+RATE_KEYS = ("capacity", "rate", "management_rate")
+_UNITS = {
+    "availability": values.PERCENT,
+    "probability": values.PERCENT,
+    "length_km": values.KILOMETRES,
+    "mtbf_hours": values.HOURS,
+    "mttr_hours": values.HOURS,
+}
+_BRACKETED = re.compile(r"([^(\[]*)[(\[]([^)\]]*)[)\]][\s:*]*")
+_TRAILING = re.compile(r"(.*?)(?:[\s,_]in[\s_]|[\s,_]|(?=%))(%|[^\s,_%]+)")
+
+
+def compact(name: str) -> str:
+    return re.sub(r"[\W_]+", "", name.casefold())
+
+
+_NAMES = {
+    section: {
+        name: (key, rank if key == "id" else min(rank, 1))
+        for key, others in fields.items()
+        for rank, name in enumerate([compact(key), *others.split()])
+    }
+    for section, fields in _FIELDS.items()
+}
+
+
+class Header(NamedTuple):
+    text: str
+    key: str
+    unit: str  # as written
+    rank: int  # of two headers for one field, the lower rank is read
+
+    @property
+    def quantity(self) -> str:
+        return self.key.removeprefix("reverse_")
+
+    @property
+    def cell_unit(self) -> str:
+        """The unit that bare cells take. An unknown length or time is kept, so that it is refused."""
+        scaled = self.quantity in ("length_km", "mtbf_hours", "mttr_hours")
+        return self.unit if scaled or _is_unit_of(self.quantity, self.unit) else ""
+
+
+def split_unit(text: str) -> tuple[str, str]:
+    """A heading, and the unit in brackets after it."""
+    text = unicodedata.normalize("NFKC", text[:200]).strip()
+    bracketed = _BRACKETED.fullmatch(text)
+    return (bracketed[1], bracketed[2].strip().removeprefix("in ")) if bracketed else (text, "")
+
+
+def recognise(section: str, text: str) -> Header | None:
+    name, unit = split_unit(text)
+    if trailing := None if unit else _TRAILING.fullmatch(name):
+        found = _lookup(section, trailing[1])
+        if found and _is_unit_of(found[0].removeprefix("reverse_"), trailing[2]):
+            return Header(text, found[0], trailing[2], 0 if found[0] == name.casefold() else found[1])
+    found = _lookup(section, name)
+    return None if found is None else Header(text, found[0], unit, found[1])
+
+
+def chosen(headers: Iterable[Header]) -> tuple[dict[str, Header], tuple[Header, Header] | None]:
+    """The header to read for each field, and two that have an equal claim to one, if there are any."""
+    best: dict[str, Header] = {}
+    for header in sorted(headers, key=lambda header: header.rank):
+        rival = best.setdefault(header.key, header)
+        if rival is not header and rival.rank == header.rank:
+            return best, (rival, header)
+    return best, None
+
+
+def note_unused(document: Document, section: str, names: Iterable[str], what: str) -> None:
+    def described(name: str) -> str:
+        close = (
+            () if recognise(section, name) else get_close_matches(name[:60].lower(), _FIELDS[section], 1, 0.8)
+        )
+        return shown(name) + (f" (did you mean {close[0]!r}?)" if close else "")
+
+    if unused := list(dict.fromkeys(names)):
+        document.notes.append(f"Not used: {what} {listed([*map(described, unused[:40]), *unused[40:]], 40)}.")
+
+
+def _lookup(section: str, name: str) -> tuple[str, int] | None:
+    word = compact(name)
+    return _NAMES[section].get(word) or _NAMES[section].get(word.removeprefix(section[:-1]))
+
+
+def _is_unit_of(key: str, unit: str) -> bool:
+    return bits_per_second(unit) is not None if key in RATE_KEYS else unit.casefold() in _UNITS.get(key, ())

@@ -1,0 +1,1 @@
+"""SNDlib networks, in the native text form and in XML."""

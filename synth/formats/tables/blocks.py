@@ -1,0 +1,88 @@
+"""The tables within a sheet: what each one's title says that it holds, and where its header is."""
+
+import re
+from dataclasses import dataclass
+
+from ..document import Document, counted
+from ..headers import REQUIRED, compact, recognise, split_unit
+from .cells import Row, Sheet
+
+LISTS = ("links", "nodes", "demands", "candidates", "risks", "routes", "settings")
+LINK_MATRICES = ("adjacency", "capacity", "availability", "weight", "length_km")
+MATRICES = (*LINK_MATRICES, "demands", "priority")
+_TITLES = {
+    "links": "links link edges edge spans",
+    "nodes": "nodes node sites vertices",
+    "demands": "demands demand traffic",
+    "candidates": "candidates candidate candidatelinks",
+    "risks": "risks sharedrisks",
+    "routes": "routes",
+    "settings": "settings",
+    "adjacency": "adjacency connectivity",
+    "capacity": "capacity capacities bandwidth",
+    "availability": "availability availabilities reliability",
+    "weight": "weight weights",
+    "length_km": "length lengths lengthkm distance distances",
+    "priority": "priority priorities",
+}
+_KINDS = {title: kind for kind, titles in _TITLES.items() for title in titles.split()}
+_FILLER = re.compile(r"(?i)matrix|table|list|\bof\b|\bthe\b|^\W*[0-9]+")
+_HEADER_SEARCH_ROWS = 50
+
+
+@dataclass
+class Block:
+    sheet: Sheet
+    rows: list[Row]
+    kind: str | None = None
+    unit: str = ""
+
+    def header_at(self, section: str) -> int | None:
+        """The position of the row that names the most fields of a section, the required ones among them."""
+        counts = [_known_fields(row, section) for row in self.rows[:_HEADER_SEARCH_ROWS]]
+        return counts.index(max(counts)) if any(counts) else None
+
+    def note_skipped(self, document: Document, rows: list[Row], why: str) -> None:
+        if rows:
+            where = f"{self.sheet.title}, from {self.sheet.row_word} {rows[0].number}"
+            document.notes.append(f"Skipped {counted(len(rows), self.sheet.row_word)} {why} ({where}).")
+
+
+def titled(text: str) -> tuple[str | None, str]:
+    """The kind of table that a title names, and its unit."""
+    name, unit = split_unit(text)
+    return _KINDS.get(compact(_FILLER.sub("", name))), unit or ("%" if name.endswith("%") else "")
+
+
+def blocks_of(sheet: Sheet, *, named: bool) -> list[Block]:
+    """A title after an empty row starts a new table. With `named`, the sheet's name is a title too."""
+    kind, unit = titled(sheet.name)
+    blocks = [Block(sheet, [], kind if named or kind in LINK_MATRICES else None, unit)]
+    previous = -1
+    for row in sheet.rows:
+        starts = row.number > previous + 1 or (len(blocks) == 1 and _only_titles(blocks[0]))
+        previous = row.number
+        alone = len(row.filled) == 1 if starts else False
+        kind, unit = titled(row.filled[0]) if starts else (None, "")
+        if alone and kind and not _known_fields(row, "nodes"):
+            blocks.append(Block(sheet, [], kind, unit))
+        elif not alone and kind in MATRICES and blocks[-1].kind != kind and not _known_fields(row, "links"):
+            blocks.append(Block(sheet, [row], kind, unit))  # the title is in the matrix's corner
+        else:
+            blocks[-1].rows.append(row)
+    if len(blocks) > 1 and _only_titles(blocks[0]):
+        blocks[0].kind = None
+    return [block for block in blocks if block.rows]
+
+
+def _only_titles(block: Block) -> bool:
+    return len(block.rows) < 5 and all(len(row.filled) == 1 for row in block.rows)
+
+
+def _known_fields(row: Row, section: str) -> int:
+    headers = [header for cell in row.filled[:200] if (header := recognise(section, cell))]
+    keys = {header.key for header in headers}
+    lettered = any(len(header.text) == 1 for header in headers if header.key in ("from", "to"))
+    # Columns A and B are the ends only beside another known column: alone, they are more likely two nodes.
+    enough = len(keys) > 2 or not lettered
+    return len(keys) if enough and keys.issuperset(REQUIRED.get(section, ("from", "to"))) else 0

@@ -1,0 +1,200 @@
+"""A table with a header and one element to a row."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+from synth_evaluators.model import InputError
+
+from .. import values
+from ..document import Document, Part, counted, listed, shown
+from ..flat import unflatten
+from ..headers import ID_KEYS, RATE_KEYS, REQUIRED, Header, chosen, note_unused, recognise
+from .blocks import Block
+from .cells import Row, Sheet, as_id, column_name, is_comment, is_total
+from .numerals import Numerals
+
+NO_VALUE = {"-", "–", "—", "n/a", "na", "n.a.", "none", "null"}
+_TEXT_KEYS = (*ID_KEYS, "risks", "radio", "reverse", "modules", "paths", "key", "value")
+
+
+@dataclass(frozen=True)
+class _Columns:
+    """The origin of a table's parts, each of which is at its row's number."""
+
+    sheet: Sheet
+    headers: dict[int, Header]
+
+    @property
+    def file(self) -> str:
+        return self.sheet.file
+
+    def place(self, at: int, key: str | int | None) -> str:
+        column = next((column for column, header in self.headers.items() if header.key == key), None)
+        return self.sheet.place(at, column, "" if column is None else self.headers[column].text)
+
+
+def read_list(document: Document, block: Block, section: str, decimal: str | None) -> list[Part]:
+    position = block.header_at(section)
+    if position is None:
+        return _bare_pairs(document, block, section)
+    block.note_skipped(document, block.rows[:position], "above the header")
+    top, *rows = block.rows[position:]
+    headers = _headers(block.sheet, top, section)
+    if rows and _take_units(headers, rows[0]):
+        del rows[0]
+    rows = _data_rows(document, block, top, rows, headers)
+    _check_units(document, block.sheet, top, rows, headers)
+    _account_for_other_columns(document, block.sheet, top, rows, headers, section)
+    return _parts(document, _Columns(block.sheet, headers), rows, decimal)
+
+
+def _parts(document: Document, origin: _Columns, rows: list[Row], decimal: str | None) -> list[Part]:
+    sheet, headers = origin.sheet, origin.headers
+    numeric = [column for column, header in headers.items() if header.quantity not in _TEXT_KEYS]
+    numerals = Numerals(
+        sheet, (_cell(row, column) for row in rows for column in numeric), decimal, document.notes
+    )
+    parts = [Part((), origin, row.number) for row in rows]
+    for column, header in headers.items():
+        key, quantity, unit, blanks = header.key, header.quantity, header.cell_unit, 0
+        for row, part in zip(rows, parts, strict=True):
+            if not (cell := _cell(row, column)):
+                continue
+            sheet.require_readable(cell, row.number, column)
+            if quantity in _TEXT_KEYS:
+                part[key] = as_id(cell) if key in ID_KEYS else cell
+            elif cell.casefold() in NO_VALUE:
+                blanks += 1
+            else:
+                part[key] = numerals.plain(cell, quantity, unit, row.number, column)
+        if blanks:
+            where = f"column {shown(header.text)} of {sheet.title}"
+            document.notes.append(f"Read as empty: {counted(blanks, 'cell')} such as n/a or -, in {where}.")
+    return [unflatten(part) for part in parts]
+
+
+def _cell(row: Row, column: int) -> str:
+    return row.cells[column] if column < len(row.cells) else ""
+
+
+def _headers(sheet: Sheet, top: Row, section: str) -> dict[int, Header]:
+    known = {column: header for column, cell in enumerate(top.cells) if (header := recognise(section, cell))}
+    best, rivals = chosen(known.values())
+    if rivals:
+        problem = f"the columns {shown(rivals[0].text)} and {shown(rivals[1].text)} both give {rivals[0].key}"
+        raise sheet.error(top.number, None, problem, "Remove or rename one of them")
+    return {column: header for column, header in known.items() if best[header.key] is header}
+
+
+def _take_units(headers: dict[int, Header], row: Row) -> bool:
+    """Take a row of units under the header into it."""
+    units = {column: _cell(row, column).strip("()[] ") for column in headers}
+    if any(units[column].strip("-–") for column, header in headers.items() if header.key in ID_KEYS):
+        return False
+    if any(unit[:1].isdigit() and not unit.startswith("1/") for unit in units.values()):
+        return False
+    if not any(header.key in ID_KEYS for header in headers.values()):
+        return False
+    for column, unit in units.items():
+        headers[column] = headers[column]._replace(unit=unit.strip("-–") or headers[column].unit)
+    return True
+
+
+def _data_rows(
+    document: Document, block: Block, top: Row, rows: list[Row], headers: dict[int, Header]
+) -> list[Row]:
+    ends = [column for column, header in headers.items() if header.key in ("from", "to")]
+
+    def is_data(row: Row) -> bool:
+        if is_comment(row) or row.cells == top.cells:
+            return False
+        return not is_total(row.filled[0]) or (
+            all(_cell(row, end) for end in ends) if ends else row is not rows[-1]
+        )
+
+    kept: list[Row] = []
+    skipped: list[Row] = []
+    for row in rows:
+        (kept if is_data(row) else skipped).append(row)
+    block.note_skipped(document, skipped, "of comments, totals or repeated headers")
+    return kept
+
+
+def _check_units(
+    document: Document, sheet: Sheet, top: Row, rows: list[Row], headers: dict[int, Header]
+) -> None:
+    rate_units = {
+        h.unit.casefold() for h in headers.values() if h.quantity in ("failure_rate", "repair_rate")
+    }
+    if len(rate_units) > 1:
+        problem = "the failure rate and the repair rate are in different units"
+        raise sheet.error(top.number, None, problem, "Give both in one unit")
+    for column, header in headers.items():
+        if header.quantity in RATE_KEYS and header.unit and not header.cell_unit:
+            document.notes.append(
+                f"The unit of {shown(header.text)} is no bit rate: its numbers are not scaled."
+            )
+        if header.quantity == "availability" and header.cell_unit:
+            require_percentages(sheet, top.number, column, [_cell(row, column) for row in rows])
+
+
+def require_percentages(sheet: Sheet, row: int, column: int | None, cells: list[str]) -> None:
+    """Availabilities under a heading of % that are all at most 1 were most likely meant as fractions."""
+    try:
+        amounts = [values.number(cell.replace(",", ".")) for cell in cells if cell and "%" not in cell]
+    except values.BadValue:
+        return
+    if 0 < max(amounts, default=0) <= 1:
+        problem = "the heading says %, but no availability under it is above 1"
+        raise sheet.error(row, column, problem, "Write 99.9 for 99.9%, or take the % out of the heading")
+
+
+def _account_for_other_columns(
+    document: Document, sheet: Sheet, top: Row, rows: list[Row], headers: dict[int, Header], section: str
+) -> None:
+    width = 1 + max(column for column, cell in enumerate(top.cells) if cell)
+    unused = {column: cell for column, cell in enumerate(top.cells) if cell and column not in headers}
+    shares = [column for column, header in headers.items() if header.quantity == "availability"]
+    for row in rows:
+        if sheet.delimiter and len(row.cells) > width and _is_split(row, top, width, shares):
+            remedy = f"Quote each value that holds {sheet.delimiter!r}, such as a decimal comma"
+            raise sheet.error(row.number, None, "the row has more values than the header has columns", remedy)
+        for column, cell in enumerate(row.cells):
+            if cell and column not in headers and column not in unused:
+                unused[column] = f"{column_name(column)}, with no header"
+    note_unused(document, section, unused.values(), f"in {sheet.title}, the columns")
+
+
+def _is_split(row: Row, top: Row, width: int, shares: list[int]) -> bool:
+    """Whether a delimiter inside a value has pushed the row's later values to the right."""
+    halves = any(row.cells[at] == "0" and row.cells[at + 1].isdigit() for at in shares)
+    return len(row.cells) > len(top.cells) and (halves or any(row.cells[width:]))
+
+
+def _bare_pairs(document: Document, block: Block, section: str) -> list[Part]:
+    """Links with no header: two names to a row, where the first row's are used again."""
+    rows = [row for row in block.rows if not is_comment(row)]
+    if section not in ("links", "candidates") or not _are_bare_pairs(rows):
+        raise _no_header(block, section)
+    block.note_skipped(document, [row for row in block.rows if is_comment(row)], "of comments")
+    document.notes.append(f"{block.sheet.title} has no header: each row is read as the two ends of a link.")
+    origin = _Columns(
+        block.sheet, {column: Header("", key, "", 0) for column, key in enumerate(("from", "to"))}
+    )
+    return _parts(document, origin, [Row(row.number, row.filled) for row in rows], None)
+
+
+def _are_bare_pairs(rows: list[Row]) -> bool:
+    if not rows or any(len(row.filled) != 2 for row in rows):
+        return False
+    uses = Counter(cell for row in rows for cell in row.filled)
+    return len(rows) == 1 or any(uses[cell] > 1 for cell in rows[0].filled)
+
+
+def _no_header(block: Block, section: str) -> InputError:
+    widest = max(block.rows[:10], key=lambda row: len(row.filled))
+    needed = " and ".join(map(repr, REQUIRED.get(section, ("from", "to"))))
+    problem = (
+        f"no header names {needed} for the {section}: this row has {listed([*map(shown, widest.filled)])}"
+    )
+    return block.sheet.error(widest.number, None, problem, f"Head the table's columns {needed}")
