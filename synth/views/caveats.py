@@ -28,10 +28,10 @@ def score_caveats(found: Evaluation) -> list[str]:
     if found.has_flows:
         admission = found.admission
         flows = figures.counted(len(admission.flows), "flow")
-        notes.append(f"Of {flows}, {admission.hanging:,} hang on one element between their ends.")
+        notes.append(f"Of {flows}, {len(admission.hanging):,} hang on one element between their ends.")
         if admission.blocked:
             notes.append(
-                f"Of {flows}, {admission.blocked:,} are blocked. Flows are admitted in order of "
+                f"Of {flows}, {len(admission.blocked):,} are blocked. Flows are admitted in order of "
                 "priority, and that order decided which: `synth route` looks for a better routing."
             )
     if "w_str" in found.losses:
