@@ -10,11 +10,14 @@ if TYPE_CHECKING:
     from synth_evaluators.model import InputError, LimitError, Network, SynthError, UnreachableError
 
     from .api.analyze import analyze
+    from .api.convert import convert
     from .api.evaluate import evaluate
     from .api.load import from_networkx, load, save, to_networkx
+    from .api.networks import networks
     from .api.optimize import optimize
     from .api.protect import protect
     from .api.rank import rank
+    from .api.starter import example, schema
 
 _HOMES = {
     "InputError": "synth_evaluators.model",
@@ -23,13 +26,17 @@ _HOMES = {
     "SynthError": "synth_evaluators.model",
     "UnreachableError": "synth_evaluators.model",
     "analyze": ".api.analyze",
+    "convert": ".api.convert",
     "evaluate": ".api.evaluate",
+    "example": ".api.starter",
     "from_networkx": ".api.load",
     "load": ".api.load",
+    "networks": ".api.networks",
     "optimize": ".api.optimize",
     "protect": ".api.protect",
     "rank": ".api.rank",
     "save": ".api.load",
+    "schema": ".api.starter",
     "to_networkx": ".api.load",
 }
 
@@ -40,13 +47,17 @@ __all__ = [
     "SynthError",
     "UnreachableError",
     "analyze",
+    "convert",
     "evaluate",
+    "example",
     "from_networkx",
     "load",
+    "networks",
     "optimize",
     "protect",
     "rank",
     "save",
+    "schema",
     "to_networkx",
 ]
 

@@ -15,7 +15,10 @@ class ReadingOptions(TypedDict, total=False):
     nodes: Path | None
     demands: Path | None
     candidates: Path | None
+    settings: Path | None
     encoding: str | None
+    decimal: str | None
+    rate_unit: str | None
 
 
 class Overrides(TypedDict, total=False):

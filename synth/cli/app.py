@@ -8,6 +8,7 @@ import synth
 
 from .analyze import analyze
 from .evaluate import evaluate
+from .files import convert, example, networks, schema
 from .optimize import optimize
 from .protect import protect
 from .rank import rank
@@ -48,5 +49,9 @@ for command in (
     rank,
     analyze,
     protect,
+    convert,
+    networks,
+    example,
+    schema,
 ):
     app.command()(command)

@@ -21,7 +21,10 @@ class Reading:
     nodes: Annotated[str | None, option("FILE", "A table of nodes, beside the network.")] = None
     demands: Annotated[str | None, option("FILE", "A list or matrix of demands.")] = None
     candidates: Annotated[str | None, option("FILE", "A table of links that could be built.")] = None
+    settings: Annotated[str | None, option("FILE", "YAML with management, routing and more.")] = None
     encoding: Annotated[str | None, option("NAME", "The files' text encoding, such as cp1251.")] = None
+    decimal: Annotated[str | None, option("point|comma", "The tables' decimal mark.")] = None
+    rate_unit: Annotated[str | None, option("UNIT", "Of bare capacities and rates, such as Gbit/s.")] = None
 
 
 class Overrides:

@@ -99,7 +99,7 @@ def paired_if_mirrored(document: Document, links: list[Entry]) -> tuple[list[Ent
         return links, {}
     pairs = opposite_pairs(links)
     document.notes.append(
-        f"Every link is also listed in reverse, so each pair is one link: {len(links)} entries give {len(pairs)}."
+        f"Every link also stands in reverse, so each pair is one link: {len(links)} give {len(pairs)}."
     )
     renamed = {back["id"]: out["id"] for out, back in pairs if back and "id" in back and "id" in out}
     return joined(document, pairs), renamed
@@ -121,7 +121,7 @@ def joined(document: Document, pairs: Sequence[tuple[Entry, Entry | None]]) -> l
 
 
 def _absorb(out: Data, back: Data) -> list[str]:
-    """Fold `back` into `out`, and give the keys that conflict. What only one of them gives holds both ways."""
+    """Fold `back` into `out`, and give the keys that conflict. What only one gives holds both ways."""
     reverse = {
         key: back[key]
         for key in _DIRECTED_KEYS

@@ -66,6 +66,7 @@ class _Describer:
             "format": FORMAT,
             "name": network.name,
             "drawing": network.drawing,
+            "rate_unit": network.rate_unit,
             "defaults": self._defaults(),
             "nodes": [self._node(node) for node in self.nodes],
             "links": links[:existing],

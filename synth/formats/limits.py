@@ -1,4 +1,4 @@
-"""How large an input may be. Each limit is far above real use, and is checked before the work that it bounds."""
+"""How large an input may be. Each limit is far above real use."""
 
 from synth_evaluators.model import InputError
 

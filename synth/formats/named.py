@@ -32,21 +32,26 @@ def named_files() -> dict[str, Path]:
     }
 
 
-def read_named(source: str) -> Document:
-    """A document whose values are already parsed, so that it needs no validation."""
+def find_named(source: str) -> tuple[str, Path]:
+    """The name as it is listed, and its file."""
     files = named_files()
     name = next((name for name in files if name.casefold() == source.casefold()), None)
     if name is None:
         remedy = f"{suggestion(source, files)}`synth networks` lists them"
         raise InputError("there is no such named network", remedy, file=source)
-    graph = json.loads(files[name].read_bytes())
-    document = Document(name, {"name": files[name].stem})
+    return name, files[name]
+
+
+def read_named(name: str, file: Path) -> Document:
+    """A document whose values are already parsed, so that it needs no validation."""
+    graph = json.loads(file.read_bytes())
+    document = Document(name, {"name": file.stem})
     names = unique_names(
         document, [(node.get("name") or "").strip() or str(node["id"]) for node in graph["nodes"]]
     )
     ids = {str(node["id"]): unique for node, unique in zip(graph["nodes"], names, strict=True)}
     nodes = [{"id": ids[str(n["id"])], "lon": n["pos"][0], "lat": n["pos"][1]} for n in graph["nodes"]]
-    drawing = files[name].stem in DRAWN_IN_DEGREES or any(
+    drawing = file.stem in DRAWN_IN_DEGREES or any(
         abs(node["lon"]) > 180 or abs(node["lat"]) > 90 for node in nodes
     )
     if drawing:

@@ -55,6 +55,7 @@ def unify_rate_units(document: Document) -> None:
     for rate in rates:
         if rate.bits:
             rate.holder[str(rate.path[-1])] = float(rate.amount * rate.bits / unit)
+    document.data["rate_unit"] = _NAMES[unit]
     guess = ", and so are the ones that name no unit" if bare else ""
     document.notes.append(f"Capacities and rates are in {_NAMES[unit]}{guess}.")
 
@@ -69,7 +70,7 @@ def _declared_unit(document: Document) -> int | None:
 
 
 def _refuse_ambiguous(document: Document, bare: list[_Rate], measured: list[_Rate]) -> None:
-    """Bare numbers take the one unit in use, unless they stand beside values of their own kind that have it."""
+    """Bare numbers take the one unit in use, unless values of their own kind have a unit."""
     several_units = len({rate.bits for rate in measured}) > 1
     kinds = {rate.path[-1] for rate in measured}
     for rate in bare:

@@ -10,7 +10,7 @@ from synth_evaluators.model import InputError
 from .beside import add_settings
 from .document import Document, Part, shown
 from .files import decode, read_bytes
-from .named import is_named, read_named
+from .named import find_named, is_named, read_named
 
 _EXTENSIONS = {
     **dict.fromkeys((".yaml", ".yml"), "yaml"),
@@ -39,7 +39,7 @@ class Reader:
     def read(self, file: str, wanted: str | None = None) -> Document:
         """`wanted` names the section that a file beside the network is there to give."""
         if is_named(file):
-            return read_named(file)
+            return read_named(*find_named(file))
         document = Document(file)
         if file and Path(file).is_dir():
             self._read_folder(document, wanted)

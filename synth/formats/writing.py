@@ -1,6 +1,7 @@
 """From a `Network` to a file, in the format that its extension names."""
 
 import os
+from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
 
@@ -37,12 +38,17 @@ def write_network(network: Network, path: str | os.PathLike[str]) -> list[str]:
     return save(network, path).losses
 
 
-def save(network: Network, path: str | os.PathLike[str]) -> Output:
+def save(
+    network: Network, path: str | os.PathLike[str], keep: Sequence[str | os.PathLike[str]] = ()
+) -> Output:
+    """Write all of the format's files, unless one of them is among those to `keep`."""
     require_writable_format(path)
     module, function = _WRITERS[Path(path).suffix.lower()]
     output: Output = getattr(import_module(f".{module}", __package__), function)(network, Path(path))
     for file in output.files:
         require_writable(file)
+        if file.exists() and any(Path(each).exists() and file.samefile(each) for each in keep):
+            raise InputError("this file is being read, and would be lost", "Name another", file=str(file))
     for file, content in output.files.items():
         write_atomically(file, content)
     return output

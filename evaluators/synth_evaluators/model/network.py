@@ -30,6 +30,7 @@ class Network:
     weight_by_length: bool = False  # chosen once, so that it holds for every design
     link_defaults: Link = field(default=Link(-1, -1))  # what a generated candidate takes
     optical: OpticalModel = field(default=OpticalModel())
+    rate_unit: str = field(default="", compare=False)  # of every capacity and rate, where it is known
     source: str = field(default="", compare=False)  # the file or name that it was read from
     assumptions: tuple[str, ...] = field(default=(), compare=False)
 

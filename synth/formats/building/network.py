@@ -56,6 +56,7 @@ def build_network(document: Document, data: Data) -> Network:
         name=data.get("name", ""),
         weight_by_length=defaults.get("weight_by_length", all_have_lengths),
         link_defaults=link_builder.template,
+        rate_unit=data.get("rate_unit", ""),
         source=document.file,
         assumptions=tuple(dict.fromkeys(document.notes)),
     )
@@ -73,9 +74,7 @@ def _implied_nodes(document: Document, data: Data) -> list[Data]:
     for name in ids:
         spellings["".join(name.casefold().split())].append(name)
     if alike := [" and ".join(map(shown, names[:3])) for names in spellings.values() if len(names) > 1]:
-        document.notes.append(
-            f"Names that differ only in case or spacing are different nodes: {listed(alike)}."
-        )
+        document.notes.append(f"Different nodes, alike but for case or spacing: {listed(alike)}.")
     return [{"id": name} for name in ids]
 
 

@@ -36,7 +36,7 @@ def own_source(
         return None
     if missing:
         raise document.error(path, f"{min(stated)} is given without {missing[0]}", "Give both")
-    first, second = (fields.get(key, defaults.get(key)) for key in keys)
+    first, second = (fields[key] if key in fields else defaults[key] for key in keys)
     if keys[0] == "failure_rate":
         return Rates(first, second)
     _require_repair_in_time(document, first, second, path)

@@ -157,7 +157,7 @@ def _lists_a_pair_both_ways(demands: list[Demand]) -> bool:
 
 
 def _directions(demands: tuple[Demand, ...]) -> list[Demand]:
-    """Demands that read back with the same directions, which SNDlib tells only by listing a pair both ways."""
+    """Demands that keep their directions, which SNDlib tells only by listing a pair both ways."""
     if all(demand.two_way for demand in demands) and not _lists_a_pair_both_ways(list(demands)):
         return list(demands)
     directions = []
@@ -174,7 +174,7 @@ def _directions(demands: tuple[Demand, ...]) -> list[Demand]:
 def _losses(names: _Names, also: list[str]) -> list[str]:
     network = names.network
     data = describe(network, spelled_out=True)
-    lost = [
+    lost: list[str] = [
         key for key in ("defaults", "risks", "candidates", "management", "routing", "routes") if key in data
     ]
     for section, held in _HELD.items():

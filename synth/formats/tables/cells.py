@@ -25,9 +25,9 @@ class Verbatim(str):
 
 
 class Numeral(str):
-    """A spreadsheet's true number, which no decimal convention touches. As an id, it is what the cell shows."""
+    """A spreadsheet's true number, which no decimal convention touches."""
 
-    displayed = ""
+    displayed = ""  # such as 007, which is what an id means
 
 
 class Unreadable(str):

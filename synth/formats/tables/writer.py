@@ -64,7 +64,7 @@ def write_delimited(network: Network, path: Path) -> Output:
 
 
 def _data(network: Network) -> Data:
-    data = {"links": []} | describe(network, spelled_out=True)
+    data: Data = {"links": []} | describe(network, spelled_out=True)
     for links in (data["links"], data.get("candidates", [])):
         if is_mirrored(links):  # or each pair would read back as one link
             for link in links:
