@@ -10,6 +10,7 @@ from synth_evaluators.scores import USUAL_SCORES, Scores
 from ..assumptions import assumptions_of
 from ..options import Options, Source
 from ..results import Result
+from .control_records import Control, control_of
 from .flow_records import FlowRecord, RouteMap, flow_records, route_map_of
 from .records import Counts, Ends, counts_of, ids_of
 from .request import prepare
@@ -44,6 +45,10 @@ class EvaluateResult(Result):
     @cached_property
     def flows(self) -> list[FlowRecord]:
         return flow_records(self._evaluation)
+
+    @cached_property
+    def control(self) -> Control | None:
+        return control_of(self._evaluation)
 
     @cached_property
     def route_map(self) -> RouteMap | None:

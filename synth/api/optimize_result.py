@@ -1,6 +1,7 @@
 """What `optimize` returns."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from synth_evaluators.model import Design, Network
@@ -12,6 +13,7 @@ from synth_search.solve import Outcome, Proposal
 
 from ..assumptions import assumptions_of
 from ..results import Record, Result
+from .control_records import Control, control_of
 from .records import Ends, ends_of, ids_of
 
 if TYPE_CHECKING:
@@ -46,6 +48,10 @@ class DesignRecord(Record):
     def network(self) -> Network:
         """The network with this design built, to evaluate, save or optimize further."""
         return self._proposal.evaluation.network
+
+    @cached_property
+    def control(self) -> Control | None:
+        return control_of(self._proposal.evaluation)
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """How the result of `optimize` reads."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from synth_evaluators.model import Design, Loss
@@ -13,6 +14,7 @@ from . import scores
 from .caveats import downtime_caveats, score_caveats
 from .flows import flow_tables, scene_of
 from .optimize_headline import certainty, headline
+from .stations import placement_in_words
 
 _SCORE_COLUMNS = ("Cost", "Value", "Nines", "Downtime a year", "Loss")
 _CHANGES_NAMED = 8
@@ -49,11 +51,11 @@ def present(result: OptimizeResult) -> Presentation:
 
 
 def _design_table(title: str, problem: Problem, outcome: Outcome, proposals: list[Proposal]) -> Table:
-    name = problem.objective
+    name, designs = problem.objective, [each.scored.design for each in proposals]
     rows = tuple(
         (
             rank,
-            _changes(problem, each.scored.design, Design()),
+            _changes(problem, each.scored.design, Design(), designs[: rank - 1]),
             *_score_cells(
                 name, each.scored.cost, each.evaluation.losses[name], outcome.baseline.losses[name]
             ),
@@ -102,7 +104,7 @@ def _score_cells(name: str, cost: float, loss: Loss, before: Loss) -> tuple[Cell
     return figures.amount(cost), scores.value(loss), nines, downtime, scores.change(before, loss)
 
 
-def _changes(problem: Problem, design: Design, before: Design) -> str:
+def _changes(problem: Problem, design: Design, before: Design, above: Sequence[Design] = ()) -> str:
     network = problem.network
     removed = [network.links[index] for index in design.removed if index not in before.removed]
     added = [problem.candidates[index] for index in design.added if index not in before.added]
@@ -118,10 +120,8 @@ def _changes(problem: Problem, design: Design, before: Design) -> str:
     if design.upgrades:
         parts.append(f"capacity on {figures.counted(len(upgraded_links(design)), 'link')}")
     if design.placement is not None and design.placement != before.placement:
-        central, *others = (
-            network.nodes[host].id for host in (design.placement.central, *design.placement.stations)
-        )
-        parts += [f"{central} (central)", *others]
+        same_links = [each for each in above if (each.added, each.removed) == (design.added, design.removed)]
+        parts.append(placement_in_words(network, design.placement, [each.placement for each in same_links]))
     return ", ".join(parts) or ("routes only" if design.pinning else "none")
 
 

@@ -67,7 +67,7 @@ def _greedy_stages(run: Run, stages: list[Scored], station_budget: float, label:
 
 
 def _place(run: Run, design: Design, budget: float, label: str) -> Scored:
-    """The best of the greedy placements on a design's links, around each of the likeliest central stations."""
+    """The best greedy placement on a design's links, around each of the likeliest central stations."""
     layout = layout_of(run.objective, design)
 
     def around_each() -> Scored:

@@ -1,7 +1,7 @@
 """The assignments for one set of hosts, by Lawler's partition.
 
-A part holds the assignments that start in a given way. Its best by the floor is scored, and the rest split by
-the first node at which they differ from that one. Where the floor is exact, this lists them from the best down.
+A part holds the assignments that start in a given way. Its best by the floor is scored, and the rest are
+split by the first node at which they differ from that one.
 """
 
 from collections.abc import Iterator, Sequence
@@ -78,7 +78,7 @@ def _floors_by_score(assigner: Assigner, choice: Ints, weights: Floats, loss: fl
 def _departures(
     choice: Sequence[int], settled: int, floors: Floats, least: float
 ) -> Iterator[tuple[float, int, int, int]]:
-    """Each other station for each free member: its floor, its place among ties, the member and the station."""
+    """Each other station for each free member: its floor, its place among ties, and the two."""
     for position, row in enumerate(floors[settled:].tolist(), settled):
         for station, floor in enumerate(row):
             if station != choice[position]:
