@@ -43,12 +43,13 @@ class Problem:
     stage_size: int = 1
     seed: int = 0
     routing_model: RoutingModel = RoutingModel()
+    carry_all: bool = False  # only a design that carries all traffic meets the request
 
     @property
     def seeks_cheapest(self) -> bool:
         """Whether designs rank by cost first, and by the objective only among equals."""
         unlimited = self.add is None and self.budget is None
-        return self.target_loss is not None or (self.survive is not None and unlimited)
+        return self.carry_all or self.target_loss is not None or (self.survive is not None and unlimited)
 
     @property
     def most_links(self) -> int:
