@@ -42,7 +42,12 @@ def estimate_losses(network: Network, admission: Admission) -> tuple[float, floa
 
 
 def estimate_loss(admission: Admission, *, lower: bool) -> float:
-    """1 − `q_ikc` on the same routes, where a node counts as up only with its control loop."""
+    weights = admission.table.weights[admission.management_count :]
+    return mean_failure(weights, controlled_failures(admission, lower=lower)) or 0.0
+
+
+def controlled_failures(admission: Admission, *, lower: bool) -> Floats:
+    """Each demand's failure on the same routes, where a node counts as up only with its control loop."""
     table, graph = admission.table, admission.graph
     own, failure = (
         graph.down[: len(table.managers)].tolist(),
@@ -58,10 +63,9 @@ def estimate_loss(admission: Admission, *, lower: bool) -> float:
     controlled = graph._replace(down=np.concatenate((down, graph.down[len(down) :])))
     demands = slice(table.management_count, None)
     sources = table.rows["source"][demands].copy()
-    failures = union_failures(
+    return union_failures(
         controlled, sources, admission.store, admission.outcomes[demands], admission.settings
     )
-    return mean_failure(table.weights[demands], failures) or 0.0
 
 
 def exact_loss(network: Network, admission: Admission, settings: Settings = DEFAULT_SETTINGS) -> float:
