@@ -41,6 +41,13 @@ def lean_subkernel(function: Function) -> Function:
     return cast(Function, numba.njit(**options)(function))
 
 
+def inlined(function: Function) -> Function:
+    """A lean subkernel of an inner loop, whose body always replaces the call."""
+    compiled: Any = lean_subkernel(function)
+    compiled.targetoptions["forceinline"] = True
+    return cast(Function, compiled)
+
+
 def _module_digest(function: Callable[..., Any]) -> int:
     """A checksum of the function's file, and of every file whose kernels it imports by name."""
     if function.__module__ not in _digest_by_module:

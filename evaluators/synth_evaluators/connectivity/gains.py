@@ -1,24 +1,129 @@
-"""The loss with each one candidate added."""
+"""The loss with each one candidate added, for all the candidates in one pass.
 
-from collections.abc import Sequence
+A new link helps when it is up and its ends lie in two components that it would do good to join.
+The loss with it is the present loss less that gain.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from ..model import Link, Network, Settings
-from ..model.structure import Floats
-from .methods import pair_unavailability, unavailability
+from ..memory import memory_limit
+from ..model import LimitError, Link, Loss, Network, Settings
+from ..model.structure import Floats, Ints, Structure
+from .diagram import Diagram, diagram_of
+from .frontier import frontier_loss
+from .graph import graph_of
+from .pairs import frontier_pair_losses, plan_keeping, split_masses
+from .plan import Plan, Purpose
+from .sweep import LEAST_MASS, sweep
 from .terminals import demand_pairs
+from .traffic import joined_traffic
+
+Score = Callable[[Network, Settings], Loss]
+Gains = Callable[[Structure, Ints, float], Floats]  # of perfect links with these ends, within an allowance
+
+_FEW_CANDIDATES = 3  # so few are quicker one at a time
+_ROUNDING = 1e-15  # a pass may leave out this share of the loss: the subtraction rounds by as much
+_CANCELLATION = 1e-3  # a link that leaves less of the loss than this is scored by itself, to keep its digits
 
 
 def addition_losses(network: Network, candidates: Sequence[Link], settings: Settings) -> Floats:
-    """The unavailability with each one candidate added."""
-    grown = (replace(network, links=(*network.links, link)) for link in candidates)
-    return np.array([unavailability(each, settings).value for each in grown], np.float64)
+    """The unavailability with each one candidate added.
+
+    Exact, or within the tolerance where the network is too wide for that. Otherwise raises LimitError.
+    """
+    terminals, memory = settings.terminals_of(network), memory_limit(settings)
+
+    def score(network: Network, settings: Settings) -> Loss:
+        return frontier_loss(network, terminals, settings)
+
+    def gains(structure: Structure, ends: Ints, allowance: float) -> Floats:
+        graph = graph_of(structure, terminals)
+        plan, layer_of = plan_keeping(graph, Purpose.GAINS, ends)
+        diagram = _pruned_diagram(plan, memory, allowance)
+        return float(1 - graph.lost[0]) * split_masses(diagram, layer_of[ends], 2, memory)
+
+    return _losses(network, candidates, settings, score, gains)
 
 
 def traffic_addition_losses(network: Network, candidates: Sequence[Link], settings: Settings) -> Floats:
-    """1 − traffic_connectivity with each one candidate added."""
-    pairs, weights = demand_pairs(network)
-    grown = (replace(network, links=(*network.links, link)) for link in candidates)
-    return np.array([pair_unavailability(each, pairs, settings)[0] @ weights for each in grown], np.float64)
+    """1 − traffic_connectivity with each one candidate added, as exact as `addition_losses`."""
+    (pairs, shares), memory = demand_pairs(network), memory_limit(settings)
+
+    def score(network: Network, settings: Settings) -> Loss:
+        low, high = frontier_pair_losses(network, pairs, settings)
+        return Loss(min(1.0, float(low @ shares)), min(1.0, float(high @ shares)))
+
+    def gains(structure: Structure, ends: Ints, allowance: float) -> Floats:
+        demands = np.array(pairs, np.int64)
+        apart = demands[:, 0] != demands[:, 1]
+        if not apart.any():
+            return np.zeros(len(ends))
+        plan, layer_of = plan_keeping(graph_of(structure), Purpose.TRAFFIC_GAINS, ends, demands)
+        diagram = _pruned_diagram(plan, memory, allowance / 2)
+        return joined_traffic(
+            diagram, layer_of[demands[apart]], shares[apart], layer_of[ends], memory, allowance / 2
+        )
+
+    return _losses(network, candidates, settings, score, gains)
+
+
+def _losses(
+    network: Network, candidates: Sequence[Link], settings: Settings, score: Score, gains: Gains
+) -> Floats:
+    if not candidates:
+        return np.empty(0)
+    tolerance = settings.tolerance
+    present = score(network, replace(settings, tolerance=tolerance and tolerance * _CANCELLATION))
+    loss = _standing(present, tolerance)
+    if loss == 0:
+        return np.zeros(len(candidates))
+    allowance = loss * (_ROUNDING if present.exact or not tolerance else tolerance * _CANCELLATION)
+
+    ends = np.array([[link.source for link in candidates], [link.target for link in candidates]], np.int64).T
+    up = np.array([link.span_availability for link in candidates])
+    losses = np.zeros(len(candidates))
+    for risks, members in _by_shared_risks(network, candidates, up).items():
+        if len(members) > _FEW_CANDIDATES:
+            risk_down = network.structure.risk_down.copy()
+            risk_down[list(risks)] = 0.0
+            spared = network.structure._replace(risk_down=risk_down)
+            losses[members] = loss - up[members] * gains(spared, ends[members], allowance)
+    for index in np.flatnonzero(losses < loss * _CANCELLATION):
+        grown = replace(network, links=(*network.links, candidates[index]))
+        losses[index] = _standing(score(grown, settings), tolerance)
+    return losses
+
+
+def _by_shared_risks(network: Network, candidates: Sequence[Link], up: Floats) -> dict[frozenset[int], Ints]:
+    """Group the candidates by the risks that they share with the network, and count all their risks in `up`."""
+    if not network.risks:
+        return {frozenset(): np.arange(len(candidates))}
+    in_use = frozenset([*network.structure.node_risks.tolist(), *network.structure.link_risks.tolist()])
+    groups = defaultdict(list)
+    for index, link in enumerate(candidates):
+        groups[in_use.intersection(link.risks)].append(index)
+        for risk in set(link.risks):
+            up[index] *= 1 - network.risks[risk].probability
+    return {risks: np.array(members) for risks, members in groups.items()}
+
+
+def _pruned_diagram(plan: Plan, memory: int, allowance: float) -> Diagram:
+    """The diagram without its lightest paths, which weigh less than `allowance` in all."""
+    floor = allowance / (1000 + 10 * plan.rough_states)
+    while (swept := sweep(plan, memory, floor=max(floor, LEAST_MASS), traced=True)).dropped > allowance / 2:
+        floor *= allowance / swept.dropped / 100
+        del swept  # its trace goes before the next one comes
+    return diagram_of(plan, swept, memory, allowance / 2)
+
+
+def _standing(loss: Loss, tolerance: float | None) -> float:
+    if not loss.within(tolerance):
+        raise LimitError(
+            "the network is too wide for an exact sweep",
+            "Accept an interval with --tolerance, or raise --memory-limit",
+        )
+    return loss.value

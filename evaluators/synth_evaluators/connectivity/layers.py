@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..jit import kernel, lean_subkernel
+from ..jit import inlined, kernel
 from ..model.structure import Floats, Ints
-from .states import ALIVE, DOWN, DROPPED, FAILED, JOINED, Layout, follow, masks_of
+from .states import ALIVE, DOWN, DROPPED, FAILED, JOINED, Layout, follow, masks_of, move_of
 from .steps import ENTRY, GATE, Step, Steps
 from .wide import Words, digest, load, store, zero
 
@@ -28,11 +28,11 @@ class Layers(NamedTuple):
     targets: Indices  # where each outcome of each state went, step after step; empty when not traced
 
 
-@lean_subkernel
+@inlined
 def chance(step: Step, outcome: int) -> float:
     if step.kind == ENTRY:
         return 1.0
-    return float(step.down if outcome == DOWN else 1 - step.down)
+    return float(step.down if outcome == DOWN else step.up)
 
 
 @kernel
@@ -82,10 +82,10 @@ def advance(
             table[cell] = -1
         count, failed, joined, dropped = 0, 0.0, 0.0, 0.0
         for outcome in range(step.outcomes):
-            weight = chance(step, outcome)
+            weight, move = chance(step, outcome), move_of(step, outcome, layout)
             for source in range(sizes[index]):
                 mass = masses[source] * weight
-                target, state = follow(load(states, source, words), outcome, step, layout, masks, ranks)
+                target, state = follow(load(states, source, words), move, layout, masks, ranks)
                 if target == FAILED:
                     failed += mass
                 elif target != ALIVE:

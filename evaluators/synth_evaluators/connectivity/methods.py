@@ -10,6 +10,7 @@ from ..model.structure import Floats
 from .classical import cuts_loss, paths_loss
 from .enumeration import enumeration_loss
 from .frontier import frontier_loss
+from .pairs import frontier_pair_losses
 
 Method = Callable[[Network, Sequence[int], Settings], Loss]
 
@@ -30,6 +31,8 @@ def pair_unavailability(
     network: Network, pairs: Sequence[tuple[int, int]], settings: Settings
 ) -> tuple[Floats, Floats]:
     """The low and the high limit on each pair's unavailability. They are equal where it is exact."""
+    if settings.method == "frontier":
+        return frontier_pair_losses(network, pairs, settings)
     losses = [_method(settings)(network, pair, settings) for pair in pairs]
     return np.array([loss.low for loss in losses]), np.array([loss.high for loss in losses])
 

@@ -12,9 +12,9 @@ each colour that is anchored: it has met a terminal, or any node where there are
 
 from typing import NamedTuple
 
-from ..jit import lean_subkernel
+from ..jit import inlined, lean_subkernel
 from ..model.structure import Ints
-from .steps import ENTRY, GATE, Step
+from .steps import ENTRY, GATE, LINK, Step
 from .wide import low_word
 
 ALIVE, FAILED, JOINED, DROPPED = 0, -1, -2, -3
@@ -31,12 +31,33 @@ class Layout(NamedTuple):
 
 
 class Masks(NamedTuple):
-    """Wide constants of a layout."""
+    """The wide constants of a layout."""
 
     blank: int  # the state of an empty frontier
     lowest: int  # the lowest bit of every label
     highest: int
     others: int  # every label's bits but the highest
+
+
+class End(NamedTuple):
+    slot: int
+    shift: int  # of its label
+    leaves: bool
+
+
+class Move(NamedTuple):
+    """One outcome of one step, decoded once for all the states of a layer."""
+
+    near: End
+    far: End
+    joins: bool  # unless one of the `gates` is set
+    gates: int
+    sets: int  # a failed gate, or the entering node's marks
+    clears: int
+    colour: int  # of the entering node
+    impossible: bool
+    has_all_terminals: bool
+    ends_part: bool
 
 
 @lean_subkernel
@@ -49,109 +70,131 @@ def masks_of(layout: Layout, zero: int) -> Masks:
     return Masks(blank, lowest, highest, lowest * ((1 << layout.label_bits - 1) - 1))
 
 
-@lean_subkernel
-def follow(
-    state: int, outcome: int, step: Step, layout: Layout, masks: Masks, ranks: Ints
-) -> tuple[int, int]:
-    """The fate of a state under one outcome, and what it becomes if that is ALIVE.
+@inlined
+def move_of(step: Step, outcome: int, layout: Layout) -> Move:
+    colour = outcome if step.kind == ENTRY else 0
+    sets = step.gates if step.kind == GATE and outcome == DOWN else 0
+    if colour:
+        sets = 1 << _first_mark(colour, layout) + step.near
+        sets |= _anchor(colour, layout) if step.terminal_enters or layout.any_node_anchors else 0
+    elif step.terminal_enters and layout.first_label > layout.first_mark:
+        sets = 1 << layout.first_mark + step.near
+    return Move(
+        End(step.near, layout.first_label + step.near * layout.label_bits, step.near_leaves),
+        End(step.far, layout.first_label + step.far * layout.label_bits, step.far_leaves),
+        step.kind == LINK and outcome == UP,
+        step.gates,
+        sets,
+        step.spent_gates,
+        colour,
+        layout.colours > 0 and step.terminal_enters and colour == 0,
+        step.has_all_terminals,
+        step.ends_part,
+    )
 
-    `ranks` holds each slot's place in the order of leaving.
-    """
-    if step.kind == GATE:
-        return ALIVE, state | (step.gates if outcome == DOWN else 0)
-    flags = low_word(state)
-    state, marks = state ^ (flags & (1 << layout.first_label) - 1), flags >> layout.first_mark
-    marks &= (1 << layout.first_label - layout.first_mark) - 1
-    near_shift = layout.first_label + step.near * layout.label_bits
-    far_shift = layout.first_label + step.far * layout.label_bits
-    near = low_word(state >> near_shift) & (1 << layout.label_bits) - 1
-    far = low_word(state >> far_shift) & (1 << layout.label_bits) - 1
-    usable = flags & step.gates == 0
-    joins = step.kind != ENTRY and outcome == UP and usable
 
+@inlined
+def follow(state: int, move: Move, layout: Layout, masks: Masks, ranks: Ints) -> tuple[int, int]:
+    """The fate of a state, and what it becomes if that is ALIVE. `ranks` orders the slots by leaving."""
+    before = low_word(state)
+    flags = before | move.sets
+    near = low_word(state >> move.near.shift) & (1 << layout.label_bits) - 1
+    far = low_word(state >> move.far.shift) & (1 << layout.label_bits) - 1
+    joins = move.joins and flags & move.gates == 0
     if layout.colours:
-        if step.kind == ENTRY:
-            marks = _coloured(marks, outcome, usable, step, layout)
-        colour = _colour(marks, step.near, layout)
-        if marks < 0 or (joins and colour != _colour(marks, step.far, layout)):
+        colour = _colour(flags, move.near.slot, layout)
+        if _cannot_enter(before, move, layout) or (joins and colour != _colour(flags, move.far.slot, layout)):
             return FAILED, state
         joins = joins and colour != 0
-    elif layout.first_label > layout.first_mark:
-        marks |= step.terminal_enters << step.near
 
     if joins:
         winner = near if ranks[near] > ranks[far] else far
         loser = near ^ far ^ winner
-        unlike = state ^ masks.lowest * loser
-        alike = ((unlike & masks.others) + masks.others | unlike) & masks.highest ^ masks.highest
-        state = state ^ (alike >> layout.label_bits - 1) * (loser ^ winner)
+        state = _relabelled(state, loser, winner, layout, masks)
         if not layout.colours:
-            moved = marks >> loser & 1
-            marks = marks ^ moved << loser | moved << winner
+            moved = (flags & _all_marks(layout)) >> layout.first_mark >> loser & 1
+            flags = flags ^ moved << layout.first_mark + loser | moved << layout.first_mark + winner
         near = far = winner
 
-    far_closes, near_closes = step.far_leaves & (far == step.far), step.near_leaves & (near == step.near)
     if layout.colours:
-        if step.far_leaves:
-            marks = _uncoloured(marks, step.far, far_closes, layout)
-        if step.near_leaves and marks >= 0:
-            marks = _uncoloured(marks, step.near, near_closes, layout)
-        if marks < 0:
-            return FAILED, state
-        if step.ends_part:
-            return JOINED if marks >> layout.colours * layout.slots == (
-                1 << layout.colours
-            ) - 1 else FAILED, state
-    elif layout.first_label > layout.first_mark:
-        if step.has_all_terminals and marks & marks - 1 == 0:
-            return JOINED, state
-        if marks & (far_closes << step.far | near_closes << step.near):
-            return FAILED, state
-    elif step.ends_part and near == far:
-        return JOINED, state
-    elif far_closes | near_closes:
-        return FAILED, state
-
-    if step.far_leaves:
-        state = state ^ (state & 0 | far ^ step.far) << far_shift
-    if step.near_leaves:
-        state = state ^ (state & 0 | near ^ step.near) << near_shift
-    return ALIVE, state | marks << layout.first_mark | flags & (
-        1 << layout.first_mark
-    ) - 1 & ~step.spent_gates
+        fate, flags = _colour_fate(flags, near, far, move, layout)
+    else:
+        fate = _terminal_fate(flags, near, far, move, layout)
+    state = state ^ (before ^ flags & ~move.clears)
+    return fate, _vacated(_vacated(state, move.far, far), move.near, near)
 
 
-@lean_subkernel
-def _colour(marks: int, slot: int, layout: Layout) -> int:
+@inlined
+def _relabelled(state: int, old: int, new: int, layout: Layout, masks: Masks) -> int:
+    difference = state ^ masks.lowest * old
+    same = ((difference & masks.others) + masks.others | difference) & masks.highest ^ masks.highest
+    return state ^ (same >> layout.label_bits - 1) * (old ^ new)
+
+
+@inlined
+def _vacated(state: int, end: End, label: int) -> int:
+    return state ^ (state & 0 | (label ^ end.slot) * end.leaves) << end.shift
+
+
+@inlined
+def _all_marks(layout: Layout) -> int:
+    return (1 << layout.first_label) - (1 << layout.first_mark)
+
+
+@inlined
+def _terminal_fate(flags: int, near: int, far: int, move: Move, layout: Layout) -> int:
+    """JOINED once all the terminals share a block, and FAILED when a block closes on only some."""
+    closing = (move.far.leaves & (far == move.far.slot)) << far
+    closing |= (move.near.leaves & (near == move.near.slot)) << near
+    if not _all_marks(layout):
+        return JOINED if move.ends_part and near == far else FAILED if closing else ALIVE
+    marks = (flags & _all_marks(layout)) >> layout.first_mark
+    return (
+        JOINED if move.has_all_terminals and marks & marks - 1 == 0 else FAILED if marks & closing else ALIVE
+    )
+
+
+@inlined
+def _first_mark(colour: int, layout: Layout) -> int:
+    return layout.first_mark + (colour - 1) * layout.slots
+
+
+@inlined
+def _anchor(colour: int, layout: Layout) -> int:
+    return 1 << layout.first_label - colour
+
+
+@inlined
+def _colour(flags: int, slot: int, layout: Layout) -> int:
     """1 or 2, or 0 for none."""
-    return marks >> slot & 1 | (marks >> layout.slots + slot & layout.colours >> 1) << 1
+    marks = flags >> layout.first_mark + slot
+    return marks & 1 | (marks >> layout.slots & layout.colours >> 1) << 1
 
 
-@lean_subkernel
-def _is_open(marks: int, colour: int, layout: Layout) -> bool:
-    """Whether some frontier node has the colour."""
-    return marks >> (colour - 1) * layout.slots & (1 << layout.slots) - 1 != 0
+@inlined
+def _is_complete(flags: int, colour: int, layout: Layout) -> bool:
+    """Whether the colour is anchored and has left the frontier."""
+    on_frontier = flags >> _first_mark(colour, layout) & (1 << layout.slots) - 1
+    return flags & _anchor(colour, layout) != 0 and on_frontier == 0
 
 
-@lean_subkernel
-def _coloured(marks: int, colour: int, usable: bool, step: Step, layout: Layout) -> int:
-    """The marks once the entering node takes a colour, or FAILED where it cannot."""
-    if colour == 0:
-        return FAILED if step.terminal_enters else marks
-    anchor = 1 << layout.colours * layout.slots + colour - 1
-    if not usable or (marks & anchor and not _is_open(marks, colour, layout)):
-        return FAILED
-    if step.terminal_enters or layout.any_node_anchors:
-        marks |= anchor
-    return marks | 1 << (colour - 1) * layout.slots + int(step.near)
+@inlined
+def _cannot_enter(flags: int, move: Move, layout: Layout) -> bool:
+    if not move.colour:
+        return move.impossible
+    return flags & move.gates != 0 or _is_complete(flags, move.colour, layout)
 
 
-@lean_subkernel
-def _uncoloured(marks: int, slot: int, closes: bool, layout: Layout) -> int:
-    """The marks once a node leaves, or FAILED when it closes a block that is not all of an anchored colour."""
-    colour = _colour(marks, slot, layout)
-    if colour == 0:
-        return marks
-    marks ^= 1 << (colour - 1) * layout.slots + slot
-    anchored = marks >> layout.colours * layout.slots + colour - 1 & 1
-    return FAILED if closes and (_is_open(marks, colour, layout) or not anchored) else marks
+@inlined
+def _colour_fate(flags: int, near: int, far: int, move: Move, layout: Layout) -> tuple[int, int]:
+    """FAILED when a block closes without completing its colour, and JOINED when all end complete."""
+    for end, label in ((move.far, far), (move.near, near)):
+        colour = _colour(flags, end.slot, layout)
+        if end.leaves and colour:
+            flags ^= 1 << _first_mark(colour, layout) + end.slot
+            if label == end.slot and not _is_complete(flags, colour, layout):
+                return FAILED, flags
+    if not move.ends_part:
+        return ALIVE, flags
+    complete = _is_complete(flags, 1, layout) and _is_complete(flags, layout.colours, layout)
+    return JOINED if complete else FAILED, flags

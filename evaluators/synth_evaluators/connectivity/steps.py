@@ -20,6 +20,7 @@ STEP = np.dtype(
         ("kind", np.int64),
         ("element", np.int64),  # the gate, the entering node or the link
         ("down", np.float64),
+        ("up", np.float64),
         ("outcomes", np.int64),
         ("near", np.int64),  # the slot of the newest node
         ("far", np.int64),  # the slot of the link's other end; otherwise `near` again
@@ -117,6 +118,7 @@ def schedule(graph: Graph, order: Ints, gated: Flags, colours: int, in_parts: bo
     for index in range(count - 1, -1, -1):
         step = steps[index]
         terminals_to_come &= not step.ends_part
+        step.up = 1 - step.down
         step.has_all_terminals, step.starts_part = not terminals_to_come, steps[index - 1].ends_part
         terminals_to_come |= step.terminal_enters
     return Schedule(steps, slots, gate_bits, all_terminal)

@@ -49,7 +49,7 @@ def sweep(
     """
     steps, whole = plan.steps, keep == sys.maxsize and floor <= LEAST_MASS
     if whole and plan.rough_states * bytes_per_state(plan) > memory:
-        _require(_forecast(plan, np.ones(1, np.int64), traced) / _ESTIMATE_SLACK, memory)
+        require_memory(_forecast(plan, np.ones(1, np.int64), traced) / _ESTIMATE_SLACK, memory)
     sizes, ended = np.zeros(len(steps) + 1, np.int64), np.zeros(3)
     ended[JOINED] = 1.0
     ranks, targets = np.empty(plan.layout.slots, np.int64), np.empty(_FIRST_ROOM * traced, np.int32)
@@ -68,10 +68,10 @@ def sweep(
         if size > keep:
             _drop_lightest(layers, index, keep)
         elif whole and size > _FORECAST_FROM:
-            _require(_forecast(plan, sizes[: index + 1], traced), memory)
+            require_memory(_forecast(plan, sizes[: index + 1], traced), memory)
         most = size * int(steps[index]["outcomes"])
         trace_bytes = (written + most) * _BYTES_PER_TARGET * traced
-        _require(trace_bytes + max(most, layers.masses.shape[1]) * bytes_per_state(plan), memory)
+        require_memory(trace_bytes + max(most, layers.masses.shape[1]) * bytes_per_state(plan), memory)
         if traced and written + most > len(targets):
             targets.resize((written + most) * 3 // 2, refcheck=False)
         if most > layers.masses.shape[1]:
@@ -117,6 +117,6 @@ def _forecast(plan: Plan, sizes: Ints, traced: bool) -> float:
     return float(estimates.max() * bytes_per_state(plan) + traced * estimates.sum() * _BYTES_PER_TARGET)
 
 
-def _require(needed: float, memory: int) -> None:
+def require_memory(needed: float, memory: int) -> None:
     if needed > memory:
         raise TooWide(needed, memory)

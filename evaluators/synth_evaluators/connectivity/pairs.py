@@ -1,0 +1,130 @@
+"""Many pairs of nodes in one pass."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from .. import watch
+from ..jit import inlined, kernel
+from ..memory import memory_limit
+from ..model import LimitError, Network, Settings
+from ..model.structure import Floats, Ints
+from .diagram import Diagram, diagram_of
+from .frontier import QUICK_STATES, frontier_loss
+from .graph import Graph, graph_of
+from .intervals import EFFORT, Limits, narrowed
+from .plan import Plan, Purpose, make_plan
+from .reductions import reduce_graph
+from .sweep import Swept, TooWide, require_memory, sweep
+from .terminals import terminal_floor
+
+_FEW_PAIRS = 3  # so few are quicker one at a time
+_FEW_WIDE_PAIRS = 20  # and so few, where the one pass does not fit
+_MAX_COLUMNS = 64
+_CELLS_PER_SLICE = 1_000_000_000  # arcs × columns
+
+
+def frontier_pair_losses(network: Network, pairs: Sequence[tuple[int, int]], settings: Settings) -> Limits:
+    """Each pair's unavailability: exact, or proved limits when the tolerance allows them or nothing else fits."""
+    if len(pairs) > _FEW_PAIRS:
+        try:
+            return _in_one_pass(network, np.array(pairs, np.int64), settings)
+        except LimitError:
+            if len(pairs) > _FEW_WIDE_PAIRS:
+                raise
+    losses = [frontier_loss(network, pair, settings, EFFORT / len(pairs)) for pair in pairs]
+    return np.array([loss.low for loss in losses]), np.array([loss.high for loss in losses])
+
+
+def plan_keeping(graph: Graph, purpose: Purpose, *kept: Ints) -> tuple[Plan, Ints]:
+    """Reduce the graph around some nodes and plan it. Also returns each node's layer in the diagram."""
+    for nodes in kept:
+        graph.kept[nodes] = True
+    reduce_graph(graph)
+    plan = make_plan(graph, purpose)
+    layer_of = np.zeros(len(graph.kept), np.int64)
+    layer_of[plan.order] = np.arange(len(plan.order))
+    return plan, layer_of
+
+
+def split_masses(diagram: Diagram, layers: Ints, later_colour: int, memory: int) -> Floats:
+    """For each row of two layers, the mass of the paths with colour 1 at the earlier and `later_colour` there."""
+    earlier, later = layers.min(axis=1), layers.max(axis=1)
+    sources, column = np.unique(earlier, return_inverse=True)
+    columns = column_count(diagram, min(len(sources), _MAX_COLUMNS), 16 * diagram.widest, memory)
+    rows, masses = np.empty((2, diagram.widest, columns)), np.empty(len(layers))
+    for first in range(0, len(sources), columns):
+        batch = sources[first : first + columns]
+        chosen = np.flatnonzero((column >= first) & (column < first + columns))
+        by_layer = np.zeros((later[chosen].max() + 1 - batch[0], columns))
+        _carry_sources(diagram, batch, later_colour, rows, by_layer)
+        masses[chosen] = by_layer[later[chosen] - batch[0], column[chosen] - first]
+        if len(batch) < len(sources):
+            watch.progress("Scoring pairs of nodes", first + len(batch), len(sources))
+            watch.check_time()
+    return masses
+
+
+def column_count(diagram: Diagram, wanted: int, bytes_each: int, memory: int) -> int:
+    """How many nodes a pass can carry at once, inside the memory and a slice of time."""
+    require_memory(diagram.nbytes + 2 * bytes_each, memory)
+    fitting = (memory - diagram.nbytes) // (2 * bytes_each)
+    return max(1, min(wanted, fitting, _CELLS_PER_SLICE // (int(diagram.arc_start[-1]) + 1)))
+
+
+def _in_one_pass(network: Network, pairs: Ints, settings: Settings) -> Limits:
+    """A pair is apart when its earlier node is down, or lies in a component that the later one does not."""
+    graph, memory = graph_of(network.structure), memory_limit(settings)
+    plan, layer_of = plan_keeping(graph, Purpose.PAIRS, pairs)
+    layers = layer_of[pairs]
+    node_down = graph.down[: len(network.nodes)].copy()
+    for node in np.flatnonzero(np.diff(network.structure.node_risk_start)):
+        node_down[node] = terminal_floor(network, [node])
+    earlier_down = node_down[plan.order[layers.min(axis=1)]]
+
+    def limits(swept: Swept) -> Limits:
+        low = earlier_down + split_masses(diagram_of(plan, swept, memory), layers, 0, memory)
+        return np.minimum(low, 1.0), np.minimum(low + swept.dropped, 1.0)
+
+    if settings.tolerance is None or plan.rough_states * 4 < QUICK_STATES:
+        with suppress(*[TooWide] if len(pairs) > _FEW_WIDE_PAIRS else []):
+            return limits(sweep(plan, memory, traced=True))
+    return narrowed(
+        lambda keep: limits(sweep(plan, memory, keep=keep, traced=True)),
+        plan,
+        memory,
+        settings.tolerance,
+        EFFORT / 4,
+    )
+
+
+@inlined
+def clear_rows(rows: Floats, count: int, columns: int) -> None:
+    for row in range(count):
+        for column in range(columns):
+            rows[row, column] = 0.0
+
+
+@kernel
+def _carry_sources(
+    diagram: Diagram, sources: Ints, later_colour: int, rows: Floats, by_layer: Floats
+) -> None:
+    """Carry forward, for each state and source layer, the mass of the paths that had colour 1 there."""
+    columns = 0
+    for layer in range(sources[0], sources[0] + len(by_layer)):
+        before, after, totals = rows[layer & 1], rows[~layer & 1], by_layer[layer - sources[0]]
+        first_source, first_target = diagram.state_start[layer], diagram.state_start[layer + 1]
+        is_source = columns < len(sources) and sources[columns] == layer
+        clear_rows(after, diagram.state_start[layer + 2] - first_target, columns + is_source)
+        for arc in diagram.arcs[diagram.arc_start[layer] : diagram.arc_start[layer + 1]]:
+            source, target, weight = arc.source, arc.target, arc.weight
+            for column in range(columns):
+                after[target, column] += weight * before[source, column]
+            if arc.colour == later_colour:
+                beyond = weight * diagram.onward[first_target + target]
+                for column in range(columns):
+                    totals[column] += beyond * before[source, column]
+            elif is_source and arc.colour == 1:
+                after[target, columns] += weight * diagram.reach[first_source + source]
+        columns += is_source

@@ -1,0 +1,183 @@
+"""The traffic that a link would join, for many links in one pass over a two-colour diagram.
+
+A link u–v joins the traffic between u's component and v's. That is the sum, over the paths with colour 1
+at u and 2 at v, of the path's mass times the traffic between its two colours.
+
+The traffic is summed as a path is walked. Each state has a row: the mass of the paths to it, that mass
+times the traffic so far, and for each later node and colour, that mass times the traffic that the node
+would add by taking the colour. A step is linear in the row, so a backward pass gives rows that finish it.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import watch
+from ..jit import kernel, lean_subkernel
+from ..model.structure import Floats, Ints
+from .diagram import Diagram
+from .pairs import clear_rows, column_count
+
+_MASS, _TRAFFIC, _FIRST_NODE = 0, 1, 2
+_MAX_NODES = 63
+_CELLS_PER_SLICE = 1_000_000_000  # arcs × columns × sources
+_ANY_COLOUR = -1
+
+
+class _Demands(NamedTuple):
+    """Some demands, by their later ends. The latest has the first two columns, so rows only shorten."""
+
+    adds: Floats  # [layer, colour, column]: the traffic that the layer's node offers to later ones
+    column: Ints  # the layer's own column for colour 1, or 0 when no demand ends there
+    length: Ints  # of the rows that leave the layer
+
+
+class _Links(NamedTuple):
+    """By earlier layer, then later."""
+
+    start: Ints
+    later: Ints
+    joined: Floats
+
+
+def joined_traffic(
+    diagram: Diagram, demands: Ints, shares: Floats, links: Ints, memory: int, allowance: float
+) -> Floats:
+    """`demands` and `links` hold two layers in each row. Each result may fall short by `allowance`."""
+    layers, states = len(diagram.arc_start) - 1, int(diagram.state_start[-1])
+    keys, link_index = np.unique(links.min(axis=1) * layers + links.max(axis=1), return_inverse=True)
+    distinct = _Links(
+        np.searchsorted(keys // layers, np.arange(layers + 1)), keys % layers, np.zeros(len(keys))
+    )
+    earlier, later = demands.min(axis=1), demands.max(axis=1)
+    ends = np.unique(later)
+    batch = column_count(
+        diagram, min(len(ends), _MAX_NODES), 16 * (states + 4 * diagram.widest + 3 * layers), memory
+    )
+    arcs = int(diagram.arc_start[-1]) + 1
+    stride = max(1, _CELLS_PER_SLICE // (arcs * 2 * batch))
+    for first in range(0, len(ends), batch):
+        chosen = (later >= ends[first]) & (later <= ends[first : first + batch][-1])
+        some = _demands(layers, earlier[chosen], later[chosen], shares[chosen])
+        rows, finishing = (
+            np.zeros((4, diagram.widest, some.length[0] + 2)),
+            np.zeros((states, some.length[0] + 2)),
+        )
+        _fill_finishing(diagram, some, rows, finishing)
+        rows[0, 0], rows[0, 0, _MASS] = 0.0, 1.0
+        for start in range(0, layers, stride):
+            _join(
+                diagram, some, distinct, rows, finishing, start, min(start + stride, layers), allowance / arcs
+            )
+            watch.check_time()
+            if stride < layers or batch < len(ends):
+                watch.progress("Scoring new links", first + batch * start / layers, len(ends))
+    return distinct.joined[link_index]
+
+
+def _demands(layers: int, earlier: Ints, later: Ints, shares: Floats) -> _Demands:
+    ends = np.unique(later)
+    column = np.zeros(layers, np.int64)
+    column[ends[::-1]] = _FIRST_NODE + 2 * np.arange(len(ends))
+    length = _FIRST_NODE + 2 * (len(ends) - np.searchsorted(ends, np.arange(layers), side="right"))
+    adds = np.zeros((layers, 3, length[0] + 2))
+    adds[earlier, 1, column[later] + 1] = adds[earlier, 2, column[later]] = shares
+    return _Demands(adds, column, length)
+
+
+@kernel
+def _fill_finishing(diagram: Diagram, demands: _Demands, rows: Floats, finishing: Floats) -> None:
+    """For each state, the row that finishes the paths whose next node has colour 2."""
+    layers = len(diagram.arc_start) - 1
+    rows[layers & 1, 0, _TRAFFIC] = 1.0
+    offered = np.empty(3 * rows.shape[1], np.float64)
+    for layer in range(layers - 1, -1, -1):
+        before, after, length = rows[layer & 1], rows[~layer & 1], demands.length[layer]
+        first_source, first_target = diagram.state_start[layer], diagram.state_start[layer + 1]
+        clear_rows(before, first_target - first_source, length + 2)
+        adds, own = demands.adds[layer], demands.column[layer]
+        for target in range(diagram.state_start[layer + 2] - first_target):
+            as_first = as_second = 0.0
+            for column in range(_FIRST_NODE, length, 2):
+                as_first += adds[1, column + 1] * after[target, column + 1]
+                as_second += adds[2, column] * after[target, column]
+            offered[3 * target], offered[3 * target + 1], offered[3 * target + 2] = 0.0, as_first, as_second
+        for arc in diagram.arcs[diagram.arc_start[layer] : diagram.arc_start[layer + 1]]:
+            row = finishing[first_source + arc.source] if arc.colour == 2 else before[arc.source]
+            target, weight = arc.target, arc.weight
+            for column in range(length):
+                row[column] += weight * after[target, column]
+            row[_MASS] += weight * offered[3 * target + arc.colour]
+            if own and arc.colour:
+                row[own + arc.colour - 1] += weight * after[target, _TRAFFIC]
+        for source in range(first_target - first_source):
+            for column in range(length + 2):
+                before[source, column] += finishing[first_source + source, column]
+
+
+@kernel
+def _join(
+    diagram: Diagram,
+    demands: _Demands,
+    links: _Links,
+    rows: Floats,
+    finishing: Floats,
+    start: int,
+    stop: int,
+    negligible: float,
+) -> None:
+    """Score the links whose earlier ends are in these layers. Rows 0 and 1 carry all paths, 2 and 3 one end's."""
+    totals = np.empty(rows.shape[2], np.float64)
+    for end in range(start, stop):
+        link, layer, before, colour = links.start[end], end, rows[end & 1], 1
+        while link < links.start[end + 1]:
+            if layer == links.later[link]:
+                links.joined[link] += _finished(diagram, layer, before, finishing, demands.length, totals)
+                link += 1
+            else:
+                after = rows[2 + (layer & 1)]
+                _step(diagram, demands, layer, colour, before, after, negligible)
+                layer, before, colour = layer + 1, after, _ANY_COLOUR
+        colour = _ANY_COLOUR
+        _step(diagram, demands, end, colour, rows[end & 1], rows[~end & 1], negligible)
+
+
+@lean_subkernel
+def _step(
+    diagram: Diagram,
+    demands: _Demands,
+    layer: int,
+    colour: int,
+    before: Floats,
+    after: Floats,
+    negligible: float,
+) -> None:
+    length, own, adds = demands.length[layer], demands.column[layer], demands.adds[layer]
+    first_target = diagram.state_start[layer + 1]
+    clear_rows(after, diagram.state_start[layer + 2] - first_target, length)
+    for arc in diagram.arcs[diagram.arc_start[layer] : diagram.arc_start[layer + 1]]:
+        source, target, weight, taken = arc.source, arc.target, arc.weight, arc.colour
+        mass = weight * before[source, _MASS]
+        if mass * diagram.onward[first_target + target] <= negligible or _ANY_COLOUR != colour != taken:
+            continue
+        for column in range(length):
+            after[target, column] += weight * before[source, column] + mass * adds[taken, column]
+        if own and taken:
+            after[target, _TRAFFIC] += weight * before[source, own + taken - 1]
+
+
+@lean_subkernel
+def _finished(
+    diagram: Diagram, layer: int, rows: Floats, finishing: Floats, lengths: Ints, totals: Floats
+) -> float:
+    first, length = diagram.state_start[layer], lengths[layer - 1]
+    for column in range(length):
+        totals[column] = 0.0
+    for state in range(diagram.state_start[layer + 1] - first):
+        if rows[state, _MASS]:
+            for column in range(length):
+                totals[column] += rows[state, column] * finishing[first + state, column]
+    total = 0.0
+    for column in range(length):
+        total += totals[column]
+    return total
