@@ -1,10 +1,14 @@
 """`--survive`: whether the terminals that are left stay joined after any one failure."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from synth_evaluators.model import Design, Network
 
 from .problem import Problem
+
+if TYPE_CHECKING:
+    from .bounds.cut_kernel import Cuts
 
 SURVIVABLE = ("link", "node", "risk")
 
@@ -13,28 +17,16 @@ def survives(problem: Problem, design: Design) -> bool:
     if problem.survive is None:
         return True
     network = problem.build(design)
-    terminals = problem.settings.terminals_of(network)
-    return all(_joined(network, terminals, *down) for down in _failures(network, problem.survive))
+    return not len(fatal_cuts(network, problem.settings.terminals_of(network), problem.survive).chance)
 
 
-def _failures(network: Network, kind: str) -> Iterator[tuple[set[int], set[int]]]:
-    """The nodes and links that each failure takes down, starting with none."""
-    yield set(), set()
-    if kind == "link":
-        yield from ((set(), {link}) for link in range(len(network.links)))
-    elif kind == "node":
-        yield from (({node}, set()) for node in range(len(network.nodes)))
-    else:
-        for risk in range(len(network.risks)):
-            nodes = {index for index, node in enumerate(network.nodes) if risk in node.risks}
-            yield nodes, {index for index, link in enumerate(network.links) if risk in link.risks}
+def fatal_cuts(network: Network, terminals: Sequence[int], kind: str | None, candidates: int = 0) -> "Cuts":
+    """The ways in which the terminals are apart with nothing down, and then with one failure of this kind."""
+    import numpy as np
 
+    from .bounds.cuts import likeliest_cuts
 
-def _joined(network: Network, terminals: tuple[int, ...], nodes_down: set[int], links_down: set[int]) -> bool:
-    from networkx.utils import UnionFind
-
-    parts = UnionFind()
-    for index, link in enumerate(network.links):
-        if index not in links_down and link.source not in nodes_down and link.target not in nodes_down:
-            parts.union(link.source, link.target)
-    return len({parts[terminal] for terminal in terminals if terminal not in nodes_down}) <= 1
+    counts = {"node": len(network.nodes), "link": len(network.links), "risk": len(network.risks)}
+    # At a chance of a half each, the cuts of one element or none are those of at least a half.
+    chance = np.repeat([0.5 * (each == kind) for each in counts], list(counts.values()))
+    return likeliest_cuts(network, terminals, chance, least=0.5, candidates=candidates)

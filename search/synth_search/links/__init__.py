@@ -1,7 +1,7 @@
 """The searches that add and remove links. Each phase takes a `Run`."""
 
+from .branching import exact
+from .neighbourhood import improve, local
 from .sequential import greedy, greedy_from
 
-exact = local = greedy
-
-__all__ = ["exact", "greedy", "greedy_from", "local"]
+__all__ = ["exact", "greedy", "greedy_from", "improve", "local"]

@@ -13,6 +13,7 @@ from ..ranking import TIE, Ranking, Scored
 from .moves import adding
 from .openings import loss_cutoff, openings, within_any
 
+FLOW_CANDIDATES_AT_ONCE = 32  # they are scored in turn, so this is a share of work for one worker
 _MOST_WORST_PAIRS = 12
 
 

@@ -1,45 +1,96 @@
 """Greedy sequential synthesis: the best change at each stage. It is not always optimal."""
 
 from collections.abc import Collection
+from typing import NamedTuple
+
+import numpy as np
 
 from synth_evaluators.model import Design
 
+from ..obstacles import require_reachable
 from ..ranking import Scored
 from ..run import Run
+from ..survival import survives
+from .moves import addable, removable, removing
 from .stages import best_addition, best_removal
+from .stalls import past_a_stall
+
+
+class Rules(NamedTuple):
+    stage_size: int = 1
+    not_to_add: Collection[int] = ()
+    not_to_remove: Collection[int] = ()
 
 
 def greedy(run: Run) -> None:
-    _continue(run, Design(), run.findings.stages, "Greedy")
+    require_reachable(run.objective)
+    carry_on(run, Design(), run.findings.stages, "Greedy", Rules(run.problem.stage_size))
 
 
 def greedy_from(run: Run, start: Design, label: str) -> list[Scored]:
     """Greedy's design after each stage, from a start whose placement is kept. The label names this search."""
     stages: list[Scored] = run.findings.resume.setdefault(label, [])
-    _continue(run, start, stages, label)
+    carry_on(run, start, stages, label, Rules(run.problem.stage_size))
     del run.findings.resume[label]
     return stages
 
 
-def _continue(
-    run: Run, start: Design, stages: list[Scored], label: str, barred: Collection[int] = ()
-) -> None:
+def carry_on(run: Run, start: Design, stages: list[Scored], label: str, rules: Rules) -> None:
+    """Append stages until nothing improves, the target is reached, or no more is allowed."""
+    if not stages and not start.removed and run.problem.remove:
+        run.consider(_quick_removal(run, start))
     current = stages[-1] if stages else run.consider(start)
-    while following := _next_stage(run, current, f"{label} stage {len(stages) + 1}", barred):
+    while following := _next_stage(run, current, f"{label} stage {len(stages) + 1}", rules):
         current = following
+        run.offer(current)
         stages.append(current)
         run.save_point()
 
 
-def _next_stage(run: Run, current: Scored, label: str, barred: Collection[int]) -> Scored | None:
+def _next_stage(run: Run, current: Scored, label: str, rules: Rules) -> Scored | None:
     problem = run.problem
     if len(current.design.removed) < problem.remove:
-        return best_removal(run, current.design, (), label)
+        return best_removal(run, current.design, rules.not_to_remove, label)
+    if not survives(problem, current.design):
+        return _made_to_survive(run, current, label, rules.not_to_add)
     if problem.seeks_cheapest and problem.reaches_target(current.loss.value):
         return None
-    largest = min(problem.stage_size, problem.most_links - len(current.design.added))
+    largest = min(rules.stage_size, len(addable(run.objective, current.design, rules.not_to_add)))
+    largest = min(largest, problem.most_links - len(current.design.added))
     for size in range(largest, 0, -1):
         sized = label if size == largest else f"{label}, groups of {size}"
-        if following := best_addition(run, current, size, barred, sized):
+        if following := best_addition(run, current, size, rules.not_to_add, sized):
             return following
-    return None
+    return past_a_stall(run.objective, current, rules.not_to_add) if largest else None
+
+
+def _made_to_survive(run: Run, current: Scored, label: str, barred: Collection[int]) -> Scored | None:
+    """By the best link that does it alone, when the objective comes first, and otherwise by few or cheap ones."""
+    from ..bounds.needs import needs_of
+    from .repair import repaired
+
+    problem, design = run.problem, current.design
+    terminals = problem.settings.terminals_of(problem.network)
+    needs = needs_of(run.objective, design, terminals, problem.survive)
+    if needs is not None and not needs.parts and not problem.seeks_cheapest:
+        too_little = np.flatnonzero(~needs.crosses.all(axis=1)).tolist()
+        if following := best_addition(run, current, 1, [*barred, *too_little], label):
+            return following
+    survivor = repaired(run.objective, design, terminals, problem.survive, barred)
+    return None if survivor is None else run.objective.score(survivor)
+
+
+def _quick_removal(run: Run, start: Design) -> Design:
+    """The weakest links outside the strongest spanning forest, so that an early stop has a whole design."""
+    from networkx.utils import UnionFind
+
+    links, parts = run.problem.network.links, UnionFind()
+    in_forest = set()
+    for index in sorted(range(len(links)), key=lambda index: -links[index].span_availability):
+        if parts[links[index].source] != parts[links[index].target]:
+            parts.union(links[index].source, links[index].target)
+            in_forest.add(index)
+    order = sorted(
+        removable(run.objective, start), key=lambda at: (at in in_forest, links[at].span_availability)
+    )
+    return removing(start, *order[: run.problem.remove])

@@ -16,10 +16,11 @@ from ..problem import Problem
 from ..ranking import TIE, Ranking, Scored, compare_designs, compare_losses, compare_values
 from ..run import Run
 from ..survival import survives
-from .additions import Additions, in_one_pass
+from .additions import FLOW_CANDIDATES_AT_ONCE, Additions, in_one_pass
 from .moves import addable, adding, removable, removing
 
-_FLOW_CANDIDATES_AT_ONCE = 32
+
+MOST_SCORED_SINGLY = 64
 _ITEMS_AT_ONCE = 2000
 
 _by_loss = cmp_to_key(partial(compare_designs, cheapest=False))
@@ -40,10 +41,17 @@ def best_addition(run: Run, origin: Scored, size: int, barred: Collection[int], 
     part = 0
     while items := list(islice(extensions, _ITEMS_AT_ONCE)):
         part += 1
-        for choice, offers in run.map(f"{label}, part {part}" if part > 1 else label, _extend, items):
+        for choice, offers, shortened in run.map(
+            f"{label}, part {part}" if part > 1 else label, _extend, items
+        ):
             for scored in offers:
                 run.offer(scored)
             best = _preferred(run.problem, origin, best, choice)
+            if shortened:
+                run.note(
+                    "The network is too wide to score all candidates in one pass, so each greedy stage "
+                    f"chose among the {MOST_SCORED_SINGLY} that its cuts favour."
+                )
     return best
 
 
@@ -86,22 +94,40 @@ def _extensions(
         candidates = addable(objective, design, barred)
         if others:
             candidates = candidates[candidates > others[-1]]
-        step = max(1, len(candidates)) if objective.monotone else _FLOW_CANDIDATES_AT_ONCE
+        step = max(1, len(candidates)) if objective.monotone else FLOW_CANDIDATES_AT_ONCE
         for first in range(0, len(candidates), step):
             yield _Extension(origin, design, candidates[first : first + step])
 
 
-def _extend(objective: Objective, extension: _Extension) -> tuple[Scored | None, list[Scored]]:
-    """Greedy's choice among an extension's designs, and those of them that could be ranked."""
+def _extend(objective: Objective, extension: _Extension) -> tuple[Scored | None, list[Scored], bool]:
+    """Greedy's choice among the designs, those that could be ranked, and whether some were passed over."""
     problem = objective.problem
     origin, design, candidates = extension
     by_loss_alone = not (_goes_by_cost(problem) or problem.curve or problem.survive)
     additions = in_one_pass(objective, design, candidates, keep=problem.top if by_loss_alone else None)
+    shortened = False
     if additions is None:
-        additions = Additions(objective, design, candidates, np.zeros(len(candidates)))
+        additions = _by_cuts(objective, extension)
+        shortened = len(additions.candidates) < len(candidates)
     ranking = Ranking(problem.top, problem.seeks_cheapest, problem.curve)
     additions.offer_to(ranking)
-    return _choice(origin, additions), ranking.designs()
+    return _choice(origin, additions), ranking.designs(), shortened
+
+
+def _by_cuts(objective: Objective, extension: _Extension) -> Additions:
+    """The most promising additions by the cut bound, to be scored one by one."""
+    from ..bounds.cut_bound import CutBound
+
+    origin, design, candidates = extension
+    if not objective.monotone:
+        return Additions(objective, design, candidates, np.zeros(len(candidates)))
+    limits = CutBound(objective, design).with_each(design, candidates)
+    costs = objective.problem.cost(design) + objective.costs[candidates]
+    # The bound leaves out a share of every loss, which must not count as a gain.
+    unseen = origin.loss.value - limits.max()
+    promising = np.argsort(-_merits(objective.problem, origin, limits + unseen, costs), kind="stable")
+    kept = promising[:MOST_SCORED_SINGLY]
+    return Additions(objective, design, candidates[kept], limits[kept])
 
 
 def _choice(origin: Scored, additions: Additions) -> Scored | None:

@@ -1,0 +1,112 @@
+"""A network's likeliest cuts, and the candidates that cross them."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from synth_evaluators.model import Link, Network
+from synth_evaluators.model.structure import Floats, Ints
+
+from .cut_kernel import INSIDE, MOST_ELEMENTS, OUTSIDE, Cuts, Forest, Graph, list_cuts
+
+MOST_CUTS = 2000
+_MOST_CELLS = 40_000_000  # of a table of cuts by nodes, or by candidates
+_THRESHOLD_STEP = 8
+
+
+class Spans(NamedTuple):
+    """What decides whether a candidate crosses a cut."""
+
+    source: Ints
+    target: Ints
+    by_risk: dict[int, list[int]]  # the candidates that each risk takes down
+
+    @classmethod
+    def of(cls, candidates: Sequence[Link]) -> "Spans":
+        by_risk: dict[int, list[int]] = {}
+        for index, link in enumerate(candidates):
+            for risk in link.risks:
+                by_risk.setdefault(risk, []).append(index)
+        source = np.array([link.source for link in candidates], np.int64)
+        return cls(source, np.array([link.target for link in candidates], np.int64), by_risk)
+
+
+def likeliest_cuts(
+    network: Network,
+    wanted: Sequence[int] | Ints,
+    chance: Floats,
+    *,
+    least: float = 0.0,
+    work: int = 2**62,
+    candidates: int = 0,
+) -> Cuts:
+    """Cuts between wanted nodes by falling chance: those of at least `least`, or all that the work allows.
+
+    `chance` has each node's, link's and risk's probability of being down. The list is cut short to fit memory.
+    """
+    nodes = len(network.nodes)
+    graph = _graph(network, wanted, chance)
+    room = max(1, min(MOST_CUTS, _MOST_CELLS // max(nodes, candidates)))
+    cuts = Cuts(np.empty((room, MOST_ELEMENTS), np.int64), np.empty((room, nodes), np.int8), np.empty(room))
+    sizes = (nodes + len(network.links), *[nodes] * 7, nodes + 2, MOST_ELEMENTS)
+    forest = Forest(*(np.zeros(size, np.int64) for size in sizes))
+    count, below, threshold = 0, math.inf, least or 1.0
+    while True:
+        count, work, passed_over = list_cuts(graph, forest, cuts, count, threshold, below, work)
+        if least or not passed_over or work <= 0 or count == room:
+            break
+        below, threshold = threshold, min(passed_over, threshold / _THRESHOLD_STEP) * (1 - 1e-9)
+    order = np.argsort(-cuts.chance[:count], kind="stable")
+    return Cuts(cuts.elements[order], cuts.sides[order], cuts.chance[order])
+
+
+def crossings(network: Network, cuts: Cuts, spans: Spans) -> NDArray[np.bool_]:
+    """[candidate, cut]: whether it joins the two sides, and is not itself taken down by the cut."""
+    sides = np.ascontiguousarray(cuts.sides.T)
+    crosses: NDArray[np.bool_] = sides[spans.source] + sides[spans.target] == INSIDE + OUTSIDE
+    first_risk = len(network.nodes) + len(network.links)
+    for risk, struck in spans.by_risk.items():
+        crosses[struck] &= (cuts.elements != first_risk + risk).all(axis=1)
+    return crosses
+
+
+def starts_of(owners: Ints, count: int) -> Ints:
+    """Where each owner's entries begin once they are sorted by owner, and where the last one's end."""
+    starts = np.zeros(count + 1, np.int64)
+    np.cumsum(np.bincount(owners, minlength=count), out=starts[1:])
+    return starts
+
+
+def _graph(network: Network, wanted: Sequence[int] | Ints, chance: Floats) -> Graph:
+    structure = network.structure
+    nodes = len(network.nodes)
+    first_risk = nodes + len(network.links)
+    link_ends = np.column_stack((structure.link_source, structure.link_target)).ravel()
+    arcs = np.argsort(link_ends, kind="stable")
+
+    own = np.arange(first_risk)
+    risk_counts = np.concatenate((np.diff(structure.node_risk_start), np.diff(structure.link_risk_start)))
+    causes = np.concatenate((own, first_risk + structure.node_risks, first_risk + structure.link_risks))
+    victims = np.concatenate((own, np.repeat(own, risk_counts)))[np.argsort(causes, kind="stable")]
+
+    can_fail = np.flatnonzero(chance > 0)
+    order = can_fail[np.lexsort((-chance[can_fail], can_fail < first_risk))]
+    place = np.full(len(chance), -1)
+    place[order] = np.arange(len(order))
+    is_wanted = np.zeros(nodes, np.int64)
+    is_wanted[np.asarray(wanted, np.int64)] = 1
+    return Graph(
+        starts_of(link_ends, nodes),
+        link_ends[arcs ^ 1],
+        nodes + arcs // 2,
+        link_ends,
+        starts_of(causes, len(chance)),
+        victims,
+        is_wanted,
+        chance,
+        order,
+        place,
+    )

@@ -1,0 +1,84 @@
+"""Turns overlapping cuts into disjoint events: "this cut is down, and no earlier one is".
+
+Given cut X down, "the rest of cut Y is not all down" can only become truer as elements come up. By Harris's
+inequality, such events hold together with at least the product of their probabilities.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from synth_evaluators.jit import kernel, lean_subkernel
+from synth_evaluators.model.structure import Floats, Ints
+
+from .cut_kernel import DOWN, INSIDE, MOST_ELEMENTS, Cuts
+
+_MOST_COMPARISONS = 20_000_000
+
+
+class CutWeights(NamedTuple):
+    """For each group of terminals, the cuts that split it and a lower limit on each one's event."""
+
+    cuts: Ints  # [group, position]
+    weights: Floats  # likewise, and 0 past the group's last cut
+
+
+def weigh_cuts(cuts: Cuts, chance: Floats, groups: Ints) -> CutWeights:
+    """The weights given that a group's terminals, a row of `groups`, are themselves up."""
+    width = min(len(cuts.chance), math.isqrt(_MOST_COMPARISONS // len(groups)))
+    found = CutWeights(np.zeros((len(groups), width), np.int64), np.zeros((len(groups), width)))
+    _weigh(cuts, chance, groups, found, np.zeros(len(chance), np.int64), np.zeros(len(chance), np.int64))
+    return found
+
+
+@kernel
+def _weigh(cuts: Cuts, chance: Floats, groups: Ints, found: CutWeights, in_cut: Ints, known_up: Ints) -> None:
+    stamp = 0
+    for group in range(len(groups)):
+        count = 0
+        for cut in range(len(cuts.chance)):
+            if count == found.cuts.shape[1]:
+                break
+            if not _splits(cuts, cut, groups, group):
+                continue
+            stamp += 1
+            for element in cuts.elements[cut]:
+                if element >= 0:
+                    in_cut[element] = stamp
+            weight = cuts.chance[cut]
+            for earlier in range(count):
+                weight *= _stays_up(cuts, found.cuts[group, earlier], chance, in_cut, known_up, stamp)
+            found.cuts[group, count] = cut
+            found.weights[group, count] = weight
+            count += 1
+
+
+@lean_subkernel
+def _splits(cuts: Cuts, cut: int, groups: Ints, group: int) -> bool:
+    inside = 0
+    for member in range(groups.shape[1]):
+        side = cuts.sides[cut, groups[group, member]]
+        if side == DOWN:
+            return False
+        inside += side == INSIDE
+    return bool(0 < inside < groups.shape[1])
+
+
+@lean_subkernel
+def _stays_up(cuts: Cuts, earlier: int, chance: Floats, in_cut: Ints, known_up: Ints, stamp: int) -> float:
+    """The chance that an earlier cut is not down too. One that an element known to be up rules out gives 1."""
+    rest, left, last = 1.0, 0, -1
+    for position in range(MOST_ELEMENTS):
+        element = cuts.elements[earlier, position]
+        if element < 0:
+            break
+        if known_up[element] == stamp:
+            return 1.0
+        if in_cut[element] != stamp:
+            rest *= chance[element]
+            left += 1
+            last = element
+    if left == 1:
+        known_up[last] = stamp
+    return 1 - rest

@@ -1,0 +1,132 @@
+"""Local search: add, drop and swap moves, with seeded restarts. It proves nothing."""
+
+import random
+from collections.abc import Iterable
+from functools import cmp_to_key, partial
+
+from synth_evaluators import watch
+from synth_evaluators.model import Design
+
+from ..executors.base import SerialExecutor
+from ..objective import Objective
+from ..problem import Problem
+from ..ranking import Scored, compare_designs, compare_losses, compare_values
+from ..run import Run
+from ..survival import survives
+from .moves import addable, adding, dropping, removable, removing, restoring
+from .sequential import Rules, carry_on
+from .stalls import levelling
+
+PATIENCE = 12  # restarts in a row that find nothing better
+_FRESH_EVERY = 3  # restarts; the others keep part of the best design
+
+# A design for greedy to complete, with the candidates and the links that it must leave alone.
+_Move = tuple[Design, tuple[int, ...], tuple[int, ...]]
+
+
+def local(run: Run) -> None:
+    state = run.findings.resume.setdefault(
+        "local", {"restart": 0, "failures": 0, "start": None, "best": None}
+    )
+    while state["failures"] < PATIENCE:
+        label = f"Local search, start {state['restart'] + 1}"
+        if state["start"] is None:
+            state["start"] = _best_of(run, _starts(run, state["restart"], state["best"]), label)
+        found = None if state["start"] is None else improve(run, state["start"], label)
+        if found is not None and _is_progress(run.problem, found, state["best"]):
+            state.update(best=found, failures=-1)
+        state.update(restart=state["restart"] + 1, failures=state["failures"] + 1, start=None)
+        run.save_point()
+
+
+def improve(run: Run, start: Scored, label: str) -> Scored:
+    """Take the best move until none helps. The placement is kept, and the label names this search."""
+    path: list[Scored] = run.findings.resume.setdefault(label, [start])
+    while True:
+        neighbour = _best_of(run, _moves(path[-1].design), f"{label}, move {len(path)}")
+        if neighbour is None or not _is_progress(run.problem, neighbour, path[-1], along=path):
+            del run.findings.resume[label]
+            return path[-1]
+        path.append(neighbour)
+        run.save_point()
+
+
+def _moves(design: Design) -> list[_Move]:
+    return [
+        (design, (), ()),
+        *((dropping(design, candidate), (candidate,), ()) for candidate in design.added),
+        *((restoring(design, link), (), (link,)) for link in design.removed),
+    ]
+
+
+def _starts(run: Run, restart: int, best: Scored | None) -> list[_Move]:
+    objective = run.objective
+    if restart:
+        rng = random.Random(f"{run.problem.seed} {restart}")
+        return [
+            _shaken(
+                objective, Design() if best is None else best.design, rng, fresh=restart % _FRESH_EVERY == 0
+            )
+        ]
+    known = [
+        scored.design for scored in (*run.ranking.best[:1], run.ranking.nearest_miss) if scored is not None
+    ]
+    if run.problem.objective == "worst_connectivity" and not run.problem.seeks_cheapest:
+        known += list(levelling(objective, Design(removed=known[0].removed if known else ())))[-1:]
+    return [(design, (), ()) for design in known]
+
+
+def _shaken(objective: Objective, design: Design, rng: random.Random, *, fresh: bool) -> _Move:
+    """The design with some of its changes, or all of them, exchanged for random ones."""
+    problem = objective.problem
+
+    def some(items: tuple[int, ...]) -> tuple[int, ...]:
+        count = (
+            len(items) if fresh else rng.randint(min(2, len(items)), max(min(2, len(items)), len(items) // 2))
+        )
+        return tuple(rng.sample(items, count))
+
+    dropped = some(design.added)
+    design = restoring(dropping(design, *dropped), *some(design.removed))
+    design = removing(design, *rng.sample(removable(objective, design), problem.remove - len(design.removed)))
+    # A flow score can need several links that each lower it, and greedy would add none of them.
+    count = 1 if objective.monotone else rng.randint(1, min(problem.most_links, len(dropped) + 3) or 1)
+    for _ in range(count):
+        if len(candidates := addable(objective, design, dropped)):
+            design = adding(design, rng.choice(candidates.tolist()))
+    return design, dropped[: 1 + len(dropped) // 2], ()
+
+
+def _best_of(run: Run, moves: list[_Move], label: str) -> Scored | None:
+    found = []
+    for designs in run.map(label, _complete, moves):
+        for scored in designs:
+            run.offer(scored)
+        found += designs
+    return min(found, key=cmp_to_key(partial(_compare, run.problem)), default=None)
+
+
+def _complete(objective: Objective, move: _Move) -> list[Scored]:
+    """The best designs that greedy meets from there. They are all within the limits."""
+    design, not_to_add, not_to_remove = move
+    run = Run(objective.problem)
+    run.objective, run.executor = objective, SerialExecutor(objective)
+    with watch.watching(None):
+        carry_on(run, design, [], "Greedy", Rules(1, not_to_add, not_to_remove))
+    return run.ranking.designs()
+
+
+def _compare(problem: Problem, a: Scored, b: Scored) -> int:
+    """As designs rank, with those that miss the target last, by loss."""
+    a_misses, b_misses = (not problem.reaches_target(scored.loss.value) for scored in (a, b))
+    return a_misses - b_misses or compare_designs(a, b, cheapest=problem.seeks_cheapest and not a_misses)
+
+
+def _is_progress(problem: Problem, new: Scored, old: Scored | None, along: Iterable[Scored] = ()) -> bool:
+    """Better by loss or by cost. Ties do not chain, so a design that was visited could seem better again."""
+    if old is None or not (problem.within_limits(old.design) and survives(problem, old.design)):
+        return True
+    differs = compare_losses(new.loss, old.loss) or compare_values(new.cost, old.cost)
+    return (
+        bool(differs) and _compare(problem, new, old) < 0 and all(new.design != seen.design for seen in along)
+    )

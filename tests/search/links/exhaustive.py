@@ -1,0 +1,123 @@
+"""Random requests, and the slow, obvious search that the others are held to."""
+
+import random
+from dataclasses import replace
+from functools import cmp_to_key, partial
+from itertools import combinations
+
+import networkx
+
+from synth_evaluators import stack
+from synth_evaluators.model import Design, Settings
+from synth_evaluators.scores import CONNECTIVITY_SCORES, MANAGEMENT_SCORES
+from synth_search.problem import Problem
+from synth_search.ranking import Scored, compare_designs, compare_losses
+from tests.networks import random_network
+
+
+def random_problem(seed, objective, candidates=6):
+    """A network with failing nodes, risks and unequal costs, under any mixture of the options."""
+    rng = random.Random(seed)
+    flows = objective not in CONNECTIVITY_SCORES
+    network = random_network(
+        seed,
+        links=7,
+        candidates=candidates,
+        demands=rng.randint(1, 5),
+        capacities=flows and rng.random() < 0.5,
+        managed=objective in MANAGEMENT_SCORES or (flows and rng.random() < 0.5),
+    )
+    if rng.random() < 0.1:
+        network = replace(network, links=())
+    scale = rng.choice([[1], [1, 0.7, 1.3], [1, 1, 0]])
+    priced = tuple(replace(link, cost=link.cost * rng.choice(scale)) for link in network.candidates)
+    some = tuple(sorted(rng.sample(range(len(network.nodes)), rng.randint(2, len(network.nodes)))))
+    problem = Problem(
+        replace(network, candidates=priced),
+        objective,
+        priced,
+        Settings(terminals=rng.choice([None, some])),
+        add=rng.choice([None, None, 0, 1, 2, 3, 4]),
+        budget=rng.choice([None, None, 4, 7.5]),
+        remove=min(rng.choice([0, 0, 0, 1, 2]), len(network.links)),
+        survive=rng.choice([None, None, None, None, "link", "node", "risk"]),
+        top=rng.choice([1, 3, 5]),
+        curve=rng.random() < 0.3,
+        seed=seed,
+    )
+    if problem.remove:
+        problem = replace(problem, candidates=priced[:4])
+    if rng.random() < 0.3:
+        some_links = tuple(sorted(rng.sample(range(len(problem.candidates)), 2)))
+        problem = replace(
+            problem, target_loss=loss_of(problem, Design(some_links)).value * rng.choice([1, 0.9])
+        )
+    return problem
+
+
+def loss_of(problem, design):
+    return stack.loss(problem.build(design), problem.objective, problem.settings)
+
+
+def subsets(count, most):
+    return [chosen for size in range(most + 1) for chosen in combinations(range(count), size)]
+
+
+def survives(problem, design):
+    network = problem.build(design)
+    failures = [((), ())]
+    if problem.survive == "link":
+        failures += [((), (link,)) for link in range(len(network.links))]
+    if problem.survive == "node":
+        failures += [((node,), ()) for node in range(len(network.nodes))]
+    if problem.survive == "risk":
+        failures += [
+            tuple(
+                [index for index, each in enumerate(elements) if risk in each.risks]
+                for elements in (network.nodes, network.links)
+            )
+            for risk in range(len(network.risks))
+        ]
+    for nodes, links in failures:
+        left = networkx.empty_graph(len(network.nodes))
+        left.add_edges_from(
+            (link.source, link.target) for at, link in enumerate(network.links) if at not in links
+        )
+        left.remove_nodes_from(nodes)
+        terminals = set(problem.settings.terminals_of(network)) - set(nodes)
+        if terminals and not terminals <= networkx.node_connected_component(left, min(terminals)):
+            return False
+    return True
+
+
+def every_design(problem):
+    """All those within the limits that survive, whether or not they reach the target."""
+    designs = [
+        Design(added, removed)
+        for removed in combinations(range(len(problem.network.links)), problem.remove)
+        for added in subsets(len(problem.candidates), problem.most_links)
+    ]
+    return [
+        Scored(design, loss_of(problem, design), problem.cost(design))
+        for design in designs
+        if problem.cost(design) <= problem.most_cost
+        and (problem.survive is None or survives(problem, design))
+    ]
+
+
+def in_order(designs, *, cheapest):
+    return sorted(designs, key=cmp_to_key(partial(compare_designs, cheapest=cheapest)))
+
+
+def ranked(problem, designs):
+    reaching = [scored for scored in designs if problem.reaches_target(scored.loss.value)]
+    return in_order(reaching, cheapest=problem.seeks_cheapest)
+
+
+def curve_of(problem, designs):
+    most = ranked(problem, designs)[0].cost * (1 + 1e-10) if problem.seeks_cheapest else problem.most_cost
+    curve = []
+    for scored in in_order(designs, cheapest=True):
+        if scored.cost <= most and (not curve or compare_losses(scored.loss, curve[-1].loss) < 0):
+            curve.append(scored)
+    return curve
