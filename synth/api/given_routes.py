@@ -6,6 +6,8 @@ from itertools import pairwise
 from synth_evaluators.model import InputError, Link, Network
 from synth_evaluators.protection import Connection, Route
 
+from .records import ids_of
+
 Nodes = str | Iterable[str | int]
 Routes = str | Iterable[Nodes]
 
@@ -33,9 +35,10 @@ def given_connection(
         sections |= {*pairwise(route.nodes), *zip(route.nodes, route.nodes[2:], strict=False)}
     for backup in spare:
         if (backup.nodes[0], backup.nodes[-1]) not in sections:
+            start, *_, end = ids_of(network, backup.nodes)
             raise InputError(
-                f"no section runs from {network.nodes[backup.nodes[0]].id!r} to {network.nodes[backup.nodes[-1]].id!r}",
-                "Give a backup the ends of the connection, or of one or two successive links of the first --route",
+                f"no section runs from {start!r} to {end!r}",
+                "Give it the ends of the connection, or of one or two successive links of the first --route",
                 place="--backup-route",
             )
     closed = None if cycle is None else _cycle(network, cycle, ends)

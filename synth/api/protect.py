@@ -123,7 +123,8 @@ def _schemes(
     if not chosen:
         raise InputError(
             "none of these schemes is offered at these scopes",
-            "Every scheme has route scope, 1+1 has every scope, and 1:n, (1:1)^n and m:n also have link and segment",
+            "Every scheme has route scope, 1+1 has every scope, "
+            "and 1:n, (1:1)^n and m:n also have link and segment",
             place="--scopes",
         )
     return chosen
@@ -171,7 +172,8 @@ def _inexact(records: Sequence[SchemeRecord]) -> tuple[dict[str, str], dict[str,
             intervals[record.name] = [1 - loss.high, 1 - loss.low]
             width = f"{(loss.high - loss.low) / loss.value:.2g} of the loss"
             reasons[record.name] = (
-                f"Too many states for an exact value. The proved interval's width is {width}. Accept that with --tolerance."
+                f"Too many states for an exact value. The proved interval's width is {width}. "
+                "Accept that with --tolerance."
                 if record.availability is None
                 else f"The middle of a proved interval, whose width is {width}."
             )

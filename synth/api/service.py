@@ -111,7 +111,7 @@ def _pair_losses(
     losses = dict(zip(pairs, map(Loss, low.tolist(), high.tolist()), strict=True))
     if not all(loss.exact for loss in losses.values()):
         inexact["demands.connectivity"] = (
-            "Not from an exact sweep. Each value is the middle of a proved interval that --tolerance accepts, "
-            "or else is left out."
+            "Not from an exact sweep. Each value is the middle of a proved interval that --tolerance "
+            "accepts, or else is left out."
         )
     return {pair: loss for pair, loss in losses.items() if loss.within(settings.tolerance)}

@@ -1,9 +1,14 @@
 """How the result of `analyze` reads: the weak points first."""
 
+from collections import defaultdict
+from collections.abc import Sequence
+
+from synth_evaluators.model import Link, Node
 from synth_evaluators.model.availability import HOURS_A_YEAR
 
 from .. import figures
 from ..api.analyze import AnalyzeResult
+from ..api.element_records import ElementRecord
 from ..presentation import Presentation, Scene, Table
 from . import scores
 from .caveats import downtime_caveats
@@ -17,7 +22,7 @@ def present(result: AnalyzeResult) -> Presentation:
     network = result._evaluation.network
     name, names = network.name or network.source or "The network", Names(network)
     tables = [_importance_table(result, names), _single_point_table(result, names), _cut_table(result, names)]
-    scenes = [_weak_scene(result, names)]
+    scenes = [_weak_scene(result)]
     notes = [*_parts_notes(result), *downtime_caveats(result._first_part)]
     if result.demands:
         tables.append(demand_table(result.demands, result._top))
@@ -72,7 +77,8 @@ def _parts_notes(result: AnalyzeResult) -> list[str]:
     apart = some_ids([terminal for part in result.parts[1:] for terminal in part])
     largest = figures.counted(len(result.parts[0]), "terminal")
     return [
-        f"Connectivity is 0, so the weak points are those of the largest part, with {largest}. Outside it: {apart}."
+        f"Connectivity is 0, so the weak points are those of the largest part, with {largest}.",
+        f"Outside it: {apart}.",
     ]
 
 
@@ -96,9 +102,7 @@ def _importance_table(result: AnalyzeResult, names: Names) -> Table:
         "What causes the downtime",
         ("Element", "Causes a year", "Share", "Itself down a year", "Importance"),
         tuple(rows),
-        (
-            "Each row is what would go if that element never failed. Shares overlap where several must fail together.",
-        ),
+        ("What would go if that element never failed. Shares overlap where several fail together.",),
         result._top,
     )
 
@@ -124,34 +128,31 @@ def _cut_table(result: AnalyzeResult, names: Names) -> Table:
     )
     covered = "Minimal cuts of two or more links, nodes and risks that can fail"
     rest = result.other_cuts_at_most
-    note = (
-        f"{covered}, of any size. None left out is likelier than {rest:.3g}."
-        if rest
-        else f"{covered}: there are no others."
-    )
+    others = f"None left out is likelier than {rest:.3g}." if rest else "There are no others."
+    note = f"{covered}. {others}"
     return Table("Likeliest cuts", ("Fail together", "Probability", "Time a year"), rows, (note,))
 
 
-def _weak_scene(result: AnalyzeResult, names: Names) -> Scene:
-    reasons = {
-        record.element: f"Causes {figures.downtime(record.downtime_hours / HOURS_A_YEAR).text} of downtime a year."
-        for record in (result.importance or ())[: result._top]
-        if record.downtime_hours
-    }
+def _weak_scene(result: AnalyzeResult) -> Scene:
+    reasons: dict[ElementRecord, list[str]] = defaultdict(list)
     for point in result.single_points:
-        reason = f"Single point of failure: cuts off {some_ids(point.cut_off)}."
-        reasons[point.element] = f"{reason} {reasons.get(point.element, '')}".strip()
+        reasons[point.element].append(f"Single point of failure: cuts off {some_ids(point.cut_off)}.")
+    for record in (result.importance or ())[: result._top]:
+        if caused := record.downtime_hours / HOURS_A_YEAR:
+            reasons[record.element].append(f"Causes {figures.downtime(caused).text} of downtime a year.")
+    texts = {(element.kind, element.index): " ".join(lines) for element, lines in reasons.items()}
     network = result._evaluation.network
-    weak: dict[str, dict[int, str]] = {"link": {}, "node": {}}
-    for element, reason in reasons.items():
-        if element.kind != "risk":
-            weak[element.kind][element.index] = (
-                f"{reason} {weak[element.kind].get(element.index, '')}".strip()
-            )
-            continue
-        for kind, items in (("link", network.links), ("node", network.nodes)):
-            for index in (index for index, item in enumerate(items) if element.index in item.risks):
-                weak[kind][index] = (
-                    f"{weak[kind].get(index, '')} Shares {names.full(element)}. {reason}".strip()
-                )
-    return Scene("Weak points", network, weak_links=weak["link"], weak_nodes=weak["node"])
+
+    def weak(kind: str, items: Sequence[Link] | Sequence[Node]) -> dict[int, str]:
+        """A risk has no place on the map, so it shows on whatever names it."""
+        found = {}
+        for index, item in enumerate(items):
+            lines = [texts[kind, index]] if (kind, index) in texts else []
+            shared = [risk for risk in item.risks if ("risk", risk) in texts]
+            lines += [f"Shares risk {network.risks[risk].id}. {texts['risk', risk]}" for risk in shared]
+            if lines:
+                found[index] = " ".join(lines)
+        return found
+
+    links, nodes = weak("link", network.links), weak("node", network.nodes)
+    return Scene("Weak points", network, weak_links=links, weak_nodes=nodes)

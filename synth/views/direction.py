@@ -20,7 +20,8 @@ def direction_verdict(direction: DirectionRecord) -> str:
     else:
         chance = f"probability {scores.value(direction._shortfall).text}"
     estimate = figures.availability(direction._estimated_loss).text
-    return f"{has}, and needs {direction.min_chains:,}: enough are up with {chance}. The birth-death estimate is {estimate}."
+    needs = f"needs {direction.min_chains:,}: enough are up with {chance}"
+    return f"{has}, and {needs}. The birth-death estimate is {estimate}."
 
 
 def direction_table(direction: DirectionRecord) -> Table:

@@ -110,7 +110,7 @@ def _set_tables(record: SetsRecord, kind: str, names: Names, shown: int) -> list
         (formula(term), Number(term.probability, f"{term.probability:.6g}")) for term in record.terms
     )
     summed = math.fsum(term.probability for term in record.terms)
-    note = f"A name means that it is {state}, and ¬(…) that not all are. The terms add up to the {total}, {summed:.10g}."
+    note = f"A name means that it is {state}, and ¬(…) that not all are. Sum: the {total}, {summed:.10g}."
     return [
         Table(f"Minimal {kind}: {len(sets):,}", ("Set", "Size", "Elements"), sets, terminal_rows=shown),
         Table(

@@ -65,7 +65,7 @@ def _figures(record: SchemeRecord) -> tuple[Cell, Cell]:
     loss = record._outcome.loss
     if loss is None:
         return "not possible" if record.possible is False else "past a limit", None
-    if record.availability is not None:
+    if record.availability is not None or len({figures.availability(limit).text for limit in loss}) == 1:
         return scores.value(loss), scores.downtime("connectivity", loss)
     return (
         " to ".join(figures.availability(limit).text for limit in reversed(loss)),

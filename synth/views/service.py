@@ -25,7 +25,7 @@ def demand_table(demands: Sequence[DemandRecord], top: int) -> Table:
         for demand in demands
     )
     columns = ("From", "To", "Rate", "Reliability", "Downtime a year", "With any route")
-    note = "The last column is the downtime of the ends' connectivity: only new links can cut that."
+    note = "The last column is the downtime of the ends' connectivity: no routing can do better."
     return Table("Worst-served demands", columns, rows, (note,), top)
 
 
@@ -41,9 +41,8 @@ def load_tables(load: LoadRecord, names: Names, top: int) -> list[Table]:
     )
     notes = ["Flows are routed afresh after each failure. A failed node loses its own traffic."]
     if load.blocked:
-        notes.append(
-            f"With nothing failed, {figures.amount(load.blocked).text} of {figures.amount(load.traffic).text} is already blocked."
-        )
+        blocked, traffic = figures.amount(load.blocked).text, figures.amount(load.traffic).text
+        notes.append(f"With nothing failed, {blocked} of {traffic} is already blocked.")
     links = [failure for failure in load.failures if failure.element.kind == "link"]
     if links and links[0].traffic_lost <= load.blocked:
         notes.append(f"No single link failure loses any{' more' if load.blocked else ''} traffic.")
@@ -90,7 +89,7 @@ def _peak_table(load: LoadRecord, kind: str, names: Names, top: int) -> Table:
             for share in (peak.utilization, peak.worst_utilization)
         )
         loads = (figures.amount(peak.load), figures.amount(peak.worst_load), *(shares if limited else ()))
-        return (names.listed([peak.element]), *loads, peak.cause and names.full(peak.cause))
+        return (names.listed([peak.element]), *loads, names.full(peak.cause) if peak.cause else None)
 
     columns = (
         kind.title(),

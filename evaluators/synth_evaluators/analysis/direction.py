@@ -30,9 +30,8 @@ class Chains(NamedTuple):
     def failure_rates(self) -> list[float] | None:
         """Each chain's λ, when every element that can fail states its rates, and all in the same way."""
         network = self.elements.network
-        stated = [element.stated for element in (*network.links, *network.nodes)] + [None] * len(
-            network.risks
-        )
+        stated = [link.stated for link in network.links] + [node.stated for node in network.nodes]
+        stated += [None] * len(network.risks)
         chains = [[stated[i] for i in bits(needs & self.elements.fallible)] for needs in self.needs]
         if {type(source) for chain in chains for source in chain} not in ({Rates}, {MeanTimes}):
             return None

@@ -120,7 +120,7 @@ class _Readmission:
             for link in network.links
         ]
         capacities = np.array(rows + [(node.capacity, UNLIMITED, UNLIMITED) for node in network.nodes])
-        self.limited: Flags = (capacities < UNLIMITED).any(axis=1)
+        self.limited: Flags = capacities.min(axis=1) < UNLIMITED
         self._capacities = np.where(capacities > 0, capacities, UNLIMITED)
 
     def after(self, failed: int) -> _Case:

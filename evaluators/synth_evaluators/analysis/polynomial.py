@@ -122,7 +122,7 @@ def _require_room(states: dict[State, int], most_bytes: int) -> None:
     # Two steps are held at once.
     if len(states) > MAX_STATES or 2 * sum(map(int.bit_length, states.values())) > 8 * most_bytes:
         raise LimitError(
-            f"the polynomial stops at {MAX_STATES:,} states or {format_bytes(most_bytes)} of counts, and this "
-            "network needs more",
+            f"the polynomial stops at {MAX_STATES:,} states or {format_bytes(most_bytes)} of counts, "
+            "and this network needs more",
             "Use --include curve for its values",
         )

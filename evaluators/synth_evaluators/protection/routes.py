@@ -136,15 +136,18 @@ class RouteFinder:
             yield self._route(points)
 
     def _too_few(self, graph: nx.DiGraph, source: int, target: int, blocked: int) -> NotPossible:
-        found, (near, _) = nx.minimum_cut(graph, self._leaving(source), self._entering(target))
+        # Of the smallest cuts, take one with the fewest nodes: links are what a planner can add.
+        for point, _, arc in graph.edges(data=True):
+            if "capacity" in arc:
+                arc["capacity"] = len(graph) + (point // 2 >= self._elements.first_node)
+        _, (near, _) = nx.minimum_cut(graph, self._leaving(source), self._entering(target))
         cut = sorted(a // 2 for a, b in graph.edges if a in near and b not in near)
-        routes = {0: "no route", 1: "only one route"}.get(found, f"only {found} routes")
-        disjoint = f", {'link' if self._disjoint == 'link' else 'node'}-disjoint," if found else ""
+        found = len(cut)
+        kind = "link" if self._disjoint == "link" else "node"
+        routes = f"only {found} {kind}-disjoint route{'s' * (found > 1)}" if found else "no route"
         if blocked:
-            return NotPossible(
-                f"The routes already placed leave {routes}{disjoint} {self._between(source, target)}"
-            )
-        reason = f"The network has {routes}{disjoint} {self._between(source, target)}"
+            return NotPossible(f"The routes already placed leave {routes} {self._between(source, target)}")
+        reason = f"The network has {routes} {self._between(source, target)}"
         return NotPossible(reason, tuple(self._elements.element(position) for position in cut))
 
     def _graph(self, source: int, target: int, blocked: int) -> nx.DiGraph:
