@@ -44,6 +44,12 @@ def downtime(loss: float) -> Number:
     return Number(hours, "none" if hours == 0 else f"{hours / size:.3g} {unit}", "hours")
 
 
+def downtime_unit(loss: float) -> tuple[str, float]:
+    """The unit in which this loss's downtime reads best, and how many of them make a year."""
+    unit, size = _time_unit(loss * HOURS_A_YEAR)
+    return unit, HOURS_A_YEAR / size
+
+
 def downtime_change(before: float, after: float) -> str:
     """Such as "from 9.85 to 3.71 hours a year"."""
     old, new = downtime(before).text, downtime(after).text

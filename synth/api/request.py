@@ -1,5 +1,6 @@
 """The start and the end that every command shares: check the options, then write the files asked for."""
 
+import os
 from collections.abc import Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass
@@ -54,9 +55,18 @@ def prepare(source: Source, options: Options) -> Request:
             from ..report import require_destination
 
             require_destination(kind, path)
+            _require_unread(path, source, options)
     scores = _score_names(options)
     network = network_from(source, options)
     return Request(network, _settings(network, options), scores, options)
+
+
+def _require_unread(path: Any, source: Source, options: Options) -> None:
+    """A network can be read from CSV files, and tables must not take their place."""
+    network = source.source if isinstance(source, Network) else source
+    for read in (network, *map(options.get, ("nodes", "demands", "candidates"))):
+        if isinstance(read, str | os.PathLike) and os.path.realpath(read) == os.path.realpath(path):
+            raise InputError("this file is being read", "Write to another", file=os.fspath(path))
 
 
 def _score_names(options: Options) -> tuple[str, ...] | None:

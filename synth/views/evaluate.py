@@ -19,10 +19,10 @@ def present(result: EvaluateResult) -> Presentation:
     route_map = () if result.route_map is None else (route_map_table(result.route_map),)
     return Presentation(
         title=f"Scores of {name}",
-        headline=f"{name} ({size}): {_verdict(found)}",
+        headline=_verdict(found),
         tables=(scores.score_table(found, score_caveats(found)), *flow_tables(found), *route_map),
         scenes=(scene_of(name, found),),
-        notes=downtime_caveats(found),
+        notes=(f"{name}: {size}.", *downtime_caveats(found)),
         inexact=scores.inexact_lines([found]),
         assumptions=tuple(result.assumptions),
     )
@@ -35,7 +35,7 @@ def _verdict(found: Evaluation) -> str:
         who = (
             "all nodes"
             if terminals is None
-            else ", ".join(found.network.nodes[node].id for node in terminals)
+            else "nodes " + ", ".join(found.network.nodes[node].id for node in terminals)
         )
         if loss.value == 1:
             parts.append(f"{who} are never joined, because the network is in separate parts")
@@ -45,4 +45,5 @@ def _verdict(found: Evaluation) -> str:
     leading = (default_objective(found.network), *(() if parts else found.losses))
     if name := next((name for name in leading if name in found.losses and name != "connectivity"), None):
         parts.append(f"{scores.label(name)} has {scores.state_in_words(name, found.losses[name])}")
-    return "; ".join(parts or ["no score that was asked for could be given"]) + "."
+    sentences = parts or ["no score that was asked for could be given"]
+    return " ".join(f"{sentence[0].upper()}{sentence[1:]}." for sentence in sentences)

@@ -5,7 +5,7 @@ from synth_evaluators.stack import Evaluation
 
 from .. import figures
 from ..api.flow_records import FlowRecord, RouteMap, flow_records
-from ..presentation import Scene, Table
+from ..presentation import Number, Scene, Table
 
 _WORST_SHOWN = 5
 
@@ -26,7 +26,7 @@ def flow_tables(found: Evaluation, *, in_terminal: bool = True) -> tuple[Table, 
                 flow.priority,
                 figures.availability(flow._failure),
                 figures.downtime(flow._failure),
-                len(flow.routes) or "blocked",
+                len(flow.routes) or Number(0, "blocked"),
             )
             for flow in flows
         ),

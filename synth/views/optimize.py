@@ -108,21 +108,18 @@ def _changes(problem: Problem, design: Design, before: Design, above: Sequence[D
     network = problem.network
     removed = [network.links[index] for index in design.removed if index not in before.removed]
     added = [problem.candidates[index] for index in design.added if index not in before.added]
-    parts = [f"−{network.link_name(link)}" for link in removed] + [
-        f"+{network.link_name(link)}" for link in added
+    few = len(removed) + len(added) <= _CHANGES_NAMED
+    parts = [
+        f"{verb} {', '.join(map(network.link_name, links)) if few else figures.counted(len(links), 'link')}"
+        for verb, links in (("remove", removed), ("add", added))
+        if links
     ]
-    if len(parts) > _CHANGES_NAMED:
-        parts = [
-            f"{figures.counted(len(links), 'link')} {verb}"
-            for links, verb in ((removed, "removed"), (added, "added"))
-            if links
-        ]
     if design.upgrades:
         parts.append(f"capacity on {figures.counted(len(upgraded_links(design)), 'link')}")
     if design.placement is not None and design.placement != before.placement:
         same_links = [each for each in above if (each.added, each.removed) == (design.added, design.removed)]
         parts.append(placement_in_words(network, design.placement, [each.placement for each in same_links]))
-    return ", ".join(parts) or ("routes only" if design.pinning else "none")
+    return "; ".join(parts) or ("routes only" if design.pinning else "none")
 
 
 def _scene(label: str, problem: Problem, proposal: Proposal) -> Scene:
@@ -137,10 +134,9 @@ def _scene(label: str, problem: Problem, proposal: Proposal) -> Scene:
 
 def _curves(problem: Problem, outcome: Outcome) -> tuple[Curve, ...]:
     name = problem.objective
-    axis, scale = (
-        ("Loss, 1 − w_str", 1.0) if name == "w_str" else ("Downtime, hours a year", figures.downtime(1).value)
-    )
     by_stage = [outcome.baseline.losses[name], *(stage.loss for stage in outcome.findings.stages)]
+    unit, scale = figures.downtime_unit(by_stage[0].value)
+    axis, scale = ("Loss, 1 − w_str", 1.0) if name == "w_str" else (f"Downtime, {unit} a year", scale)
     stage_points = tuple((float(stage), loss.value * scale) for stage, loss in enumerate(by_stage))
     cost_points = tuple((each.scored.cost, each.scored.loss.value * scale) for each in outcome.curve)
     curves = (
