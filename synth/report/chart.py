@@ -1,6 +1,7 @@
 """A curve as shapes."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -10,9 +11,10 @@ from .shapes import ACCENT, MUTED, PAPER, RULE, Label, Line, Marker, Pen, Pictur
 from .text import shortened, text_width
 
 WIDTH, HEIGHT = 460, 290
-_TOP, _BOTTOM, _RIGHT = 34, HEIGHT - 46, WIDTH - 24
+_TOP, _BOTTOM, _RIGHT = 42, HEIGHT - 46, WIDTH - 40
 _TEXT_SIZE = 12.5
 _MOST_DOTS = 40
+_MOST_FIGURES = 8
 
 
 @dataclass(frozen=True)
@@ -105,4 +107,18 @@ def _trace(curve: Curve, values: list[Point], places: list[Point]) -> list[Shape
     for (x, y), place in zip(values, places, strict=True):
         hint = f"{curve.x_label}: {amount(x).text}\n{curve.y_label}: {y:,.7g}"
         shapes.append(Marker(place, "circle", radius, ACCENT, edge, hint=hint))
-    return shapes
+    return [*shapes, *_figures(values, places)] if len(places) <= _MOST_FIGURES else shapes
+
+
+def _figures(values: list[Point], places: list[Point]) -> Iterator[Label]:
+    """Each point's value above it, on the side that the line leaves clear, unless another is there."""
+    taken: list[Point] = []
+    for (_, value), (x, y) in zip(values, places, strict=True):
+        text = f"{value:.3g}" if abs(value) < 100 else f"{value:,.0f}"
+        width = text_width(text, 11.5, bold=True)
+        left = x + 5 if values[-1][1] <= values[0][1] else max(x - 5 - width, places[0][0] - 8)
+        left = min(left, WIDTH - width)
+        crowded = any(abs(left - other[0]) < width + 12 and abs(y - other[1]) < 14 for other in taken)
+        if not crowded:
+            taken.append((left, y))
+            yield Label((left, y - 7), text, 11.5, colour=ACCENT, bold=True, halo=True)

@@ -20,11 +20,18 @@ from .text import visible
 
 MOST_ROWS = 20_000
 _NOTEBOOK_ROWS = 20
+_TERMS = {  # explained to the reader wherever a table has such a column
+    "Value": "The score, from 0 to 1. Higher is better.",
+    "Nines": "How many nines the score starts with: 0.999 is 3. One more is a tenth of the downtime.",
+    "Downtime a year": "The time lost in an average year, which is 1 − the score, times a year.",
+    "Loss": "The change in 1 − the score: −50% halves the downtime.",
+}
 
 
 def report_html(presentation: Presentation, command: str) -> str:
     tables = [html_table(table, MOST_ROWS) for table in presentation.tables if table.rows]
     leading = list(takewhile(lambda table: not table.is_long, tables))[:2]
+    columns = {name for table in tables for name, _ in table.columns}
     script = _asset("report.js")
     return _rendered(
         "report.html",
@@ -34,6 +41,7 @@ def report_html(presentation: Presentation, command: str) -> str:
         map=switchable_map(presentation.scenes),
         leading_tables=leading,
         other_tables=tables[len(leading) :],
+        terms={term: meaning for term, meaning in _TERMS.items() if term in columns},
         rows_at_first=ROWS_AT_FIRST,
         style=_asset("report.css"),
         script=script,

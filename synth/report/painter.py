@@ -3,6 +3,7 @@
 import io
 from collections.abc import Iterator, Sequence
 from itertools import groupby
+from typing import Literal
 
 from matplotlib import patheffects
 from matplotlib.artist import Artist
@@ -22,6 +23,11 @@ _POINTS_A_PIXEL = 72 / _PIXELS_AN_INCH
 _PNG_SHARPNESS = 2
 _FONT_SCALE = 0.88  # matplotlib's own DejaVu Sans is wider than the text that the layout measured
 _BOLD_FONT_SCALE = 0.84
+_ALIGNMENTS: dict[str, Literal["left", "center", "right"]] = {
+    "start": "left",
+    "middle": "center",
+    "end": "right",
+}
 _NO_EDGE = Pen("none", 0)
 
 
@@ -29,7 +35,7 @@ def painted(picture: Picture, extension: str) -> bytes:
     parts = list(_parts(picture, (0, 0)))
     fonts = fonts_for("".join(s.text for _, shapes in parts for s in shapes if not isinstance(s, Line)))
     size = (picture.width / _PIXELS_AN_INCH, picture.height / _PIXELS_AN_INCH)
-    figure = Figure(size, dpi=_PIXELS_AN_INCH * _PNG_SHARPNESS, facecolor=PAPER, frameon=True, layout="none")
+    figure = Figure(size, dpi=_PIXELS_AN_INCH * _PNG_SHARPNESS, facecolor=PAPER, frameon=True)
     for (x, y), shapes in parts:
         to_page = Affine2D().translate(x, y - picture.height).scale(1 / picture.width, -1 / picture.height)
         for artist in _artists(shapes, fonts):
@@ -108,8 +114,8 @@ def _text(label: Label, fonts: Fonts) -> Text:
         *label.at,
         fonts.drawable(label.text),
         color=label.colour,
-        fontproperties=FontProperties(fonts.families, weight="bold" if label.bold else "normal", size=size),
-        horizontalalignment={"start": "left", "middle": "center", "end": "right"}[label.anchor],
+        fontproperties=FontProperties(family=fonts.families, weight="bold" if label.bold else "normal", size=size),
+        horizontalalignment=_ALIGNMENTS[label.anchor],
         verticalalignment="baseline",
         parse_math=False,
         usetex=False,

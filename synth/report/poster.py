@@ -2,7 +2,7 @@
 
 from ..presentation import Presentation
 from . import chart
-from .map import atlas
+from .map import Sheet, atlas
 from .map.legend import SAMPLE_HEIGHT, SAMPLE_WIDTH, Legend
 from .shapes import INK, MUTED, Label, Picture, Point
 from .text import visible, wrapped
@@ -13,17 +13,18 @@ _LEAST_WIDTH = 640
 
 
 def poster(presentation: Presentation) -> Picture:
-    side_width = chart.WIDTH if presentation.curves else _LEGEND_WIDTH
-    columns: list[Picture] = []
-    side: list[Picture] = []
+    charts = [
+        _column([_paragraph(curve.title, 15, chart.WIDTH, bold=True, above=14), chart.chart(curve)], 8)
+        for curve in presentation.curves
+    ]
+    rows = []
     for sheet in atlas(presentation.scenes[:1]):
-        view = sheet.views[0]
-        columns.append(sheet.picture(view))
-        side += [_paragraph(view.label, 15, side_width, bold=True), _legend(view.legend, side_width)]
-        side.append(_paragraph(sheet.caption, 11.5, side_width, MUTED))
-    for curve in presentation.curves:
-        side += [_paragraph(curve.title, 15, side_width, bold=True, above=14), chart.chart(curve)]
-    body = _row([*columns, _column(side, 8)], _MARGIN)
+        side = _key(sheet, chart.WIDTH if charts else _LEGEND_WIDTH)
+        while charts and side.height + charts[0].height < sheet.height + 120:
+            side = _column([side, charts.pop(0)], 8)
+        rows.append(_row([sheet.picture(sheet.views[0]), side], _MARGIN))
+    rows += [_row(charts[first : first + 2], 2 * _MARGIN) for first in range(0, len(charts), 2)]
+    body = _column(rows, 8)
     width = max(body.width, _LEAST_WIDTH)
     page = _column(
         [
@@ -38,6 +39,12 @@ def poster(presentation: Presentation) -> Picture:
     return Picture(
         round(width + 2 * _MARGIN), round(page.height + 2 * _MARGIN), title, (), (((_MARGIN, _MARGIN), page),)
     )
+
+
+def _key(sheet: Sheet, width: float) -> Picture:
+    view = sheet.views[0]
+    heading = _paragraph(view.label, 15, width, bold=True, above=24)
+    return _column([heading, _legend(view.legend, width), _paragraph(sheet.caption, 11.5, width, MUTED)], 8)
 
 
 def _paragraph(

@@ -45,7 +45,7 @@ class Line:
 
 @dataclass(frozen=True, slots=True)
 class Marker:
-    """A symbol that keeps its size when the map is zoomed."""
+    """A symbol at a point."""
 
     at: Point
     shape: str  # a polygon, "star", "arrow", or a "tag" that fits its text

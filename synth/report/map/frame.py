@@ -50,7 +50,8 @@ def frame_for(network: Network, links: Iterable[Link]) -> Frame:
     places, size, scale = _fitted(places * [1, -1])
     places = np.clip(_nudged_apart(places, 2 * radius + 2), radius + 8, size - radius - 8)
     points = [(x, y) for x, y in places.round(2).tolist()]
-    return Frame(*size.tolist(), points, radius, frozenset(estimated), scale if to_scale else None, caption)
+    width, height = size.tolist()
+    return Frame(width, height, points, radius, frozenset(estimated), scale if to_scale else None, caption)
 
 
 def _caption(network: Network, estimated: int) -> str:

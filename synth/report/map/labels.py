@@ -29,8 +29,8 @@ class Name:
 
 
 def marker_scale(zoom: float) -> float:
-    """How markers are scaled in map units. They keep their size on screen, except on a map that is shrunk."""
-    return zoom**-0.5 if zoom < 1 else zoom**-0.75
+    """How markers are scaled in map units, so that on screen they change size far less than the map does."""
+    return math.pow(zoom, -0.5 if zoom < 1 else -0.75)
 
 
 class Lettering:
@@ -41,24 +41,25 @@ class Lettering:
         self._dense = len(frame.places) > _FEW_NODES
         self._size = 11.0 if self._dense or zoom < 1 else 12.0 if len(frame.places) > 20 else 14.0
         shape = (math.ceil(frame.height * zoom / _CELL), math.ceil(frame.width * zoom / _CELL))
-        self._lines, self._dots, self._taken = (np.zeros(shape, dtype=bool) for _ in range(3))
+        self._ink = np.zeros(shape, dtype=np.uint8)  # how much it matters to cover the line in each cell
+        self._dots, self._taken = np.zeros(shape, dtype=bool), np.zeros(shape, dtype=bool)
+        self._x, self._y = np.array(frame.places).reshape(-1, 2).T * zoom
         self._reach: dict[Point, float] = {}
         if len(lines) <= _MOST_LINES_AVOIDED:
-            for line in lines:
+            for line in sorted(lines, key=lambda line: line.pen.width):
                 self._trace(line)
         for marker in markers:
             self._cover(marker)
 
     def reserve(self, box: Box) -> None:
-        left, top, right, bottom = (edge * self._zoom for edge in box)
-        self._taken[_cells((left, top, right, bottom))] = True
+        self._taken[_cells(box)] = True
 
     def place(self, name: Name) -> Label | None:
         """Put a name on the side of its node where it covers least."""
         width = text_width(name.text, self._size, name.essential)
         best: tuple[float, int, Box] | None = None
         for preference, (side, box) in enumerate(self._boxes(name, width)):
-            if (cost := self._cost(box, name.essential)) is None:
+            if (cost := self._cost(box, name)) is None:
                 continue
             if best is None or cost + preference < best[0]:
                 best = cost + preference, side, box
@@ -83,7 +84,7 @@ class Lettering:
                 y = place[1] * self._zoom + down * (distance + self._size / 2)
                 yield across, (x - width / 2, y - self._size / 2, x + width / 2, y + self._size / 2)
 
-    def _cost(self, box: Box, essential: bool) -> float | None:
+    def _cost(self, box: Box, name: Name) -> float | None:
         left, top, right, bottom = box
         if min(left, top) < 1 or right > self._frame.width * self._zoom - 1:
             return None
@@ -91,16 +92,24 @@ class Lettering:
         if bottom > self._frame.height * self._zoom - 1 or self._taken[cells].any():
             return None
         dots = np.count_nonzero(self._dots[cells])
-        if dots and not essential:
+        if dots and not name.essential:
             return None
-        return float(np.count_nonzero(self._lines[cells]) + 12 * dots)
+        return float(self._ink[cells].sum()) + 12 * int(dots) + 30 * self._rivals(box, name.node)
+
+    def _rivals(self, box: Box, node: int) -> int:
+        """How many other nodes are so near that the name could be taken for theirs."""
+        left, top, right, bottom = box
+        across = np.maximum(np.maximum(left - self._x, self._x - right), 0)
+        down = np.maximum(np.maximum(top - self._y, self._y - bottom), 0)
+        squares = across**2 + down**2
+        return int(np.count_nonzero(squares < 1.5 * squares[node])) - 1
 
     def _trace(self, line: Line) -> None:
-        rows, columns = self._lines.shape
+        rows, columns = self._ink.shape
         for start, end in pairwise(line.points):
             shares = np.linspace(0, 1, int(math.dist(start, end) * self._zoom / _CELL) + 2)[:, None]
             x, y = ((start + shares * np.subtract(end, start)) * self._zoom / _CELL).astype(int).T
-            self._lines[y.clip(0, rows - 1), x.clip(0, columns - 1)] = True
+            self._ink[y.clip(0, rows - 1), x.clip(0, columns - 1)] = 1 if line.pen.width < 4 else 3
 
     def _cover(self, marker: Marker) -> None:
         x, y = (value * self._zoom for value in marker.at)

@@ -59,7 +59,7 @@ class LinkLayer:
 
     def __init__(self, scene: Scene, frame: Frame) -> None:
         self._scene, self._frame = scene, frame
-        self._thin = min(2.0, max(0.5, frame.radius * 0.36))
+        self._thin = min(2.0, max(0.5, frame.radius * 0.4))
         self._heaviest = max(scene.link_load.values(), default=0.0)
         self._states = _states(scene)
         self._crowded = _crowded_meanings(self._states)
@@ -135,7 +135,7 @@ class LinkLayer:
         if self._scene.network.links:
             legend["Link"] = sample(*plain)
         if self._heaviest:
-            meaning = f"Width shows load, up to {amount(self._heaviest).text}"
+            meaning = f"Wider with load, up to {amount(self._heaviest).text}"
             legend[meaning] = sample(*self._pens([], self._heaviest))
         if any(link.one_way for link in self._scene.network.links):
             legend["One-way link"] = sample(*plain, _ARROW)

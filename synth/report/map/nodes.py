@@ -34,6 +34,8 @@ class NodeLayer:
         self._station_of = {} if placement is None else dict(placement.assignment)
         self._managed = Counter(self._station_of.values())
         self._tethered = len(self._stations) > len(_GROUPS)
+        added = [scene.network.links[index] for index in scene.added]
+        self._newly_linked = {end for link in added for end in (link.source, link.target)}
         self.legend: Legend = {}
         self.tethers = [
             Line((frame.places[node], frame.places[station]), _TETHER)
@@ -67,7 +69,7 @@ class NodeLayer:
                 marker, fill=PAPER, edge=Pen(marker.fill or MUTED, min(1.5, marker.radius / 2.5))
             )
             self._explain("No coordinates: place estimated", replace(self._dot(PAPER), edge=Pen(_NODE, 1.2)))
-        return marker
+        return replace(marker, radius=max(marker.radius, 4.5)) if node in self._newly_linked else marker
 
     def _dot(self, colour: str) -> Marker:
         radius = self._frame.radius
@@ -101,7 +103,7 @@ class NodeLayer:
                 continue
             self._explain(f"{'Station' if rank else 'Central station'} {name}", *small)
             if count := self._managed[station]:
-                self._explain(f"{counted(count, 'node')} managed from {name}", self._member(station))
+                self._explain(f"Managed from {name} ({counted(count, 'node')})", self._member(station))
 
     def _explain(self, meaning: str, *parts: Pen | Marker) -> None:
         if meaning not in self.legend:

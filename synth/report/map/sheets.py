@@ -1,8 +1,10 @@
 """Scenes that have the same nodes share a sheet, so that nothing moves when the reader changes design."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+
+from synth_evaluators.model import Link
 
 from ...figures import counted
 from ...presentation import Scene
@@ -18,7 +20,7 @@ from .nodes import NodeLayer
 _PHONE_WIDTH = 350
 _CLOSER_ZOOMS = (2.0, 4.0, 8.0)
 _MOST_NAMES = 1500
-_MOST_ESSENTIAL = 40  # in one scene
+_MOST_ESSENTIAL = 30  # in one scene
 _LONGEST_NAME = 14  # in ems
 
 
@@ -29,7 +31,7 @@ class View:
     position: int  # among the scenes
     label: str
     layers: tuple[Sequence[Shape], ...]  # from the lowest up
-    names: dict[float, list[Label]]  # by zoom
+    names: dict[float, list[Shape]]  # and the scale bar, by zoom
     legend: Legend
 
 
@@ -55,7 +57,7 @@ def atlas(scenes: Sequence[Scene], zoomable: bool = False) -> list[Sheet]:
 
 def _sheet(scenes: dict[int, Scene], zoomable: bool) -> Sheet:
     first = next(iter(scenes.values()))
-    frame = frame_for(first.network, (*first.network.links, *first.removed))
+    frame = frame_for(first.network, _shaping_links(first))
     layers = [(LinkLayer(scene, frame), NodeLayer(scene, frame)) for scene in scenes.values()]
     lines = list({line.points: line for links, _ in layers for line in links.lines}.values())
     markers = {
@@ -71,8 +73,11 @@ def _sheet(scenes: dict[int, Scene], zoomable: bool) -> Sheet:
         View(
             position,
             scene.label,
-            (_scale_bar(frame), nodes.tethers, links.lines, nodes.markers, links.badges),
-            {zoom: _emphasized(labels, _essential_nodes(scene)) for zoom, labels in placed.items()},
+            (nodes.tethers, links.lines, nodes.markers, links.badges),
+            {
+                zoom: [*_emphasized(labels, scene), *_scale_bar(frame, zoom)]
+                for zoom, labels in placed.items()
+            },
             links.legend | nodes.legend,
         )
         for (position, scene), (links, nodes) in zip(scenes.items(), layers, strict=True)
@@ -82,14 +87,31 @@ def _sheet(scenes: dict[int, Scene], zoomable: bool) -> Sheet:
     return Sheet(frame.width, frame.height, views, caption)
 
 
-def _essential_nodes(scene: Scene) -> list[int]:
-    """The nodes that the answer speaks of."""
+def _shaping_links(scene: Scene) -> list[Link]:
+    """The links that a layout follows. A few added ones are left out, or it would shrink them to nothing."""
     links = scene.network.links
-    stations = () if scene.placement is None else (scene.placement.central, *scene.placement.stations)
-    changed = [*(links[index] for index in (*scene.added, *scene.upgraded)), *scene.removed]
-    noted = [links[index] for index in (*scene.marked_links, *scene.weak_links)]
-    ends = [[end for link in group for end in (link.source, link.target)] for group in (changed, noted)]
-    return list(dict.fromkeys([*stations, *ends[0], *scene.weak_nodes, *ends[1]]))[:_MOST_ESSENTIAL]
+    ignored = set(scene.added) if 10 * len(scene.added) < len(links) else set()
+    return [*(link for index, link in enumerate(links) if index not in ignored), *scene.removed]
+
+
+def _essential_nodes(scene: Scene) -> list[int]:
+    """The nodes that the answer speaks of, a kind at a time while they stay few."""
+    links = scene.network.links
+
+    def ends(chosen: Iterable[Link]) -> list[int]:
+        return [end for link in chosen for end in (link.source, link.target)]
+
+    essential: dict[int, None] = {}
+    for kind in (
+        [] if scene.placement is None else [scene.placement.central, *scene.placement.stations],
+        ends([*(links[index] for index in scene.added), *scene.removed]),
+        ends(links[index] for index in (*scene.upgraded, *scene.marked_links)),
+        list(scene.weak_nodes),
+        ends(links[index] for index in scene.weak_links),
+    ):
+        if len({*essential, *kind}) <= _MOST_ESSENTIAL:
+            essential |= dict.fromkeys(kind)
+    return list(essential)
 
 
 def _names(scenes: list[Scene]) -> list[Name]:
@@ -110,21 +132,26 @@ def _lettered(
     frame: Frame, zoom: float, lines: list[Line], markers: list[Marker], names: list[Name]
 ) -> dict[int, Label]:
     lettering = Lettering(frame, zoom, lines, markers)
+    right, bottom = frame.width * zoom, frame.height * zoom
+    lettering.reserve((right - 44, 0, right, 80))  # the report's zoom buttons
     if frame.pixels_a_km:
-        lettering.reserve((0, frame.height - 32, 150, frame.height))
+        lettering.reserve((0, bottom - 30, 20 + 125 * min(zoom, 1), bottom))
     return {name.node: label for name in names if (label := lettering.place(name))}
 
 
-def _emphasized(labels: dict[int, Label], essential: list[int]) -> list[Label]:
+def _emphasized(labels: dict[int, Label], scene: Scene) -> list[Label]:
+    essential = set(_essential_nodes(scene))
     return [replace(label, bold=True) if node in essential else label for node, label in labels.items()]
 
 
-def _scale_bar(frame: Frame) -> list[Shape]:
+def _scale_bar(frame: Frame, zoom: float) -> list[Shape]:
     if not frame.pixels_a_km:
         return []
-    km = round_number(50 / frame.pixels_a_km)
-    left, right, y = 14, 14 + km * frame.pixels_a_km, frame.height - 10
+    pixel = 1 / zoom
+    km = round_number(50 * min(pixel, 1) / frame.pixels_a_km)
+    left, y = 12 * pixel, frame.height - 8 * pixel
+    right = left + km * frame.pixels_a_km
     return [
-        Line(((left, y - 4), (left, y), (right, y), (right, y - 4)), Pen(MUTED, 1)),
-        Label(((left + right) / 2, y - 6), f"{km:,g} km", 11, "middle", MUTED),
+        Line(((left, y - 3 * pixel), (left, y), (right, y), (right, y - 3 * pixel)), Pen(MUTED, 1)),
+        Label((left, y - 7 * pixel), f"{km:,g} km", 11 * pixel, colour=MUTED),
     ]
