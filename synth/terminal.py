@@ -49,12 +49,12 @@ def _show_table(table: Table, console: Console) -> None:
         numeric = any(isinstance(row[position], Number | int) for row in rows)
         grid.add_column(Text(printable(column)), justify="right" if numeric else "left", overflow="fold")
     for row in rows:
-        grid.add_row(*(Text(printable(_cell_text(cell))) for cell in row))
+        grid.add_row(*(Text(printable(cell_text(cell))) for cell in row))
     console.print(Text(f"\n{printable(table.title)}", style="bold"), Padding.indent(grid, 1))
     more = len(table.rows) - len(rows)
     for note in (*([f"… and {more:,} more: see --csv or --report."] if more else []), *table.notes):
         console.print(Padding.indent(Text(printable(note), style="italic"), 1))
 
 
-def _cell_text(cell: Cell) -> str:
+def cell_text(cell: Cell) -> str:
     return "" if cell is None else cell.text if isinstance(cell, Number) else str(cell)
