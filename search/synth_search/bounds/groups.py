@@ -28,9 +28,17 @@ def groups_of(problem: Problem) -> list[Groups]:
     factors = []
     if objective not in ("q_stu", "w_str") and not missing_for("q_ikc", network):
         factors.append(connectivity.demand_pairs(network))
-    if objective in ("q", "q_stu") and network.placement is not None:
+    if objective in ("q", "q_stu") and network.placement is not None and problem.stations is None:
         factors.append(_management_pairs(network))
-    return [Groups(np.array(pairs, np.int64), shares) for pairs, shares in factors if pairs]
+    groups = [Groups(np.array(pairs, np.int64), shares) for pairs, shares in factors if pairs]
+    if objective in ("q", "q_stu") and problem.stations is not None:
+        from ..stations.costs import least_control_share
+        from ..stations.request import managed_nodes
+
+        # Wherever the stations go, their flows join the managed nodes in a tree, which any split breaks.
+        share = least_control_share(network, problem.stations.count)
+        groups.append(Groups(np.array([managed_nodes(network)], np.int64), np.array([share])))
+    return groups
 
 
 def link_failure(link: Link, objective: str) -> float:

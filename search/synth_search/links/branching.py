@@ -1,7 +1,7 @@
 """Branch-and-bound over the links to remove, and then the links to add. It proves the true top N."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -45,14 +45,23 @@ def exact(run: Run) -> None:
     problem = run.problem
     if not groups_of(problem):
         run.note(f"No bound is valid for {problem.objective} here, so the exact search is exhaustive.")
-    everything = _packed(run.objective, np.arange(len(problem.candidates) if problem.most_links else 0))
-    root = _Node(
-        Design(), True, everything, tuple(removable(run.objective, Design())) if problem.remove else ()
-    )
-    prove(run, "Proving", expand, lambda: [Subtree(0.0, 0.0, tuple(root))])
+    prove(run, "Proving", expand, lambda: [whole_tree(run.objective)])
 
 
-def expand(objective: Objective, ranking: Ranking, subtree: Subtree) -> Sequence[Subtree]:
+def whole_tree(objective: Objective) -> Subtree:
+    problem = objective.problem
+    everything = _packed(objective, np.arange(len(problem.candidates) if problem.most_links else 0))
+    root = _Node(Design(), True, everything, tuple(removable(objective, Design())) if problem.remove else ())
+    return Subtree(0.0, 0.0, tuple(root))
+
+
+def expand(
+    objective: Objective,
+    ranking: Ranking,
+    subtree: Subtree,
+    defer: Callable[[Design, float], None] | None = None,
+) -> Sequence[Subtree]:
+    """Links whose stations are still to be placed are not scored: `defer` gets them, with a least loss."""
     watch.check_time()
     problem = objective.problem
     node = _Node(*subtree.choices)
@@ -75,7 +84,9 @@ def expand(objective: Objective, ranking: Ranking, subtree: Subtree) -> Sequence
             if root_matters
             else []
         )
-    if root_matters:
+    if root_matters and defer is not None:
+        defer(design, own_loss)
+    elif root_matters:
         scored = objective.score(design, loss_cutoff(problem, ranking))
         if scored.loss.low < math.inf:
             objective.offer(ranking, scored)
@@ -152,7 +163,7 @@ def _add_the_last(
     order = np.argsort(losses, kind="stable")
     together = order if objective.monotone else order[:FLOW_CANDIDATES_AT_ONCE]
     additions = None
-    if len(order) >= (_WORTH_ONE_PASS if objective.monotone else 2):
+    if objective.problem.stations is None and len(order) >= (_WORTH_ONE_PASS if objective.monotone else 2):
         additions = in_one_pass(objective, node.design, candidates[together], ranking)
     if additions is not None and additions.exact:
         additions.offer_to(ranking)

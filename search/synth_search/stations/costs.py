@@ -75,16 +75,20 @@ def management_rates(network: Network) -> tuple[Floats, float]:
     return rates, management.rate if management.station_rate is None else management.station_rate
 
 
+def least_control_share(network: Network, stations: int) -> float:
+    """The least that `q_stu` loses when any one node cannot reach its manager either way."""
+    shares, station_share = _control_shares(network, stations)
+    least = float(shares[list(managed_nodes(network))].min())
+    return min(least, station_share) if stations else least
+
+
 def reachability_costs(network: Network, stations: int, failure: Floats, demand_loss: float) -> PairCosts:
     """1 − `q`, or 1 − `q_stu` when the demands' loss is given as 0."""
-    rates, station_rate = management_rates(network)
-    if rates.sum() + stations * station_rate == 0:  # every flow then counts alike
-        rates[list(managed_nodes(network))] = station_rate = 1.0
-    scale = (1 - demand_loss) / (rates.sum() + stations * station_rate)
-    each_way = (failure + failure.T) / 2
-    uplink = scale * station_rate * each_way
+    shares, station_share = _control_shares(network, stations)
+    weights, each_way = (1 - demand_loss) * shares, (failure + failure.T) / 2
+    uplink = (1 - demand_loss) * station_share * each_way
     np.fill_diagonal(uplink, 0.0)
-    return PairCosts(demand_loss, scale * rates * failure.diagonal(), uplink, scale * rates, each_way)
+    return PairCosts(demand_loss, weights * failure.diagonal(), uplink, weights, each_way)
 
 
 def estimate_costs(network: Network, failure: Floats, demands: Demands, *, lower: bool) -> Costs:
@@ -134,6 +138,15 @@ def distance_costs(network: Network) -> PairCosts:
     reached = np.isfinite(distance)
     distance = np.where(reached, distance.round(9), count * distance[reached].max() + 1)
     return PairCosts(0.0, np.zeros(count), distance.T, np.ones(count), distance)
+
+
+def _control_shares(network: Network, stations: int) -> tuple[Floats, float]:
+    """The rates as shares of all management traffic. Where all are 0, they count alike."""
+    rates, station_rate = management_rates(network)
+    if rates.sum() + stations * station_rate == 0:
+        rates[list(managed_nodes(network))] = station_rate = 1.0
+    total = float(rates.sum()) + stations * station_rate
+    return rates / total, station_rate / total
 
 
 def _either(first: Floats, second: Floats) -> Floats:

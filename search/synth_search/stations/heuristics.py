@@ -8,6 +8,7 @@ from synth_evaluators.model import Design
 
 from .. import links
 from ..objective import Objective
+from ..obstacles import require_reachable
 from ..problem import Problem
 from ..ranking import Scored
 from ..run import Run
@@ -26,6 +27,7 @@ _RESTARTS = 6
 def greedy(run: Run) -> None:
     """Open the stations one at a time, then change the links, then place the stations again."""
     problem, stages = run.problem, run.findings.stages
+    require_reachable(run.objective)
     cheapest = layout_of(run.objective, Design()).rules.cheapest
     _greedy_stages(run, stages, problem.most_cost, "Greedy")
     if stages[0].cost > cheapest and (problem.budget is not None or problem.seeks_cheapest or problem.curve):

@@ -1,19 +1,19 @@
 """Branch-and-bound over the links, then the hosts, then the assignment."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from synth_evaluators.model import Design, Placement
 
+from ..links import branching
 from ..objective import Objective
 from ..ranking import Ranking
 from ..run import Run
-from ..survival import survives
 from ..tree import Subtree, prove
 from .hosts import HostSets, branch, quick_floor
 from .layout import Layout, layout_of
 from .next_best import all_assignments, expand_assignments
 from .pruning import could_matter
+from .request import Rules
 
 
 def exact(run: Run) -> None:
@@ -29,12 +29,12 @@ def _roots(objective: Objective) -> list[Subtree]:
     layout = layout_of(objective, Design())
     costs = layout.floor_with_any_links
     floor = min(quick_floor(costs(central), layout.rules) for central in layout.rules.centrals)
-    return _from_links(objective, Design(), floor, layout.rules.cheapest)
+    return [Subtree(floor, layout.rules.cheapest, ("links", branching.whole_tree(objective).choices))]
 
 
 def _expand(objective: Objective, ranking: Ranking, subtree: Subtree) -> Sequence[Subtree]:
     expand = {
-        "changes": _expand_changes,
+        "links": _expand_links,
         "layout": _expand_layout,
         "hosts": _expand_hosts,
         "assignments": expand_assignments,
@@ -42,43 +42,25 @@ def _expand(objective: Objective, ranking: Ranking, subtree: Subtree) -> Sequenc
     return expand(objective, ranking, subtree)
 
 
-def _from_links(objective: Objective, links: Design, floor: float, station_cost: float) -> list[Subtree]:
-    """The designs with just these changes to the links, and those with later ones as well."""
-    problem = objective.problem
-    cost = problem.cost(links) + station_cost
-    if to_remove := problem.remove - len(links.removed):
-        first, end = max(links.removed, default=-1) + 1, len(problem.network.links) - to_remove + 1
-        return [Subtree(floor, cost, ("changes", links, first, end, station_cost))]
-    subtrees = [Subtree(floor, cost, ("layout", links))]
-    first, end = max(links.added, default=-1) + 1, len(problem.candidates)
-    if len(links.added) < problem.most_links and first < end:
-        subtrees.append(Subtree(floor, cost, ("changes", links, first, end, station_cost)))
-    return subtrees
-
-
-def _expand_changes(objective: Objective, ranking: Ranking, subtree: Subtree) -> list[Subtree]:
-    """The next link to remove, or else to add, lies in a range. Halving it keeps the tree's stack short."""
-    _, links, first, end, station_cost = subtree.choices
-    problem = objective.problem
-    cost = problem.cost(links) + station_cost
-    if len(links.removed) < problem.remove:
-        lowest = replace(links, removed=(*links.removed, first))
-    else:
-        lowest = replace(links, added=(*links.added, first))
-        cost += float(objective.costs[first:end].min())
-    if not could_matter(objective, ranking, subtree.least_loss, cost, lowest):
+def _expand_links(objective: Objective, ranking: Ranking, subtree: Subtree) -> list[Subtree]:
+    """The tree of the search for links alone, where each design opens a search for its stations."""
+    node = subtree.choices[1]
+    links = node[0]
+    station_cost = objective.kept("cheapest stations", lambda: Rules(objective.problem).cheapest)
+    cost = objective.problem.cost(links) + station_cost
+    if not could_matter(objective, ranking, subtree.least_loss, max(cost, subtree.least_cost), links):
         return []
-    if end - first == 1:
-        return _from_links(objective, lowest, subtree.least_loss, station_cost)
-    middle = (first + end) // 2
-    halves = ((first, middle), (middle, end))
-    return [Subtree(subtree.least_loss, cost, ("changes", links, *half, station_cost)) for half in halves]
+    own: list[Subtree] = []
+
+    def defer(design: Design, floor: float) -> None:
+        own.append(Subtree(floor, cost, ("layout", design)))
+
+    others = branching.expand(objective, ranking, subtree._replace(choices=node), defer)
+    return [*own, *(other._replace(choices=("links", other.choices)) for other in others)]
 
 
 def _expand_layout(objective: Objective, ranking: Ranking, subtree: Subtree) -> list[Subtree]:
     links = subtree.choices[1]
-    if not survives(objective.problem, links):
-        return []
     layout = layout_of(objective, links)
     if layout.independent and not objective.worth_finding(ranking, layout.demands.loss, subtree.least_cost):
         return []
