@@ -27,6 +27,13 @@ def kernel(function: Function) -> Function:
     return cast(Function, compiled)
 
 
+def lean_kernel(function: Function) -> Function:
+    """A kernel that allocates and returns no array, and so need not count references to those it gets."""
+    compiled: Any = kernel(function)
+    compiled.targetoptions["_nrt"] = False
+    return cast(Function, compiled)
+
+
 def subkernel(function: Function) -> Function:
     """A function that only kernels call. With no Python entry point, it compiles much faster."""
     _module_digest(function)
@@ -46,6 +53,11 @@ def inlined(function: Function) -> Function:
     compiled: Any = lean_subkernel(function)
     compiled.targetoptions["forceinline"] = True
     return cast(Function, compiled)
+
+
+def native(function: Callable[..., Any]) -> Callable[..., Any]:
+    """A function for kernels that writes its own machine instructions: a numba intrinsic."""
+    return cast(Callable[..., Any], numba.extending.intrinsic(function))
 
 
 def _module_digest(function: Callable[..., Any]) -> int:

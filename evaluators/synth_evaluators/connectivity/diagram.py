@@ -7,12 +7,11 @@ nodes are exactly one component of the working network. So any sum over componen
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .. import watch
-from ..jit import kernel, lean_subkernel
+from ..jit import inlined, lean_kernel
 from ..model.structure import Floats, Ints
-from .graph import NONE, filled
+from .graph import NONE
 from .layers import chance
 from .plan import Plan
 from .states import JOINED
@@ -43,105 +42,106 @@ class Diagram(NamedTuple):
         return int(self.arc_start[-1] * ARC.itemsize + self.state_start[-1] * 16)
 
 
-class _Spread(NamedTuple):
-    """Where one state's mass has gone, some steps later. The steps take turns with the two rows."""
+class _Draft(NamedTuple):
+    """What building a diagram needs beside the diagram. Layers, or steps, take turns with the pairs of rows."""
 
-    states: NDArray[np.int64]
-    weights: Floats
-    place: Ints  # of each state in the row being written, where it is there
+    first_steps: Ints  # of each layer, and the end
+    swept_states: Ints  # two rows: the sweep's index for each of the diagram's states
+    numbers: Ints  # the diagram's index for each of the sweep's states, in the layer being reached
+    spread: Ints  # two rows: the states that one source has reached
+    weights: Floats  # two rows: the chance of reaching each
+    places: Ints  # of each state in `spread`, where it is there
+    allowance: Floats  # one number: how much more mass may be left out
 
 
 def diagram_of(plan: Plan, swept: Swept, memory: int, allowance: float = 0.0) -> Diagram:
-    """Arcs are left out when they lead nowhere, or for as long as their paths weigh under `allowance` in all."""
+    """Leaves out the arcs that lead nowhere, and the lightest others up to a mass of `allowance`."""
     trace = trace_of(plan.steps, swept, JOINED)
     first_steps = np.append(np.flatnonzero(plan.steps["kind"] == ENTRY), len(plan.steps))
     first_steps[0] = 0
-    layers, widest = len(first_steps), int(swept.sizes.max())
-    spread = _Spread(np.zeros((2, widest), np.int64), np.zeros((2, widest)), np.zeros(widest, np.int64))
+    layers, widest = len(first_steps) - 1, int(swept.sizes.max()) + 1
     states = int(swept.sizes[first_steps].sum()) + 1
+    held = swept.targets.nbytes + trace.onward.nbytes + 16 * states + 64 * widest
+    require_memory(held + states * ARC.itemsize, memory)
+    arcs = np.empty(min(4 * states, (memory - held) // ARC.itemsize), ARC)
     diagram = Diagram(
-        np.empty(2 * states, ARC),
-        np.zeros(layers, np.int64),
-        np.ones(layers + 1, np.int64),
-        *np.zeros((2, states)),
+        arcs, np.zeros(layers + 1, np.int64), np.ones(layers + 2, np.int64), *np.empty((2, states))
     )
     diagram.state_start[0], diagram.reach[0], diagram.onward[0] = 0, 1.0, trace.onward[0]
-    in_sweep = np.zeros((2, widest), np.int64)
-    held = swept.targets.nbytes + trace.onward.nbytes + 16 * states + 64 * widest
-    pruning, layer = np.array([allowance / len(swept.targets), allowance]), 0
+    indices = np.zeros((6, widest), np.int64)
+    draft = _Draft(
+        first_steps,
+        indices[:2],
+        indices[2],
+        indices[3:5],
+        np.empty((2, widest)),
+        indices[5],
+        np.array([allowance]),
+    )
+    layer, negligible = 0, allowance / states
     while True:
-        layer, full = _add_layers(diagram, trace, first_steps, in_sweep, spread, layer, pruning)
-        if layer == layers - 1:
+        layer, full = _add_layers(diagram, trace, draft, plan.layout.colours, layer, negligible)
+        if layer == layers:
             return diagram
         watch.check_time()
         if full:
-            require_memory(held + diagram.arcs.nbytes * 3 // 2, memory)
-            diagram.arcs.resize(len(diagram.arcs) * 3 // 2 + 1, refcheck=False)
+            require_memory(held + arcs.nbytes * 3 // 2, memory)
+            arcs.resize(len(arcs) * 3 // 2 + 1, refcheck=False)
 
 
-@kernel
+@lean_kernel
 def _add_layers(
-    diagram: Diagram,
-    trace: Trace,
-    first_steps: Ints,
-    in_sweep: Ints,
-    spread: _Spread,
-    start: int,
-    pruning: Floats,
+    diagram: Diagram, trace: Trace, draft: _Draft, colours: int, start: int, negligible: float
 ) -> tuple[int, bool]:
-    """Add a slice of the layers from `start`. Returns the next layer, and whether the arcs need more room.
-
-    `pruning` holds the most that one arc left out may weigh, and what remains of the allowance.
-    """
-    arcs, reach, onward = diagram.arcs, diagram.reach, diagram.onward
-    for layer in range(start, len(first_steps) - 1):
-        first, stop = first_steps[layer], first_steps[layer + 1]
-        sources, targets = diagram.state_start[layer], diagram.state_start[layer + 1]
+    """Add a slice of the layers from `start`. Returns the next layer, and whether the arcs need more room."""
+    arcs, reach, onward, numbers = diagram.arcs, diagram.reach, diagram.onward, draft.numbers
+    for layer in range(start, len(draft.first_steps) - 1):
+        first, stop = draft.first_steps[layer], draft.first_steps[layer + 1]
+        first_source, first_target = diagram.state_start[layer], diagram.state_start[layer + 1]
         arc_count, target_count = diagram.arc_start[layer], 0
         if arc_count - diagram.arc_start[start] > _ARCS_PER_SLICE:
             return layer, False
-        number = filled(trace.sizes[stop] + 1, NONE)
-        for source in range(targets - sources):
-            for colour in range(3):
-                for place in range(_spread(trace, first, stop, in_sweep[layer & 1, source], colour, spread)):
-                    state, weight = spread.states[stop & 1, place], spread.weights[stop & 1, place]
-                    mass, beyond = reach[sources + source] * weight, onward_from(trace, stop - 1, state)
-                    if mass * beyond <= pruning[0] and mass * beyond <= pruning[1]:
-                        pruning[1] -= mass * beyond
+        for state in range(trace.sizes[stop] + 1):
+            numbers[state] = NONE
+        for colour in range(colours + 1):
+            for source in range(first_target - first_source):
+                reached = _spread(trace, first, stop, draft.swept_states[layer & 1, source], colour, draft)
+                for place in range(reached):
+                    state, weight = draft.spread[stop & 1, place], draft.weights[stop & 1, place]
+                    mass, beyond = reach[first_source + source] * weight, onward_from(trace, stop - 1, state)
+                    if mass * beyond <= negligible and mass * beyond <= draft.allowance[0]:
+                        draft.allowance[0] -= mass * beyond
                         continue
                     if arc_count == len(arcs):
                         return layer, True
                     state = 0 if state == JOINED else state
-                    if number[state] == NONE:
-                        number[state], in_sweep[~layer & 1, target_count] = target_count, state
-                        reach[targets + target_count], onward[targets + target_count] = 0.0, beyond
+                    if numbers[state] == NONE:
+                        numbers[state], draft.swept_states[~layer & 1, target_count] = target_count, state
+                        reach[first_target + target_count], onward[first_target + target_count] = 0.0, beyond
                         target_count += 1
-                    reach[targets + number[state]] += mass
+                    reach[first_target + numbers[state]] += mass
                     arc = arcs[arc_count]
-                    arc.source, arc.target, arc.colour, arc.weight = source, number[state], colour, weight
+                    arc.source, arc.target, arc.colour, arc.weight = source, numbers[state], colour, weight
                     arc_count += 1
-        diagram.arc_start[layer + 1], diagram.state_start[layer + 2] = arc_count, targets + target_count
-    return len(first_steps) - 1, False
+        diagram.arc_start[layer + 1], diagram.state_start[layer + 2] = arc_count, first_target + target_count
+    return len(draft.first_steps) - 1, False
 
 
-@lean_subkernel
-def _spread(trace: Trace, first: int, stop: int, state: int, colour: int, spread: _Spread) -> int:
-    """Follow a state through one node's steps, with that node in `colour`. Returns how many states it reaches."""
-    states, weights, place = spread
+@inlined
+def _spread(trace: Trace, first: int, stop: int, state: int, colour: int, draft: _Draft) -> int:
+    """Follow a state through the steps of one node that takes `colour`, and count the states reached."""
+    states, weights, places = draft.spread, draft.weights, draft.places
     states[first & 1, 0], weights[first & 1, 0], count = state, 1.0, 1
     for index in range(first, stop):
         step, row, sources, count = trace.steps[index], index & 1, count, 0
-        for outcome in range(step.outcomes):
-            if step.kind == ENTRY and outcome != colour:
-                continue
-            for source in range(sources):
+        for source in range(sources):
+            for outcome in range(colour, colour + 1) if step.kind == ENTRY else range(2):
                 target = target_of(trace, index, outcome, states[row, source])
-                if onward_from(trace, index, target) == 0:
+                if target < 0 and target != JOINED:
                     continue
-                known = place[target] if target >= 0 else 0
-                if known >= count or states[1 - row, known] != target:
-                    known, count = count, count + 1
-                    states[1 - row, known], weights[1 - row, known] = target, 0.0
-                    place[target if target >= 0 else 0] = known
-                weights[1 - row, known] += weights[row, source] * chance(step, outcome)
+                place = places[target] if target >= 0 else 0
+                if place >= count or states[1 - row, place] != target:
+                    place, count = count, count + 1
+                    states[1 - row, place], weights[1 - row, place], places[target] = target, 0.0, place
+                weights[1 - row, place] += weights[row, source] * chance(step, outcome)
     return count

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..jit import kernel, lean_subkernel, subkernel
+from ..jit import lean_kernel, lean_subkernel, subkernel
 from ..model.structure import Floats, Ints, Structure
 
 Flags = NDArray[np.bool_]
@@ -81,7 +81,7 @@ def half_lists(ends: Ints, nodes: int) -> tuple[Ints, Ints]:
     return first, following
 
 
-@kernel
+@lean_kernel
 def _make_terminals(graph: Graph, terminals: Ints) -> None:
     for node in terminals:
         graph.terminal[node] = True

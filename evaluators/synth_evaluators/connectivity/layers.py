@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..jit import inlined, kernel
+from ..jit import inlined, lean_kernel
 from ..model.structure import Floats, Ints
 from .states import ALIVE, DOWN, DROPPED, FAILED, JOINED, Layout, follow, masks_of, move_of
 from .steps import ENTRY, GATE, Step, Steps
@@ -35,7 +35,7 @@ def chance(step: Step, outcome: int) -> float:
     return float(step.down if outcome == DOWN else step.up)
 
 
-@kernel
+@lean_kernel
 def advance(
     steps: Steps,
     layout: Layout,

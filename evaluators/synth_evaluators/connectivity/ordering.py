@@ -11,8 +11,7 @@ from .graph import NONE, Flags, filled, half_lists
 MAX_WIDTH = 70
 
 _STATES = 3.0 ** np.arange(MAX_WIDTH + 1)  # roughly, for a frontier of each width
-_LOOKAHEAD = 3.0  # an order is judged as if its present frontier lasted this many more nodes
-_CUT_WEIGHT = 0.3  # between equal frontiers, prefer the one with fewer links leading on
+_LOOKAHEAD = 4.0  # an order is judged as if its frontier lasted this many nodes for each link leading on
 _MAX_SCAN = 64  # of a hub's neighbours, so that a step does not cost its degree
 
 # A partial order is a row of integers. Each frontier node has three: itself, its number of unplaced
@@ -202,7 +201,7 @@ def _offer_moves(
         touching[node] = freeing[node] = 0
         if width <= MAX_WIDTH:
             states = _STATES[width]
-            score = cost + states * (1 + _LOOKAHEAD + _CUT_WEIGHT * cut)
+            score = cost + states * (1 + _LOOKAHEAD * cut)
             if count < len(shortlist.score) or score < shortlist.score[count - 1]:
                 digest, move = row[_DIGEST] + _scrambled(node), parent * len(options) + node
                 count = _enlist(shortlist, count, score, cost + states, digest, move)

@@ -6,7 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from .. import watch
-from ..jit import inlined, kernel
+from ..jit import lean_kernel
 from ..memory import memory_limit
 from ..model import LimitError, Network, Settings
 from ..model.structure import Floats, Ints
@@ -16,6 +16,7 @@ from .graph import Graph, graph_of
 from .intervals import EFFORT, Limits, narrowed
 from .plan import Plan, Purpose, make_plan
 from .reductions import reduce_graph
+from .rows import add_product, clear_rows, zero_rows
 from .sweep import Swept, TooWide, require_memory, sweep
 from .terminals import terminal_floor
 
@@ -53,11 +54,11 @@ def split_masses(diagram: Diagram, layers: Ints, later_colour: int, memory: int)
     earlier, later = layers.min(axis=1), layers.max(axis=1)
     sources, column = np.unique(earlier, return_inverse=True)
     columns = column_count(diagram, min(len(sources), _MAX_COLUMNS), 16 * diagram.widest, memory)
-    rows, masses = np.empty((2, diagram.widest, columns)), np.empty(len(layers))
+    rows, masses = zero_rows(2, diagram.widest, columns), np.empty(len(layers))
     for first in range(0, len(sources), columns):
         batch = sources[first : first + columns]
         chosen = np.flatnonzero((column >= first) & (column < first + columns))
-        by_layer = np.zeros((later[chosen].max() + 1 - batch[0], columns))
+        by_layer = zero_rows(later[chosen].max() + 1 - batch[0], columns)
         _carry_sources(diagram, batch, later_colour, rows, by_layer)
         masses[chosen] = by_layer[later[chosen] - batch[0], column[chosen] - first]
         if len(batch) < len(sources):
@@ -99,14 +100,7 @@ def _in_one_pass(network: Network, pairs: Ints, settings: Settings) -> Limits:
     )
 
 
-@inlined
-def clear_rows(rows: Floats, count: int, columns: int) -> None:
-    for row in range(count):
-        for column in range(columns):
-            rows[row, column] = 0.0
-
-
-@kernel
+@lean_kernel
 def _carry_sources(
     diagram: Diagram, sources: Ints, later_colour: int, rows: Floats, by_layer: Floats
 ) -> None:
@@ -118,13 +112,14 @@ def _carry_sources(
         is_source = columns < len(sources) and sources[columns] == layer
         clear_rows(after, diagram.state_start[layer + 2] - first_target, columns + is_source)
         for arc in diagram.arcs[diagram.arc_start[layer] : diagram.arc_start[layer + 1]]:
-            source, target, weight = arc.source, arc.target, arc.weight
-            for column in range(columns):
-                after[target, column] += weight * before[source, column]
+            add_product(after[arc.target], before[arc.source], arc.weight, columns)
             if arc.colour == later_colour:
-                beyond = weight * diagram.onward[first_target + target]
-                for column in range(columns):
-                    totals[column] += beyond * before[source, column]
+                add_product(
+                    totals,
+                    before[arc.source],
+                    arc.weight * diagram.onward[first_target + arc.target],
+                    columns,
+                )
             elif is_source and arc.colour == 1:
-                after[target, columns] += weight * diagram.reach[first_source + source]
+                after[arc.target, columns] += arc.weight * diagram.reach[first_source + arc.source]
         columns += is_source

@@ -18,9 +18,9 @@ from .wide import Words
 MAX_FLAG_BITS = 62
 MAX_WORDS = 8
 
-_FIRST_BEAM, _WIDEST_BEAM = 4, 1024
+_FIRST_BEAM, _WIDEST_BEAM = 8, 2048
 _MAX_BEAM_CELLS = 1_000_000  # beam × nodes
-_STATES_PER_BEAM_CELL = 150  # a wider beam is tried when the sweep has this many states for each of its cells
+_CELL_COST = 100  # a wider beam is tried when the sweep has this many states, plus the beam, for each cell
 
 # The partitions of a frontier that a planar network can reach: Catalan's numbers.
 _PARTITIONS = np.array([math.comb(2 * width, width) / (width + 1) for width in range(4 * MAX_WIDTH)])
@@ -31,9 +31,9 @@ class Purpose(Enum):
 
     SCORE = 0, 1
     IMPORTANCE = 0, 3
-    PAIRS = 1, 20
+    PAIRS = 1, 30
     GAINS = 2, 40
-    TRAFFIC_GAINS = 2, 1000
+    TRAFFIC_GAINS = 2, 500
 
     def __init__(self, colours: int, work: int) -> None:
         self.colours, self.work = colours, work
@@ -82,7 +82,7 @@ def best_order(ends: Ints, wanted: Flags, work: float = 1) -> tuple[Ints, float]
     while beam < _WIDEST_BEAM:
         beam *= 4
         cells = beam * len(order)
-        if states * work <= cells * _STATES_PER_BEAM_CELL or cells > _MAX_BEAM_CELLS:
+        if states * work <= cells * (_CELL_COST + beam) or cells > _MAX_BEAM_CELLS:
             break
         watch.check_time()
         other_order, other_states = beam_order(ends, wanted, beam)

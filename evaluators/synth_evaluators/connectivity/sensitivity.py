@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..jit import kernel
+from ..jit import lean_kernel
 from ..memory import memory_limit
 from ..model import Network, Settings
 from ..model.structure import Floats
@@ -68,7 +68,7 @@ def _sweep_conditionals(graph: Graph, gated: Flags, losses: Floats, memory: int)
     return float(trace.onward[0])
 
 
-@kernel
+@lean_kernel
 def _fill_conditionals(trace: Trace, masses: Floats, losses: Floats) -> None:
     failed = 0.0
     for index in range(len(trace.steps)):

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..jit import inlined, kernel
+from ..jit import inlined, lean_kernel
 from ..model.structure import Floats, Ints
 from .layers import Indices, chance
 from .steps import Steps
@@ -46,7 +46,7 @@ def onward_from(trace: Trace, index: int, target: int) -> float:
     return float(trace.onward[trace.state_start[index + 1] + target])
 
 
-@kernel
+@lean_kernel
 def _fill_onward(trace: Trace) -> None:
     for index in range(len(trace.steps) - 1, -1, -1):
         step, first = trace.steps[index], trace.state_start[index]

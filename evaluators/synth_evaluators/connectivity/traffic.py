@@ -13,10 +13,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import watch
-from ..jit import kernel, lean_subkernel
+from ..jit import lean_kernel, lean_subkernel
 from ..model.structure import Floats, Ints
 from .diagram import Diagram
-from .pairs import clear_rows, column_count
+from .pairs import column_count
+from .rows import add_product, clear_rows, dot, zero_rows
 
 _MASS, _TRAFFIC, _FIRST_NODE = 0, 1, 2
 _MAX_NODES = 63
@@ -60,8 +61,8 @@ def joined_traffic(
         chosen = (later >= ends[first]) & (later <= ends[first : first + batch][-1])
         some = _demands(layers, earlier[chosen], later[chosen], shares[chosen])
         rows, finishing = (
-            np.zeros((4, diagram.widest, some.length[0] + 2)),
-            np.zeros((states, some.length[0] + 2)),
+            zero_rows(4, diagram.widest, some.length[0] + 2),
+            zero_rows(states, some.length[0] + 2),
         )
         _fill_finishing(diagram, some, rows, finishing)
         rows[0, 0], rows[0, 0, _MASS] = 0.0, 1.0
@@ -80,42 +81,36 @@ def _demands(layers: int, earlier: Ints, later: Ints, shares: Floats) -> _Demand
     column = np.zeros(layers, np.int64)
     column[ends[::-1]] = _FIRST_NODE + 2 * np.arange(len(ends))
     length = _FIRST_NODE + 2 * (len(ends) - np.searchsorted(ends, np.arange(layers), side="right"))
-    adds = np.zeros((layers, 3, length[0] + 2))
+    adds = zero_rows(layers, 3, length[0] + 2)
     adds[earlier, 1, column[later] + 1] = adds[earlier, 2, column[later]] = shares
     return _Demands(adds, column, length)
 
 
-@kernel
+@lean_kernel
 def _fill_finishing(diagram: Diagram, demands: _Demands, rows: Floats, finishing: Floats) -> None:
     """For each state, the row that finishes the paths whose next node has colour 2."""
     layers = len(diagram.arc_start) - 1
     rows[layers & 1, 0, _TRAFFIC] = 1.0
-    offered = np.empty(3 * rows.shape[1], np.float64)
     for layer in range(layers - 1, -1, -1):
         before, after, length = rows[layer & 1], rows[~layer & 1], demands.length[layer]
-        first_source, first_target = diagram.state_start[layer], diagram.state_start[layer + 1]
-        clear_rows(before, first_target - first_source, length + 2)
+        first, sources = (
+            diagram.state_start[layer],
+            diagram.state_start[layer + 1] - diagram.state_start[layer],
+        )
         adds, own = demands.adds[layer], demands.column[layer]
-        for target in range(diagram.state_start[layer + 2] - first_target):
-            as_first = as_second = 0.0
-            for column in range(_FIRST_NODE, length, 2):
-                as_first += adds[1, column + 1] * after[target, column + 1]
-                as_second += adds[2, column] * after[target, column]
-            offered[3 * target], offered[3 * target + 1], offered[3 * target + 2] = 0.0, as_first, as_second
+        clear_rows(before, sources, length + 2)
         for arc in diagram.arcs[diagram.arc_start[layer] : diagram.arc_start[layer + 1]]:
-            row = finishing[first_source + arc.source] if arc.colour == 2 else before[arc.source]
-            target, weight = arc.target, arc.weight
-            for column in range(length):
-                row[column] += weight * after[target, column]
-            row[_MASS] += weight * offered[3 * target + arc.colour]
-            if own and arc.colour:
-                row[own + arc.colour - 1] += weight * after[target, _TRAFFIC]
-        for source in range(first_target - first_source):
-            for column in range(length + 2):
-                before[source, column] += finishing[first_source + source, column]
+            row = finishing[first + arc.source] if arc.colour == 2 else before[arc.source]
+            add_product(row, after[arc.target], arc.weight, length)
+            if arc.colour:
+                row[_MASS] += arc.weight * dot(after[arc.target], adds[arc.colour], length)
+            if arc.colour and own:
+                row[own + arc.colour - 1] += arc.weight * after[arc.target, _TRAFFIC]
+        for source in range(sources):
+            add_product(before[source], finishing[first + source], 1.0, length + 2)
 
 
-@kernel
+@lean_kernel
 def _join(
     diagram: Diagram,
     demands: _Demands,
@@ -127,12 +122,16 @@ def _join(
     negligible: float,
 ) -> None:
     """Score the links whose earlier ends are in these layers. Rows 0 and 1 carry all paths, 2 and 3 one end's."""
-    totals = np.empty(rows.shape[2], np.float64)
     for end in range(start, stop):
         link, layer, before, colour = links.start[end], end, rows[end & 1], 1
         while link < links.start[end + 1]:
+            first = diagram.state_start[layer]
             if layer == links.later[link]:
-                links.joined[link] += _finished(diagram, layer, before, finishing, demands.length, totals)
+                for state in range(diagram.state_start[layer + 1] - first):
+                    if before[state, _MASS]:
+                        links.joined[link] += dot(
+                            before[state], finishing[first + state], demands.length[layer - 1]
+                        )
                 link += 1
             else:
                 after = rows[2 + (layer & 1)]
@@ -156,28 +155,12 @@ def _step(
     first_target = diagram.state_start[layer + 1]
     clear_rows(after, diagram.state_start[layer + 2] - first_target, length)
     for arc in diagram.arcs[diagram.arc_start[layer] : diagram.arc_start[layer + 1]]:
-        source, target, weight, taken = arc.source, arc.target, arc.weight, arc.colour
-        mass = weight * before[source, _MASS]
-        if mass * diagram.onward[first_target + target] <= negligible or _ANY_COLOUR != colour != taken:
+        source, target, weight, taken = before[arc.source], after[arc.target], arc.weight, arc.colour
+        mass = weight * source[_MASS]
+        if mass * diagram.onward[first_target + arc.target] <= negligible or _ANY_COLOUR != colour != taken:
             continue
-        for column in range(length):
-            after[target, column] += weight * before[source, column] + mass * adds[taken, column]
-        if own and taken:
-            after[target, _TRAFFIC] += weight * before[source, own + taken - 1]
-
-
-@lean_subkernel
-def _finished(
-    diagram: Diagram, layer: int, rows: Floats, finishing: Floats, lengths: Ints, totals: Floats
-) -> float:
-    first, length = diagram.state_start[layer], lengths[layer - 1]
-    for column in range(length):
-        totals[column] = 0.0
-    for state in range(diagram.state_start[layer + 1] - first):
-        if rows[state, _MASS]:
-            for column in range(length):
-                totals[column] += rows[state, column] * finishing[first + state, column]
-    total = 0.0
-    for column in range(length):
-        total += totals[column]
-    return total
+        add_product(target, source, weight, length)
+        if taken:
+            add_product(target, adds[taken], mass, length)
+        if taken and own:
+            target[_TRAFFIC] += weight * source[own + taken - 1]

@@ -10,10 +10,9 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, models, register_model, type_callable
 
-from ..jit import lean_subkernel
-from ..model.structure import Ints
+from ..jit import inlined, native
 
 Words = tuple[int, ...]  # only its length counts: numba knows that at compile time
 
@@ -66,15 +65,20 @@ def _address(context: Any, builder: Any, array_type: Any, array: Any, index: Any
     return builder.gep(builder.bitcast(data, wide.as_pointer()), [index])
 
 
-def _zero(typing_context: Any, words: Any) -> Any:
+@native
+def zero(typing_context: Any, words: Any) -> Any:
     return _Wide(len(words))(words), lambda *_: ir.IntType(64 * len(words))(0)
 
 
-def _low_word(typing_context: Any, wide: Any) -> Any:
+@native
+def low_word(typing_context: Any, wide: Any) -> Any:
     return types.int64(wide), lambda context, builder, signature, values: builder.trunc(values[0], _WORD)
 
 
-def _load(typing_context: Any, array: Any, index: Any, words: Any) -> Any:
+@native
+def load(typing_context: Any, array: Any, index: Any, words: Any) -> Any:
+    """From an array of words. The index counts wide integers."""
+
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         address = _address(context, builder, array, values[0], values[1], ir.IntType(64 * len(words)))
         return builder.load(address, align=8)
@@ -82,7 +86,8 @@ def _load(typing_context: Any, array: Any, index: Any, words: Any) -> Any:
     return _Wide(len(words))(array, types.int64, words), lower
 
 
-def _store(typing_context: Any, array: Any, index: Any, wide: Any) -> Any:
+@native
+def store(typing_context: Any, array: Any, index: Any, wide: Any) -> Any:
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> None:
         address = _address(context, builder, array, values[0], values[1], values[2].type)
         builder.store(values[2], address, align=8)
@@ -90,13 +95,7 @@ def _store(typing_context: Any, array: Any, index: Any, wide: Any) -> Any:
     return types.none(array, types.int64, wide), lower
 
 
-zero: Callable[[Words], int] = intrinsic(_zero)
-low_word: Callable[[int], int] = intrinsic(_low_word)
-load: Callable[[Ints, int, Words], int] = intrinsic(_load)  # the index counts wide integers
-store: Callable[[Ints, int, int], None] = intrinsic(_store)
-
-
-@lean_subkernel
+@inlined
 def digest(wide: int, words: Words) -> int:
     """A hash, whose high bits are the well-mixed ones."""
     mixed = 0
