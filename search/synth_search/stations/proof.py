@@ -1,10 +1,13 @@
 """Branch-and-bound over the links, then the hosts, then the assignment."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
+from synth_evaluators.flows import Rescorer
 from synth_evaluators.model import Design, Placement
 
 from ..links import branching
+from ..links.openings import loss_cutoff
 from ..objective import Objective
 from ..ranking import Ranking
 from ..run import Run
@@ -60,15 +63,27 @@ def _expand_links(objective: Objective, ranking: Ranking, subtree: Subtree) -> l
 
 
 def _expand_layout(objective: Objective, ranking: Ranking, subtree: Subtree) -> list[Subtree]:
-    links = subtree.choices[1]
-    layout = layout_of(objective, links)
-    if layout.independent and not objective.worth_finding(ranking, layout.demands.loss, subtree.least_cost):
+    layout = layout_of(objective, subtree.choices[1])
+    if not objective.worth_finding(ranking, _demand_floor(objective, ranking, layout), subtree.least_cost):
         return []
     parts = [
         (max(subtree.least_loss, quick_floor(layout.floor(central), layout.rules)), HostSets((central,)))
         for central in layout.rules.centrals
     ]
     return [_with_hosts(layout, *part) for part in sorted(parts)]
+
+
+def _demand_floor(objective: Objective, ranking: Ranking, layout: Layout) -> float:
+    """What the demands lose under any placement. Without capacities, most links fail on that alone."""
+    problem, links = objective.problem, layout.links
+    if layout.network.has_capacities or not layout.network.demands or links == Design():
+        return layout.demands.loss if layout.independent else 0.0
+    rescorer = objective.kept(
+        "demands alone",
+        lambda: Rescorer(replace(problem.network, management=None), "q_ikc", problem.settings),
+    )
+    added = [problem.candidates[index] for index in links.added]
+    return rescorer.loss(added, links.removed, loss_cutoff(problem, ranking))
 
 
 def _expand_hosts(objective: Objective, ranking: Ranking, subtree: Subtree) -> list[Subtree]:
