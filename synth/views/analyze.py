@@ -155,4 +155,6 @@ def _weak_scene(result: AnalyzeResult) -> Scene:
         return found
 
     links, nodes = weak("link", network.links), weak("node", network.nodes)
-    return Scene("Weak points", network, weak_links=links, weak_nodes=nodes)
+    causes = [record.element for record in (result.importance or ())[: result._top] if record.downtime_hours]
+    weakest = tuple(element.index for element in causes if element.kind == "link")
+    return Scene("Weak points", network, weak_links=links, weak_nodes=nodes, weakest_links=weakest)

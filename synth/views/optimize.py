@@ -125,7 +125,7 @@ def _changes(problem: Problem, design: Design, before: Design, above: Sequence[D
 def _scene(label: str, problem: Problem, proposal: Proposal) -> Scene:
     design, links = proposal.scored.design, len(proposal.evaluation.network.links)
     return replace(
-        scene_of(f"{label} {_changes(problem, design, Design())}", proposal.evaluation),
+        scene_of(f"{label}: {_changes(problem, design, Design())}", proposal.evaluation),
         added=tuple(range(links - len(design.added), links)),
         removed=tuple(problem.network.links[index] for index in design.removed),
         upgraded=tuple(upgraded_links(design)),

@@ -26,30 +26,40 @@ def present(result: ProtectResult) -> Presentation:
         tuple((each.name, each.working, *_figures(each), each.spare_capacity) for each in result.schemes),
         (_SPARE_NOTE, *_merged(result, names)),
     )
+    best = _best_protection(result)
+    best_first = sorted(result.schemes, key=lambda record: best is None or record is not best[0])
     return Presentation(
         title=f"Protection from {between}",
         headline=f"{between}: {_verdict(result)}",
         tables=(comparison, _route_table(result)),
-        scenes=tuple(_scene(result, record, names) for record in result.schemes),
+        scenes=tuple(_scene(result, record, names) for record in best_first),
         notes=(note,) if (note := perfect_nodes_note(network)) else (),
         inexact=tuple(f"{name}: {reason}" for name, reason in result.inexact.items()),
         assumptions=tuple(result.assumptions),
     )
 
 
-def _verdict(result: ProtectResult) -> str:
+def _comparable(result: ProtectResult) -> list[tuple[SchemeRecord, Loss]]:
     """Only schemes that carry as many routes can be compared, so this takes those that carry the fewest."""
     scored = [(each, loss) for each in result.schemes if (loss := each._outcome.loss) is not None]
-    if not scored:
+    fewest = min((record.working for record, _ in scored), default=0)
+    return [(record, loss) for record, loss in scored if record.working == fewest]
+
+
+def _best_protection(result: ProtectResult) -> tuple[SchemeRecord, Loss] | None:
+    protected = [(record, loss) for record, loss in _comparable(result) if record.backups]
+    return min(protected, key=lambda each: (rounded(each[1].value), each[0].spare_capacity), default=None)
+
+
+def _verdict(result: ProtectResult) -> str:
+    if not (alike := _comparable(result)):
         return "no scheme that was asked for is possible."
-    fewest = min(record.working for record, _ in scored)
-    alike = [(record, loss) for record, loss in scored if record.working == fewest]
     parts = [f"unprotected, {_in_words(loss)}" for record, loss in alike if record.scheme == "none"]
-    if protected := [(record, loss) for record, loss in alike if record.backups]:
-        best, loss = min(protected, key=lambda each: (rounded(each[1].value), each[0].spare_capacity))
+    if protection := _best_protection(result):
+        best, loss = protection
         spare = figures.counted(best.spare_capacity or 0, "link")
         parts.append(f"{best.name} protects it best, with {_in_words(loss)} for {spare} of spare capacity")
-    elif any(record.backups and record.working == fewest for record in result.schemes):
+    elif any(record.backups and record.working == alike[0][0].working for record in result.schemes):
         parts.append("no protection is possible")
     parts += [
         f"restoration gives {_in_words(loss)}" for record, loss in alike if record.scheme == "restoration"
