@@ -45,7 +45,7 @@ def missing_for(name: str, network: Network, *, placing_stations: bool = False) 
     managed = placing_stations or network.placement is not None
     if name in MANAGEMENT_SCORES and not managed:
         return "management stations"
-    if name == "q_stu" or (name == "q" and managed):
+    if name == "q_stu":
         return None
     return None if any(demand.rate > 0 for demand in network.demands) else "demands"
 

@@ -37,6 +37,7 @@ def sites(tmp_path):
         ("--stations 1 --central J", "'J' cannot host a station: it is a junction"),
         ("--stations 1 --max-nodes 1", "can manage only 2 of the 3 other nodes. Raise it to 2"),
         ("--stations 1 --min-nodes 2", "would need 4 nodes to manage, and there are only 3. Lower it to 1"),
+        ("--stations 1 --objective q", "q needs demands"),
         ("--stations 0 --min-nodes 5 --max-nodes 4", "5 is more than --max-nodes 4"),
     ],
 )
