@@ -5,8 +5,9 @@ import sys
 import pytest
 
 import synth
-from tests.command_line import answer, refusal, run, text
-from tests.networks import EXAMPLES, complete, example
+from synth_evaluators.model import Demand, Network, Node
+from tests.command_line import answer, refusal, text
+from tests.networks import EXAMPLES, complete, example, link
 
 RING, MANAGED = EXAMPLES / "ring.yaml", EXAMPLES / "managed.yaml"
 
@@ -97,15 +98,10 @@ def test_a_misspelt_keyword_is_refused():
         synth.evaluate(RING, link_availabilty=0.9)
 
 
-def test_names_stay_text_in_the_terminal(tmp_path):
-    file = tmp_path / "odd.json"
-    ends = {"from": "[bold]a", "to": "b\x1b[2J"}
-    file.write_text(
-        json.dumps({"nodes": list(ends.values()), "links": [ends], "demands": [{**ends, "rate": 1}]})
-    )
-    shown = run("evaluate", file).stdout
-    assert "[bold]a" in shown
-    assert "b\\x1b[2J" in shown
+def test_names_stay_text_in_the_terminal():
+    nodes = (Node("[bold]a"), Node("b\x1b[2J"))
+    shown = str(synth.evaluate(Network(nodes, (link(0, 1),), demands=(Demand(0, 1),))))
+    assert "between [bold]a and b\\x1b[2J" in shown
 
 
 def test_help_loads_nothing_heavy():
