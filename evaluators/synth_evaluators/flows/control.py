@@ -8,7 +8,8 @@ from .. import watch
 from ..model import DEFAULT_SETTINGS, LimitError, Network, Settings
 from ..model.structure import Floats, Ints
 from .admission import Admission, FlowTable
-from .diagram import ALWAYS, NEVER, Diagram, any_route, combine
+from .conditions import any_managed_route, any_route
+from .diagram import ALWAYS, NEVER, Diagram, combine
 from .flow_list import UNMANAGED, hop_limit
 from .large_unions import diagram_sizes, ordered_diagram, outward_arcs, union_failures
 from .router import Router, mean_failure
@@ -102,7 +103,7 @@ def _score_demands(
     for flow in range(first, len(failure)):
         watch.progress("Computing q_exact", flow, len(failure))
         watch.check_time()
-        condition = any_route(
+        condition = any_managed_route(
             diagram, admission.graph, scratch, sources[flow], admission.stored(flow), managed
         )
         if tally["full"]:
@@ -114,12 +115,11 @@ def _score_demands(
 def _managed_conditions(diagram: Diagram, scratch: UnionScratch, admission: Admission) -> Ints:
     """For each node, the condition that its control loop and its manager's work."""
     graph = admission.graph
-    no_needs = np.full(len(graph.nodes), ALWAYS)
-    managed = no_needs.copy()
+    managed = np.full(len(graph.nodes), ALWAYS)
     for node, manager, to_manager, from_manager in _control_loops(admission.table):
         watch.check_time()
-        there = any_route(diagram, graph, scratch, node, admission.stored(to_manager), no_needs)
-        back = any_route(diagram, graph, scratch, manager, admission.stored(from_manager), no_needs)
+        there = any_route(diagram, graph, scratch, node, admission.stored(to_manager))
+        back = any_route(diagram, graph, scratch, manager, admission.stored(from_manager))
         managed[node] = combine(diagram, NEVER, combine(diagram, NEVER, there, back), managed[manager])
     return managed
 

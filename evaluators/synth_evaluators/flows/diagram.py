@@ -12,7 +12,6 @@ from ..jit import kernel, lean_subkernel
 from ..model.structure import Floats, Ints
 from .graph import Records, RouteGraph, record_type
 from .labels import ONE, ZERO
-from .unions import UnionScratch, list_elements, next_route
 
 NEVER, ALWAYS = ZERO, ONE
 
@@ -33,7 +32,6 @@ class Diagram(NamedTuple):
     stack: Records
     level: Ints  # of each element, or −1
     level_down: Floats
-    partial: Ints  # unions of 1, 2, 4, … routes
 
 
 def new_diagram(graph: RouteGraph, size: int) -> Diagram:
@@ -49,7 +47,6 @@ def new_diagram(graph: RouteGraph, size: int) -> Diagram:
         np.empty(elements + 2, _FRAME),
         np.full(elements, -1, np.int64),
         np.empty(elements, np.float64),
-        np.empty(64, np.int64),
     )
 
 
@@ -60,7 +57,7 @@ def _hash(first: int, second: int, third: int, size: int) -> int:
 
 
 @lean_subkernel
-def _decide(diagram: Diagram, level: int, if_down: int, if_up: int) -> int:
+def decide(diagram: Diagram, level: int, if_down: int, if_up: int) -> int:
     """The one node that tests this level and has these two children."""
     if if_down == if_up:
         return if_up
@@ -103,7 +100,7 @@ def combine(diagram: Diagram, decisive: int, first: int, second: int) -> int:
         elif frame.stage == 0 and memo.first == first and memo.second == second and memo.decisive == decisive:
             result = memo.result
         elif frame.stage == 2:
-            result = _decide(diagram, level, frame.if_down, result)
+            result = decide(diagram, level, frame.if_down, result)
             memo.first, memo.second, memo.decisive, memo.result = first, second, decisive, result
             tally.steps += 1
             tally.full |= tally.steps > _STEPS_FOR_A_NODE * len(nodes)
@@ -121,49 +118,3 @@ def combine(diagram: Diagram, decisive: int, first: int, second: int) -> int:
 def _child(nodes: Records, condition: int, level: int, up: int) -> int:
     node = nodes[condition]
     return int(condition if node.level != level else node.if_up if up else node.if_down)
-
-
-@lean_subkernel
-def _all_up(diagram: Diagram, down: Floats, elements: Ints, count: int) -> int:
-    """The condition that the first `count` elements are up. It replaces them by their sorted levels."""
-    for index in range(count):
-        element = elements[index]
-        if diagram.level[element] < 0:
-            diagram.level[element] = diagram.tally[0].levels
-            diagram.level_down[diagram.level[element]] = down[element]
-            diagram.tally[0].levels += 1
-        place = index
-        while place > 0 and elements[place - 1] > diagram.level[element]:
-            elements[place] = elements[place - 1]
-            place -= 1
-        elements[place] = diagram.level[element]
-    condition = ALWAYS
-    for index in range(count - 1, -1, -1):
-        condition = _decide(diagram, elements[index], NEVER, condition)
-    return int(condition)
-
-
-@kernel
-def any_route(
-    diagram: Diagram, graph: RouteGraph, scratch: UnionScratch, source: int, store: Ints, needs: Ints
-) -> int:
-    """The condition that some route in `store` is up, and that each node v on it meets `needs[v]`."""
-    routes = pending = place = ZERO
-    while place < len(store):
-        count = list_elements(graph, scratch, source, store, place)
-        condition = combine(
-            diagram, NEVER, _all_up(diagram, graph.down, scratch.elements, count), needs[source]
-        )
-        for hop in range(place, next_route(store, place) - 1):
-            condition = combine(diagram, NEVER, condition, needs[graph.arcs[store[hop]].head])
-        place = next_route(store, place)
-        # Merge unions of equal size, as a binary counter carries: that leaves far fewer dead nodes.
-        carries = routes
-        while pending > 0 and (carries & 1 or place == len(store)):
-            pending -= 1
-            carries >>= 1
-            condition = combine(diagram, ALWAYS, condition, diagram.partial[pending])
-        diagram.partial[pending] = condition
-        pending += 1
-        routes += 1
-    return int(diagram.partial[0] if routes else NEVER)

@@ -9,13 +9,14 @@ from .. import watch
 from ..memory import memory_limit
 from ..model import DEFAULT_SETTINGS, LimitError, Network, Settings
 from ..model.structure import Floats, Ints
-from .diagram import ALWAYS, BYTES_FOR_A_NODE, Diagram, any_route, new_diagram
+from .conditions import any_route
+from .diagram import BYTES_FOR_A_NODE, Diagram, new_diagram
 from .graph import Records, Route, RouteGraph, arcs_of, route_graph
 from .unions import PENDING, UnionScratch, new_scratch, score_unions
 from .workspace import OUTCOME
 
 MAX_DIAGRAM_NODES = 1 << 22
-_FIRST_DIAGRAM_NODES = 1 << 10
+_FIRST_DIAGRAM_NODES = 1 << 12
 _SIZE_THAT_ALWAYS_FITS = 1 << 16
 
 
@@ -58,12 +59,11 @@ def large_union_failure(
     Routes that overlap stay small when swept outwards from the source, and disjoint ones when taken one by
     one. So both orders are tried at each size.
     """
-    no_needs = np.full(len(graph.nodes), ALWAYS)
     orders = (outward_arcs(graph, source, routes), routes[:0])
-    for size in diagram_sizes(settings, at_least=len(routes)):
+    for size in diagram_sizes(settings):
         for order in orders:
             diagram = ordered_diagram(graph, scratch, size, source, order)
-            condition = any_route(diagram, graph, scratch, source, routes, no_needs)
+            condition = any_route(diagram, graph, scratch, source, routes)
             if not diagram.tally[0]["full"]:
                 return min(1.0, float(diagram.nodes[condition]["failure"]))
             watch.check_time()
@@ -74,7 +74,7 @@ def large_union_failure(
     )
 
 
-def diagram_sizes(settings: Settings, at_least: int = 0) -> Iterator[int]:
+def diagram_sizes(settings: Settings) -> Iterator[int]:
     """The sizes to try, rising to the largest that the limits allow."""
     size = _FIRST_DIAGRAM_NODES
     while size < MAX_DIAGRAM_NODES:
@@ -82,8 +82,7 @@ def diagram_sizes(settings: Settings, at_least: int = 0) -> Iterator[int]:
         ample = larger <= _SIZE_THAT_ALWAYS_FITS and settings.memory_limit is None
         if not ample and larger * BYTES_FOR_A_NODE > memory_limit(settings):
             break
-        if size >= at_least:
-            yield size
+        yield size
         size = larger
     yield size
 
@@ -107,5 +106,5 @@ def outward_arcs(graph: RouteGraph, origin: int, routes: Ints) -> Ints:
 def ordered_diagram(graph: RouteGraph, scratch: UnionScratch, size: int, origin: int, arcs: Ints) -> Diagram:
     """An empty diagram whose first levels are the elements of these arcs, in order."""
     diagram = new_diagram(graph, size)
-    any_route(diagram, graph, scratch, origin, arcs, np.full(len(graph.nodes), ALWAYS))
+    any_route(diagram, graph, scratch, origin, arcs)
     return diagram

@@ -45,7 +45,8 @@ def find_routes(graph: RouteGraph, work: Workspace, rules: Rules, flow: Any, out
                 push(labels, work.waiting, route)
             continue
         start = outcome.end
-        if outcome.routes == 0 or precedes(labels, tally.last_route, best):  # two pins can give one route
+        pinned_twice = flow.pins >= 0 and outcome.routes > 0 and not precedes(labels, tally.last_route, best)
+        if not pinned_twice:
             if outcome.routes == rules.max_routes:
                 outcome.truncated = True
                 break
@@ -61,6 +62,8 @@ def find_routes(graph: RouteGraph, work: Workspace, rules: Rules, flow: Any, out
     for place in range(tally.refused):
         work.store[outcome.end + place] = work.refused[place]
     tally.stored = outcome.refused_end = outcome.end + tally.refused
+    # A flow that a full source blocked has no refused arcs to show when that changes.
+    outcome.known = not rules.capacitated or node_has_room(graph.nodes, work.nodes, flow.source, flow.rate)
     return True
 
 
@@ -71,13 +74,12 @@ def _begin(graph: RouteGraph, work: Workspace, rules: Rules, flow: Any, outcome:
     tally.stamp += 1
     tally.flow_stamp, tally.labels, tally.refused = tally.stamp, 1, 0
     outcome.start = outcome.end = tally.stored
-    outcome.routes, outcome.truncated = 0, False
+    outcome.routes, outcome.known, outcome.truncated = 0, False, False
     source = labels[0]
     source.parent, source.arc, source.node, source.hops = -1, -1, flow.source, 0
     source.weight = source.estimate = graph.nodes[flow.source].weight
     work.waiting[0] = 0
-    outcome.known = not rules.capacitated or node_has_room(graph.nodes, work.nodes, flow.source, flow.rate)
-    if not outcome.known:
+    if rules.capacitated and not node_has_room(graph.nodes, work.nodes, flow.source, flow.rate):
         return
     if flow.pins < 0:
         if not outweighs(source.weight, rules.max_weight):

@@ -4,7 +4,6 @@ import heapq
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +23,7 @@ from .sweep import Batch
 
 _STAGE_BYTES = 1 << 27  # flows whose stages do not fit in this are routed again for every new link
 _FIRST_SPARE_LINKS = 4
+_PLANS_KEPT = 16
 _CUTOFF_MARGIN = 1 + 1e-9  # wider than a tie between designs, and than the rounding of the bound
 
 
@@ -49,10 +49,15 @@ class Rescorer:
         self.settings = settings
         self._spare_links = -1
 
-    def addition_losses(self, candidates: Sequence[Link], keep: int | None = None) -> Floats:
-        """The loss with each one candidate added. Those proved not to be among the `keep` best are inf."""
+    def addition_losses(
+        self, candidates: Sequence[Link], keep: int | None = None, cutoff: float = math.inf
+    ) -> Floats:
+        """The loss with each one candidate added.
+
+        A loss that is proved to be above the cutoff, or not among the `keep` best, is inf.
+        """
         losses = np.empty(len(candidates))
-        negated_best = [-math.inf] * min(keep or 1, len(candidates))
+        negated_best = [-cutoff] * min(keep or 1, len(candidates))
         for index, candidate in enumerate(candidates):
             watch.progress("Scoring candidates", index, len(candidates))
             watch.check_time()
@@ -72,7 +77,7 @@ class Rescorer:
         if added and not self._measured:
             self._measure()
         changed = self._change_links(added, removed)
-        plan = self._plan_for(self._managers())
+        plan = self._plan()
         outcomes = carried_over(self._original.outcomes, plan.original_rows)
         outcomes["known"] &= ~changed[plan.original_rows]
         if not self._route(plan, outcomes, cutoff):
@@ -101,7 +106,7 @@ class Rescorer:
         self._original = Original(self._router.graph.arcs.copy(), self._table.rows, outcomes, self._stages(0))
         self._unmeasured = np.ones(len(outcomes), np.bool_)
         self._measured = False
-        self._plan_for = lru_cache(maxsize=16)(self._new_plan)
+        self._plans: dict[tuple[int, ...], _Plan] = {}
         self._spare_links = spare_links
 
     def _stages(self, count: int) -> Stages:
@@ -144,9 +149,15 @@ class Rescorer:
         mark_reachable(router.graph, router.work, self._original.stages, moved[len(removed_arcs) :], changed)
         return changed
 
-    def _managers(self) -> tuple[int, ...]:
+    def _plan(self) -> _Plan:
+        """The plan for the router's graph, in which other stations may be the nearest."""
         stations = self._table.stations
-        return () if stations is None else tuple(self._router.managers(stations))
+        managers = () if stations is None else tuple(self._router.managers(stations))
+        plan = self._plans.pop(managers, None) or self._new_plan(managers)
+        self._plans[managers] = plan
+        if len(self._plans) > _PLANS_KEPT:
+            del self._plans[next(iter(self._plans))]
+        return plan
 
     def _new_plan(self, managers: tuple[int, ...]) -> _Plan:
         table, rows = self._table, np.arange(len(self._table.rows))

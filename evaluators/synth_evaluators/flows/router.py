@@ -21,6 +21,7 @@ from .workspace import OUTCOME, Rules, new_workspace, with_larger_store, with_mo
 
 ALL_ROUTES = 10_000  # where `max_routes: all` stops
 
+_TRUNCATED_FLOWS_LISTED = 10  # no score can be exact after the first, so more is not worth the wait
 _FINITE = sys.float_info.max / 2  # as a weight limit, it still rules out what cannot reach the target
 _BYTES_THAT_ALWAYS_FIT = 1 << 24
 
@@ -97,6 +98,8 @@ class Router:
                 outcome["failure"] = self.settle(batch.flows[pending], outcome)
             if tally["slack"] < 0 or tally["position"] == len(batch.sequence):
                 return bool(tally["slack"] >= 0)
+            if np.count_nonzero(batch.outcomes["truncated"]) > _TRUNCATED_FLOWS_LISTED:
+                self.whole(batch.flows, batch.outcomes)
             if tally["short_of_labels"] or tally["short_of_store"]:
                 self._grow()
             else:
@@ -114,7 +117,7 @@ class Router:
             return None
         cut = flows[outcomes["truncated"]]
         source, target = (self.network.nodes[cut[0][end]].id for end in ("source", "target"))
-        others = f", and {len(cut) - 1:,} more" if len(cut) > 1 else ""
+        others = ", among others" if len(cut) > 1 else ""
         return f"the routes were cut off at {ALL_ROUTES:,} for the flow from {source} to {target}{others}"
 
     def whole(self, flows: Records, outcomes: Records) -> Records:

@@ -33,13 +33,8 @@ def admit_slice(graph: RouteGraph, work: Workspace, scratch: UnionScratch, rules
     while tally.position < len(batch.sequence) and tally.slack >= 0.0 and tally.steps <= STEPS_IN_A_SLICE:
         index: int = batch.sequence[tally.position]
         flow, outcome = batch.flows[index], batch.outcomes[index]
-        if (
-            tally.paused
-            or not outcome.known
-            or (rules.capacitated and not still_holds(graph, work, flow, outcome))
-        ):
+        if not outcome.known or (rules.capacitated and not still_holds(graph, work, flow, outcome)):
             if not find_routes(graph, work, rules, flow, outcome):
-                outcome.known &= tally.paused
                 return -1
             if rules.grouped:
                 outcome.failure = direction_failure(

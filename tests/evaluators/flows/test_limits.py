@@ -82,8 +82,8 @@ def test_routes_past_the_memory_limit_are_refused():
 
 
 def test_a_union_past_the_diagram_cap_is_refused():
-    network = replace(complete(8), demands=(Demand(0, 1),), routing=EVERY_ROUTE)
-    with pytest.raises(LimitError, match="1,957 routes needs a decision diagram"):
+    network = replace(complete(10), demands=(Demand(0, 1),), routing=EVERY_ROUTE)
+    with pytest.raises(LimitError, match="10,000 routes needs a decision diagram"):
         flows.admit(network, Settings(memory_limit=100_000))
 
 
@@ -97,3 +97,9 @@ def test_the_exact_value_past_the_diagram_cap_is_refused():
     network = synth.load("sndlib:germany50").with_placement(Placement(0, (20, 40)))
     with pytest.raises(LimitError, match="q_lower and q_upper"):
         flows.exact_loss(network, flows.admit(network), Settings(memory_limit=1_000_000))
+
+
+def test_routing_gives_up_when_many_flows_are_truncated():
+    network = replace(doubled_chain(14, routing=EVERY_ROUTE), demands=(Demand(0, 14),) * 1000)
+    with pytest.raises(LimitError, match="cut off at 10,000 for the flow from 0 to 14, among others"):
+        flows.admit(network)
