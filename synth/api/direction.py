@@ -115,6 +115,7 @@ def _chain_capacity(options: DirectionOptions, assumptions: list[str]) -> float 
         problem = f"there are {len(errors)} error rates for {len(rates)} line rates"
         raise InputError(problem, "Give one for all, or one for each", place="--error-rate")
     capacity = sum(map(chain_capacity, rates, errors * len(rates)))
+    checks.number("--line-rate", capacity)
     if capacity == 0:
         raise InputError(
             "a chain carries nothing at these rates", "Give an error rate under 0.5", place="--error-rate"

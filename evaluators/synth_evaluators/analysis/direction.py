@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from fractions import Fraction
 from typing import NamedTuple
 
 from ..connectivity.classical.elements import Elements, bits
@@ -11,6 +12,8 @@ from ..model.availability import AvailabilitySource, MeanTimes, Rates
 from ..protection.condition import at_least, condition_loss
 
 MAX_CHAINS = 200
+
+_ROUNDING = Fraction(1, 10**12)
 
 
 class Chains(NamedTuple):
@@ -57,7 +60,7 @@ def chain_capacity(line_rate: float, error_rate: float) -> float:
 
 def chains_needed(required: float, capacity: float) -> int:
     """⌈required / capacity⌉, but not one more for a quotient that rounding has pushed past a whole number."""
-    return max(1, math.ceil(required / capacity * (1 - 1e-12)))
+    return max(1, math.ceil(Fraction(required) / Fraction(capacity) * (1 - _ROUNDING)))
 
 
 def birth_death_loss(chains: int, needed: int, rho: float) -> float:

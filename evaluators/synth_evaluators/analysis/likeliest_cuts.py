@@ -31,6 +31,8 @@ def likeliest_cuts(
     elements: Elements, terminals: Sequence[int], count: int, cuts_alone: int = 0
 ) -> LikeliestCuts:
     """The likeliest minimal cuts of two or more elements. Naming those that cut alone saves time."""
+    if len(terminals) < 2:
+        return LikeliestCuts([], 0.0, False)
     search = CutSearch(elements, terminals, Budget("Finding the likeliest cuts", MAX_STEPS, "steps"))
     rarity = [round(-math.log(down) * _RARITY_SCALE) if down else 0 for down in elements.down]
 
@@ -45,6 +47,8 @@ def likeliest_cuts(
             branch = Branch(branch.failed | tree, branch.free)
         return total if tree is None else math.inf
 
+    # Among many terminals a second tree seldom exists, so looking for one does not pay.
+    few_terminals = [tuple(terminals)] if 2 * len(terminals) <= len(elements.steps) else []
     cuts: list[Cut] = []
     # Each branch comes with the least rarity of any cut in it. Among equals, the deepest goes first.
     queue = [(0.0, 0, Branch(0, elements.fallible & ~cuts_alone & ~elements.needs(terminals)))]
@@ -58,7 +62,7 @@ def likeliest_cuts(
                     cuts.append(Cut(elements.members(branch.failed), elements.all_down(branch.failed)))
             elif trees[0][0]:
                 smallest, ends = trees[0]
-                more = max(least_to_break(group, branch) for group in {tuple(ends), tuple(terminals)})
+                more = max(least_to_break(group, branch) for group in {tuple(ends), *few_terminals})
                 bound = max(least, rarity_of(branch.failed) + more)
                 if bound < math.inf:
                     for child in search.split(branch, sorted(bits(smallest), key=rarity.__getitem__)):

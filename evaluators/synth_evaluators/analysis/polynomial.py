@@ -30,11 +30,17 @@ class _Outcome(NamedTuple):
 def connected_states(network: Network, terminals: Collection[int], settings: Settings) -> list[int]:
     """Entry i counts the states with i links up that join the terminals. Nodes and risks never fail here."""
     links = len(network.links)
-    if len(terminals) < 2:
-        return [math.comb(links, up) for up in range(links + 1)]
-    # A polynomial is one integer, with a field for each coefficient that is too wide to overflow.
-    width = links + 1
-    packed = _sweep(network, set(terminals), width, min(MAX_BYTES, memory_limit(settings)))
+    # A polynomial is held as its value at 2^width, where every coefficient of the answer fits in its field.
+    most_down = max(0, links - len(terminals) + 1)
+    width = math.comb(links, min(most_down, links // 2)).bit_length()
+    core, needed, idle = _without_leaves(network, terminals)
+    if len(needed) < 2:
+        packed, idle = 1, idle + len(core)
+    else:
+        # With one terminal outside every span, a stretch of a span that is cut off at both ends always fails.
+        spans = spans_in_order(network, core, {min(needed)})
+        packed = _sweep(spans, needed, width, min(MAX_BYTES, memory_limit(settings)))
+    packed = _times_any_state(packed, idle, width)
     return [packed >> width * (links - up) & (1 << width) - 1 for up in range(links + 1)]
 
 
@@ -45,9 +51,29 @@ def invulnerability(coefficients: Sequence[int]) -> list[float]:
     return [coefficients[links - lost] / math.comb(links, lost) for lost in range(last + 1)]
 
 
-def _sweep(network: Network, terminals: set[int], width: int, most_bytes: int) -> int:
-    # With one terminal outside every span, a stretch of a span that is cut off at both ends always fails.
-    spans = spans_in_order(network, range(len(network.links)), {min(terminals)})
+def _without_leaves(network: Network, terminals: Collection[int]) -> tuple[set[int], set[int], int]:
+    """The links and the terminals left when dangling trees are gone, and how many links did not matter."""
+    meeting: list[set[int]] = [set() for _ in network.nodes]
+    for index, link in enumerate(network.links):
+        meeting[link.source].add(index)
+        meeting[link.target].add(index)
+    needed, idle = set(terminals), 0
+    waiting = list(range(len(meeting)))
+    while waiting and len(needed) > 1:
+        if len(meeting[leaf := waiting.pop()]) == 1:
+            index = meeting[leaf].pop()
+            stem = network.links[index].source + network.links[index].target - leaf
+            meeting[stem].remove(index)
+            waiting.append(stem)
+            if leaf in needed:  # its link must be up, and its stem joined
+                needed.remove(leaf)
+                needed.add(stem)
+            else:
+                idle += 1
+    return set().union(*meeting), needed, idle
+
+
+def _sweep(spans: Sequence[Span], terminals: set[int], width: int, most_bytes: int) -> int:
     spans_left = Counter(node for span in spans for node in span.ends)
     unseen = set(terminals)
     frontier: list[int] = []
@@ -79,7 +105,7 @@ def _sweep(network: Network, terminals: set[int], width: int, most_bytes: int) -
                     finished += _times(counts, ways, width)
                 elif marked.issubset(kept):
                     following[_canonical(kept)] += _times(counts, ways, width)
-        joined = finished + _times(joined, enumerate(_binomials(len(span.links))), width)
+        joined = finished + _times_any_state(joined, len(span.links), width)
         states, frontier = following, [node for node in frontier if spans_left[node]]
         _require_room(states, most_bytes)
     return joined
@@ -114,8 +140,11 @@ def _times(packed: int, terms: Iterable[tuple[int, int]], width: int) -> int:
     return sum((packed if ways == 1 else packed * ways) << width * down for down, ways in terms)
 
 
-def _binomials(links: int) -> list[int]:
-    return [math.comb(links, down) for down in range(links + 1)]
+def _times_any_state(packed: int, links: int, width: int) -> int:
+    """Count every state of so many more links."""
+    for _ in range(links):
+        packed += packed << width
+    return packed
 
 
 def _require_room(states: dict[State, int], most_bytes: int) -> None:

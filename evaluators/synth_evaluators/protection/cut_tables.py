@@ -42,7 +42,7 @@ class CutTables:
             self._tables = np.stack([self._tables, self._tables], axis=-1)
 
     def allow_cutting(self, node: int, room: int) -> None:
-        """For a node with one span swept: cutting it costs 1, and spares that span as the better side does."""
+        """With one span swept, to cut a node costs 1, and spares that span as its better side does."""
         if node not in self._fixed_side:
             self._fit(room * 2 // 3)
             sides = self._by_side(node)

@@ -75,4 +75,5 @@ def _sweep(elements: Elements, connection: Connection, routes: int, spans: Seque
             tables.simplify(node, spans_left[node])
         tables.forget_shared(uses_left)
         tables.settle(spans_left[source], spans_left[target])
-    return Loss(min(1.0, tables.lost), min(1.0, tables.lost + tables.dropped))
+    lost = tables.lost + float(tables.mass.sum())  # a state is left only when there was no span
+    return Loss(min(1.0, lost), min(1.0, lost + tables.dropped))

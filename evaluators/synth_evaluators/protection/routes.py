@@ -58,6 +58,8 @@ class RouteFinder:
         except NotPossible:
             if blocked:  # a cut of the whole network explains more, if there is one
                 self._cheapest(source, target, count + len(beside), 0)
+                if self._disjoint == "risk":
+                    self._refuse_cutting_risk(source, target, 0)
             raise
         if self._share_risk(routes):
             routes = self._risk_disjoint(source, target, count, blocked)

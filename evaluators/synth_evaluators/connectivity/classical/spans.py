@@ -9,7 +9,10 @@ import numpy as np
 from ...model import Network
 from ..ordering import beam_order
 
-_BEAM = 256  # these sweeps cost far more than the engine's, so a better order pays
+# These sweeps cost far more than the engine's, so a better order pays sooner.
+_BEAMS = (32, 256, 2048)
+_STATES_WORTH_A_BEAM = 1000
+_HOPELESS_STATES = 1e9
 
 
 class Span(NamedTuple):
@@ -30,7 +33,10 @@ def spans_in_order(network: Network, links: Iterable[int], kept: Collection[int]
     """No `kept` node becomes an inner one, and a link between two of them keeps its direction."""
     spans = _merged(network, links, kept)
     ends = np.array([end for span in spans for end in span.ends], np.int64)
-    order, _ = beam_order(ends, np.zeros(len(network.nodes), np.bool_), _BEAM)
+    for beam in _BEAMS:
+        order, states = beam_order(ends, np.zeros(len(network.nodes), np.bool_), beam)
+        if not beam * _STATES_WORTH_A_BEAM < states < _HOPELESS_STATES:
+            break
     place = {node: position for position, node in enumerate(order.tolist())}
     return sorted(spans, key=lambda span: sorted((place[end] for end in span.ends), reverse=True))
 
