@@ -27,8 +27,10 @@ def add_section(document: Document, section: str, other: Document) -> None:
     else:
         document.data["nodes"] = entries
     placed = sum(isinstance(node, dict) and "lat" in node for node in entries)
-    if placed and (other.data.get("drawing") or placed == len(document.data["nodes"])):
-        document.data["drawing"] = other.data.get("drawing", False)
+    if placed and other.data.get("drawing"):
+        document.data["drawing"] = True
+    elif placed == len(document.data["nodes"]) and "drawing" not in document.settings:
+        document.data.pop("drawing", None)  # the drawing's coordinates have all been replaced
 
 
 def add_settings(document: Document, other: Document) -> None:

@@ -74,16 +74,19 @@ class Document:
 
     def locate(self, path: KeyPath) -> tuple[str, str | None]:
         """The file and place of the innermost part on `path` that knows its own."""
-        file, place = self.file, None
+        found: tuple[Part | Items, str | int | None] | None = None
         value: Any = self.settings if path and path[0] in self.settings else self.data
         for key in (*path, None):
             if isinstance(value, Part | Items):
-                file, place = value.origin.file, value.origin.place(value.at, key)
+                found = value, key
             try:
                 value = value[key]
             except (LookupError, TypeError):
                 break
-        return file, place
+        if found is None:
+            return self.file, None
+        part, key = found
+        return part.origin.file, part.origin.place(part.at, key)
 
     def error(self, path: KeyPath, problem: str, remedy: str) -> InputError:
         file, place = self.locate(path)

@@ -1,6 +1,7 @@
 """A file's bytes, and its text in whichever encoding it was saved."""
 
 import codecs
+import os
 import re
 import unicodedata
 
@@ -22,17 +23,15 @@ _SAVE_AS_UTF8 = "or save the file as UTF-8"
 def read_bytes(file: str) -> bytes:
     try:
         with open(file, "rb") as stream:
-            too_large = stream.seekable() and stream.seek(0, 2) > MAX_FILE_BYTES
-            if stream.seekable():
-                stream.seek(0)
-            content = b"" if too_large else stream.read(MAX_FILE_BYTES + 1)
+            size = os.fstat(stream.fileno()).st_size  # 0 for a pipe
+            content = b"" if size > MAX_FILE_BYTES else stream.read(size or MAX_FILE_BYTES + 1)
     except FileNotFoundError:
         remedy = "Check the path, or name a network that `synth networks` lists"
         raise InputError("there is no such file", remedy, file=file) from None
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"cannot be read: {reason}", "Name a file that you can read", file=file) from None
-    if too_large or len(content) > MAX_FILE_BYTES:
+    if max(size, len(content)) > MAX_FILE_BYTES:
         problem = f"the file passes the limit of {MAX_FILE_BYTES >> 20} MB"
         raise InputError(problem, "Remove what is not part of the network", file=file)
     return content
@@ -51,16 +50,12 @@ def decode(content: bytes, file: str, encoding: str | None, notes: list[str]) ->
             raise InputError(f"this is not {chosen} text", remedy, file=file, place=f"line {line}") from None
         text = _from_code_page(content, error.start, file, notes)
     except (LookupError, ValueError):
-        remedy = "Name one such as utf-8, cp1252 or cp1251"
-        raise InputError(f"{encoding!r} is not known", remedy, place="--encoding") from None
+        remedy = "Give --encoding a name such as utf-8, cp1252 or cp1251"
+        raise InputError(f"the encoding {encoding!r} is not known", remedy, file=file) from None
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
     if "\x00" in text:
         raise _not_text(file)
-    return re.sub("\r+\n|\r", "\n", text) if "\r\r\n" in text[:4096] else _newlines(text)
-
-
-def _newlines(text: str) -> str:
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _unmarked_utf16(content: bytes) -> str | None:
@@ -103,8 +98,10 @@ def _has_utf8(words: list[bytes]) -> bool:
 
 
 def _is_plausible(words: str, page: str) -> bool:
-    """Cyrillic words hold no Latin letter, and Latin words are not made of accented letters alone."""
+    """Words hold no symbol, Cyrillic ones no Latin letter, and Latin ones few accented letters in a row."""
     if any(letter == "\ufffd" or unicodedata.category(letter) == "No" for letter in words):
+        return False
+    if re.search(r"[£¥¢¤¦§©¬®¯±¶][^\W\d]|[^\W\d][£¥¢¤¦§©¬¯±¶]", words):
         return False
     if page == "cp1251":
         return not re.search("[A-Za-z][\u0400-\u04ff]|[\u0400-\u04ff][A-Za-z]", words)

@@ -50,7 +50,7 @@ def inline_value(part: Part, key: str) -> Any:
     from .yaml_reader import parse_yaml  # most tables have no such cell
 
     try:
-        return _placeless(parse_yaml(part[key], part.origin.file))
+        return _placeless(parse_yaml(str(part[key]), part.origin.file))
     except InputError as error:
         raise part.error(
             f"{key}: {error.problem}", "Write it as in a network file, on one line", key

@@ -65,7 +65,6 @@ def _node(value: Any, block_levels: int = 0) -> Any:
             "tag:yaml.org,2002:seq", [_node(each, below) for each in value], flow_style=inline
         )
     if isinstance(value, str):
-        return yaml.ScalarNode(
-            f"tag:yaml.org,2002:{'int' if _WHOLE_NUMBER.fullmatch(value) else 'str'}", value
-        )
+        tag = "int" if _WHOLE_NUMBER.fullmatch(value) else "str"
+        return yaml.ScalarNode(f"tag:yaml.org,2002:{tag}", value, style=None if value.isprintable() else '"')
     return yaml.representer.SafeRepresenter().represent_data(value)

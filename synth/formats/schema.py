@@ -18,7 +18,7 @@ class AvailabilityFields(TypedDict, total=False):
     mtbf_hours: Annotated[kind.Uptime, about("Mean time between failures. Gives 1 − MTTR / MTBF.", unit="h")]
     mttr_hours: Annotated[kind.Downtime, about("Mean time to repair.", unit="h")]
     failure_rate: Annotated[kind.Amount, about("λ, in the same unit as μ. Gives μ / (λ + μ).")]
-    repair_rate: Annotated[kind.Positive, about("μ.")]
+    repair_rate: Annotated[kind.Positive, about("μ, the rate of repair.")]
 
 
 class RadioHop(TypedDict, total=False):
@@ -29,7 +29,9 @@ class RadioHop(TypedDict, total=False):
         Field(min_length=2, max_length=2),
         about("The probabilities [a, b] of losing each of the two sites.", default=[0, 0]),
     ]
-    interference_immunity: Annotated[kind.Probability, about("The chance to withstand it.", default=1)]
+    interference_immunity: Annotated[
+        kind.Probability, about("The probability of withstanding interference.", default=1)
+    ]
     technical: Annotated[kind.Probability, about("The equipment's availability.", default=1)]
 
 
@@ -43,8 +45,8 @@ class Reverse(AvailabilityFields, total=False):
     """A link's way back. It inherits what it omits."""
 
     radio: Annotated[Radio, about("The radio model, as the source of availability.")]
-    capacity: Annotated[kind.Limit, about("What this direction can carry.", unit=RATE)]
-    weight: Annotated[kind.Amount, about("The routing weight of this direction.")]
+    capacity: Annotated[kind.Limit, about("What it can carry in one direction.", unit=RATE)]
+    weight: Annotated[kind.Amount, about("Its weight in routing.")]
 
 
 class Module(TypedDict):
@@ -130,7 +132,7 @@ def _path_mapping(value: object) -> object:
 
 
 def _node_mapping(value: object) -> object:
-    return value if isinstance(value, dict) else {"id": value}
+    return value if value is None or isinstance(value, dict) else {"id": value}
 
 
 Paths = list[Annotated[Path, BeforeValidator(_path_mapping, json_schema_input_type=Path | list[kind.Id])]]
@@ -195,8 +197,10 @@ class Optical(TypedDict, total=False):
 class Defaults(TypedDict, total=False):
     """Values for whatever leaves a field out."""
 
-    node: Annotated[NodeDefaults, about("For every node.")]
-    link: Annotated[LinkDefaults, about("For every link and candidate, generated ones included.")]
+    node: Annotated[NodeDefaults, about("For every node: any field but its id and coordinates.")]
+    link: Annotated[
+        LinkDefaults, about("For links and candidates, generated ones too: any field but id and ends.")
+    ]
     optical: Annotated[Optical, about("The optical line model.")]
     weight_by_length: Annotated[
         kind.Flag,
@@ -215,7 +219,7 @@ class NetworkFile(Editor, total=False):
     name: Annotated[kind.Text, about("The name in results. If omitted, the file's name.")]
     drawing: Annotated[kind.Flag, about("The coordinates are a drawing, and give no lengths.", default=False)]
     rate_unit: Annotated[kind.Text, about("The unit of bare capacities and rates, such as Mbit/s.")]
-    defaults: Annotated[Defaults, about("Values for whatever leaves a field out.")]
+    defaults: Annotated[Defaults, about("For any node, link or candidate that leaves a field out.")]
     nodes: Annotated[Nodes, about("If omitted, the ends of the links, as they appear.")]
     links: Annotated[list[Link], about("The links that exist. Parallel links are allowed.")]
     risks: Annotated[list[Risk], about("Failures that several elements share.")]

@@ -17,6 +17,7 @@ from .limits import MAX_ALIASED_VALUES, MAX_DEPTH, too_deep
 
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS = ("", "~", "null")
+_QUOTED_OR_LAYOUT = re.compile(r"""(?m)("(?:[^"\\\n]|\\.)*+"?|'[^'\n]*+'?)|^[ \xa0-]+|[:,][ \xa0]+""")
 _STANDARD_TAG = re.compile(r"!|tag:yaml\.org,2002:(str|int|float|bool|null|map|seq)")
 
 
@@ -31,9 +32,13 @@ class _YamlLines:
 
 
 def parse_yaml(text: str, file: str) -> Any:
+    if "\xa0" in text:  # pasted from a web page or a word processor
+        text = _QUOTED_OR_LAYOUT.sub(lambda found: found[1] or found[0].replace("\xa0", " "), text)
     try:
         return _Composer(text, file).document()
     except yaml.MarkedYAMLError as error:
+        if "nesting depth" in str(error.problem):  # libyaml looks ahead, and may meet its own limit first
+            raise too_deep(file) from None
         raise _syntax_error(error, text, file) from None
     except yaml.reader.ReaderError as error:
         odd = re.search("[^\t\n\x20-\x7e\x85\xa0-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]", text)

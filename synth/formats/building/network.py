@@ -1,9 +1,10 @@
 """Putting the checked parts together."""
 
+import unicodedata
 from collections import defaultdict
 from dataclasses import replace
 
-from synth_evaluators.model import Network, Node, Risk
+from synth_evaluators.model import Link, Network, Node, Risk
 
 from ..document import Data, Document, counted, listed, shown
 from .elements import LinkBuilder, build_nodes
@@ -42,6 +43,7 @@ def build_network(document: Document, data: Data) -> Network:
     links, candidates = link_builder.section("links"), link_builder.section("candidates")
     if priced := sum("cost" in fields for fields in data.get("links", ())):
         document.notes.append(f"The cost of {counted(priced, 'existing link')} is not used.")
+    _note_unlinked(document, nodes, links)
     all_have_lengths = all(link.length_km is not None for link in links + candidates)
     pins = PinBuilder(document, node_index, links)
     return replace(
@@ -72,16 +74,26 @@ def _implied_nodes(document: Document, data: Data) -> list[Data]:
         )
     spellings = defaultdict(list)
     for name in ids:
-        spellings["".join(name.casefold().split())].append(name)
+        spellings["".join(unicodedata.normalize("NFKC", name).casefold().split()).strip(".,;'\"")].append(
+            name
+        )
     if alike := [" and ".join(map(shown, names[:3])) for names in spellings.values() if len(names) > 1]:
-        document.notes.append(f"Different nodes, alike but for case or spacing: {listed(alike)}.")
+        document.notes.append(f"These names are nearly alike, but are different nodes: {listed(alike)}.")
     return [{"id": name} for name in ids]
+
+
+def _note_unlinked(document: Document, nodes: tuple[Node, ...], links: tuple[Link, ...]) -> None:
+    """A table's footnote, or a misspelt name, shows up as a node with no link."""
+    linked = {link.source for link in links} | {link.target for link in links}
+    if links and len(linked) < len(nodes):
+        names = [shown(node.id) for index, node in enumerate(nodes) if index not in linked]
+        document.notes.append(f"No link reaches {listed(names)}.")
 
 
 def _off_the_globe(document: Document, nodes: tuple[Node, ...]) -> bool:
     outside = next((node for node in nodes if abs(node.lat or 0) > 90 or abs(node.lon or 0) > 180), None)
     if outside is not None:
         document.notes.append(
-            f"The coordinates are a drawing and give no lengths: {shown(outside.id)} lies outside ±90 or ±180."
+            f"The coordinates are a drawing and give no lengths: {shown(outside.id)} lies off the globe."
         )
     return outside is not None

@@ -34,7 +34,10 @@ def build_routes(document: Document, data: Data, nodes: Index, pins: PinBuilder)
     routes: dict[tuple[int, int], PinnedRoutes] = {}
     for index, fields in enumerate(data.get("routes", ())):
         path = ("routes", index)
-        ends = nodes.ends(fields, path)
+        if fields["from"] == fields["to"] and not fields["paths"]:  # blocks a station's flow inside its node
+            ends = (nodes.find(fields["from"], (*path, "from")), nodes.find(fields["to"], (*path, "to")))
+        else:
+            ends = nodes.ends(fields, path)
         if ends in routes:
             problem = f"the routes from {shown(fields['from'])} to {shown(fields['to'])} are pinned twice"
             raise document.error(path, problem, "List all of the pair's paths in one entry")

@@ -174,9 +174,7 @@ def _directions(demands: tuple[Demand, ...]) -> list[Demand]:
 def _losses(names: _Names, also: list[str]) -> list[str]:
     network = names.network
     data = describe(network, spelled_out=True)
-    lost: list[str] = [
-        key for key in ("defaults", "risks", "candidates", "management", "routing", "routes") if key in data
-    ]
+    lost = [key for key in data if key not in (*_HELD, "format", "name", "drawing")]
     for section, held in _HELD.items():
         keys = Counter(key for entry in data.get(section, ()) for key in entry if key not in held)
         lost += [f"the {section}' {key}" for key in keys]

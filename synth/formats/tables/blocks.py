@@ -42,6 +42,14 @@ class Block:
         counts = [_known_fields(row, section) for row in self.rows[:_HEADER_SEARCH_ROWS]]
         return counts.index(max(counts)) if any(counts) else None
 
+    def is_list(self, section: str) -> bool:
+        """Whether some row heads a list, even one that lacks a column."""
+        words = (
+            [cell for cell in row.filled[:200] if len(cell) > 1] for row in self.rows[:_HEADER_SEARCH_ROWS]
+        )
+        partly = any(sum(recognise(section, cell) is not None for cell in row) > 1 for row in words)
+        return partly or self.header_at(section) is not None
+
     def note_skipped(self, document: Document, rows: list[Row], why: str) -> None:
         if rows:
             where = f"{self.sheet.title}, from {self.sheet.row_word} {rows[0].number}"
@@ -60,9 +68,9 @@ def blocks_of(sheet: Sheet, *, named: bool) -> list[Block]:
     blocks = [Block(sheet, [], kind if named or kind in LINK_MATRICES else None, unit)]
     previous = -1
     for row in sheet.rows:
-        starts = row.number > previous + 1 or (len(blocks) == 1 and _only_titles(blocks[0]))
+        alone = len(row.filled) == 1
+        starts = row.number > previous + 1 or _may_end(blocks, row)
         previous = row.number
-        alone = len(row.filled) == 1 if starts else False
         kind, unit = titled(row.filled[0]) if starts else (None, "")
         if alone and kind and not _known_fields(row, "nodes"):
             blocks.append(Block(sheet, [], kind, unit))
@@ -75,6 +83,14 @@ def blocks_of(sheet: Sheet, *, named: bool) -> list[Block]:
     return [block for block in blocks if block.rows]
 
 
+def _may_end(blocks: list[Block], row: Row) -> bool:
+    """Whether a title may stand here with no empty row before it: at the top, or right after a matrix."""
+    last = blocks[-1]
+    if last.kind in MATRICES and last.rows:
+        return len(row.filled) == 1 or row.cells[1:] == last.rows[0].cells[1:]
+    return len(blocks) == 1 and _only_titles(last)
+
+
 def _only_titles(block: Block) -> bool:
     return len(block.rows) < 5 and all(len(row.filled) == 1 for row in block.rows)
 
@@ -83,6 +99,6 @@ def _known_fields(row: Row, section: str) -> int:
     headers = [header for cell in row.filled[:200] if (header := recognise(section, cell))]
     keys = {header.key for header in headers}
     lettered = any(len(header.text) == 1 for header in headers if header.key in ("from", "to"))
-    # Columns A and B are the ends only beside another known column: alone, they are more likely two nodes.
-    enough = len(keys) > 2 or not lettered
+    # A and B name the ends only beside other known columns: they may be two nodes, after a matrix's corner.
+    enough = not lettered or len(keys) > (2 if headers[0].key == "from" else 3)
     return len(keys) if enough and keys.issuperset(REQUIRED.get(section, ("from", "to"))) else 0

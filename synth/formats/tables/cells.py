@@ -13,7 +13,7 @@ _SPACES = re.compile(r"\s")
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
 _FORMULA = re.compile(r"[=+\-@]")
-_COMMENT = re.compile(r"#(?![0-9])|[-=_*]{3,}$")
+_COMMENT = re.compile(r"#(?![0-9])|```|[-=_*]{3,}$")
 _TOTAL = re.compile(r"(?i)(grand |sub)?(totals?|sum):?$")
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!)$")
 

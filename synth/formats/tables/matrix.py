@@ -119,7 +119,8 @@ def _labels(sheet: Sheet, rows: list[Row], used: list[int]) -> tuple[list[Entry]
     numbers = [str(number) for number in range(1, len(used) + 1)]
     if not across_names[-1] and across_names[:-1] == down_names:  # the header has no cell for the corner
         return down, [each._replace(column=column) for each, column in zip(across, used[1:], strict=False)]
-    if across_names[0] and len(down) == len(used) and not set(down_names) <= set(across_names):
+    unnamed_rows = all(map(_is_number, down_names)) and not set(down_names) <= set(across_names)
+    if across_names[0] and len(down) == len(used) and unnamed_rows:
         return [each._replace(text=name) for each, name in zip(down, across_names, strict=True)], across
     counted_off = across_names[1:] == down_names == numbers[:-1]
     if _is_number(across_names[0]) and len(rows) == len(used) and not (counted_off and len(rows) > 2):

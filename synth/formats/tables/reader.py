@@ -37,7 +37,7 @@ def read_sheets(document: Document, sheets: list[Sheet], wanted: str | None, dec
 
 def _read_section(document: Document, section: str, tables: dict[str, Block], decimal: str | None) -> None:
     block = tables[section]
-    if section == "demands" and block.header_at(section) is None:
+    if section == "demands" and not block.is_list(section):
         priority = (
             read_matrix(document, tables["priority"], "priority", decimal) if "priority" in tables else None
         )

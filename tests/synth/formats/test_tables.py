@@ -1,0 +1,230 @@
+import zipfile
+from datetime import date
+
+import pytest
+
+import synth
+from synth.formats.tables import workbook as workbook_reader
+from synth_evaluators.model import Reverse
+from tests.networks import EXAMPLES
+from tests.synth.formats.samples import workbook
+
+CLEAN = "from,to,availability,length_km\nNO,007,0.9995,1250.5\n007,1.10,1,12\n1.10,Málaga,0.001,3\n"
+CLEAN_ROWS = [line.split(",") for line in CLEAN.splitlines()]
+SEMICOLONS = "from;to;availability;length_km\nNO;007;0,9995;1.250,5\n007;1.10;1;12\n1.10;Málaga;1e-3;3\n"
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        SEMICOLONS,
+        SEMICOLONS.replace("1.250", "1\u202f250"),
+        "sep=;\n" + SEMICOLONS,
+        "\ufeff" + CLEAN,
+        CLEAN.encode("utf-16"),
+        CLEAN.encode("utf-16-be"),
+        CLEAN.encode("cp1252"),
+        CLEAN.replace("\n", "\r\n"),
+        CLEAN.replace("\n", "\r"),
+        CLEAN.replace(",", "\t"),
+        CLEAN.replace(",", " , "),
+        CLEAN.replace("\n", ",\n"),
+        CLEAN.replace("1250.5", '"1,250.5" '),
+        CLEAN.replace("1250.5", "1250500 m"),
+        CLEAN.replace("0.9995", "99.95%"),
+        CLEAN.replace("007", '="007"'),
+        CLEAN.replace("á", "a\u0301"),
+        "Backbone, 2024\nAuthor,Planning\n\n" + CLEAN + "\n# checked\nTotal,,,1265.5\n",
+        "Links\n" + CLEAN.replace("\n", "\n\n"),
+        CLEAN.replace(",", ",,"),
+        CLEAN.replace("\n007", "\nfrom,to,availability,length_km\n007"),
+        CLEAN.replace("length_km\n", "distance\n,,,km\n"),
+        " SOURCE ,Target Node,Availability (%),Length [km]\n"
+        "NO,007,99.95,1250.5\n007,1.10,100,12\n1.10,Málaga,0.1,3",
+        "A,B,availability %,distance_km\nNO,007,99.95,1250.5\n007,1.10,100,12\n1.10,Málaga,0.1%,3",
+    ],
+    ids=lambda _: "",
+)
+def test_a_file_as_people_save_it_matches_the_clean_one(read, content):
+    assert read("LINKS.CSV", content) == read("clean.csv", CLEAN)
+
+
+def test_the_clean_table_has_the_values_typed(read):
+    network = read("a.csv", CLEAN)
+    assert [node.id for node in network.nodes] == ["NO", "007", "1.10", "Málaga"]
+    assert [(x.availability, x.length_km) for x in network.links] == [(0.9995, 1250.5), (1, 12), (0.001, 3)]
+    assert network.assumptions == ()
+
+
+def test_a_workbook_as_people_save_it_matches_the_clean_table(read):
+    links = [
+        ["Our backbone"],
+        [],
+        [None, "From", "To", "Availability (%)", "Length (km)"],
+        [None, "NO", (7, "000"), (0.9995, "0.00%"), 1250.5],
+        [None, "007", (1.1, "0.00"), 100, "12"],
+        [None, "1.10", "Málaga", "0,1", 3],
+    ]
+    network = read("a.XLSX", workbook(Cover=[["Read me first"]], Sheet1=links))
+    assert network == read("clean.csv", CLEAN)
+    assert "outside the tables that are read (a.XLSX, sheet 'Cover'" in network.assumptions[0]
+
+
+@pytest.mark.parametrize(("name", "page"), [("Москва", "cp1251"), ("Łódź", "cp1250"), ("Köln", "cp1252")])
+def test_a_code_page_is_found_where_only_one_reading_is_plausible(read, name, page):
+    network = read("a.csv", f"from,to\n{name},B\n".encode(page))
+    assert network.nodes[0].id == name
+    assert "is not UTF-8, and is read as" in network.assumptions[0]
+
+
+def test_an_ambiguous_code_page_needs_the_option(read, refused):
+    content = "from,to\nA,B\nPlzeň,B\n".encode("cp1250")
+    assert "line 3: the text is not UTF-8" in refused("a.csv", content)
+    assert "'Plzeò'" in refused("a.csv", content)
+    assert read("a.csv", content, encoding="cp1250").nodes[2].id == "Plzeň"
+
+
+@pytest.mark.parametrize(
+    ("cells", "decimal", "weights"),
+    [
+        ("1.500|2,5", None, [1500, 2.5]),
+        ("1,500|2.5", None, [1500, 2.5]),
+        ("1,500|2,5", None, [1.5, 2.5]),
+        ("1.500|2.5", None, [1.5, 2.5]),
+        ("1.500|1.000.000", None, [1500, 1e6]),
+        ("1,500|2", "comma", [1.5, 2]),
+        ("1,500|2", "point", [1500, 2]),
+    ],
+)
+def test_a_doubtful_mark_follows_the_rest_of_the_table(read, cells, decimal, weights):
+    text = "from;to;weight\n" + "".join(f"A;B;{cell}\n" for cell in cells.split("|"))
+    assert [link.weight for link in read("a.csv", text, decimal=decimal).links] == weights
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "unit", "capacities", "named"),
+    [
+        ("capacity", "10G|2.5 Gbit/s", None, [10, 2.5], "Gbit/s"),
+        ("capacity", "10G|155 Mbps", None, [10_000, 155], "Mbit/s"),
+        ("Capacity (Gbit/s)", "10|100M", None, [10_000, 100], "Mbit/s"),
+        ("capacity_gbps", "10|0.1", "Mbit/s", [10_000, 100], "Mbit/s"),
+        ("capacity", "10G|400", "kbit/s", [10**7, 400], "kbit/s"),
+    ],
+)
+def test_bit_rates_come_to_one_unit(read, header, cells, unit, capacities, named):
+    text = f"from,to,{header}\n" + "".join(f"A,B,{cell}\n" for cell in cells.split("|"))
+    network = read("a.csv", text, rate_unit=unit)
+    assert [link.capacity for link in network.links] == capacities
+    assert f"Capacities and rates are in {named}" in network.assumptions[0]
+
+
+def test_repeated_rows_are_parallel_links(read):
+    assert len(read("a.csv", "from,to\nA,B\nA,B\nB,A\n").links) == 3
+
+
+def test_when_every_row_has_its_reverse_each_pair_is_one_link(read):
+    network = read("a.csv", "from,to,capacity\nA,B,10\nB,C,5\nB,A,2\nC,B,5.0\n")
+    assert [(link.capacity, link.reverse) for link in network.links] == [(10, Reverse(2)), (5, None)]
+    assert "each pair is one link" in network.assumptions[0]
+
+
+def test_one_way_rows_are_never_paired(read):
+    assert len(read("a.csv", "from,to,one way\nA,B,yes\nB,A,yes\n").links) == 2
+
+
+def test_pairs_of_names_with_no_header_are_links(read):
+    assert read("a.csv", "A,B\nB,C\n") == read("b.csv", "from,to\nA,B\nB,C\n")
+
+
+def test_nothing_is_dropped_in_silence(read):
+    text = "Plan\nfrom,to,availabilty,,weight\nOslo,B,1,x,n/a\nB,B\n#B,C\nOSLO,B\n"
+    assert read("a.csv", text).assumptions == (
+        "Skipped 1 line above the header (a.csv, from line 1).",
+        "Skipped 1 line of comments, totals or repeated headers (a.csv, from line 5).",
+        "Not used: in a.csv, the columns 'availabilty' (did you mean 'availability'?), 'D, with no header'.",
+        "Read as empty: 1 cell such as n/a or -, in column 'weight' of a.csv.",
+        "Dropped 1 link from a node to itself, at 'B'.",
+        "These names are nearly alike, but are different nodes: 'Oslo' and 'OSLO'.",
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (
+            "from,to,Avail.\nA,B,1\nA,B,99.9\n",
+            "line 3, column C (Avail.): availability: '99.9' is not between",
+        ),
+        ("from,to,availability (%)\nA,B,0.999\n", "the heading says %"),
+        ("from;to;weight\nA;B;1.500\n", "line 2, column C: '1.500' is ambiguous"),
+        ('from,to,weight\nA,B,"1,500"\n', "--decimal comma"),
+        ("from,to,weight\nA,B,1.2.3\n", "is not a number"),
+        ("from,to,availability\nA,B,0,99\n", "line 2: the row has more values"),
+        ("from,to,availability,weight\nA,B,0,99,\n", "line 2: the row has more values"),
+        ("from,to,capacity\nA,B,10G\nA,B,400\n", "line 3, column C (capacity): capacity: 400 has no unit"),
+        ("from,to,capacity\nA,B,10 GB/s\n", "not known as a bit rate"),
+        ("from,to,length (ft)\nA,B,5\n", "has a unit that is not known"),
+        ("from,to,failure rate (1/y),repair rate (1/h)\nA,B,1,1\n", "in different units"),
+        ("from,to,speed,bandwidth\nA,B,1,1\n", "both give capacity"),
+        ("from,to,cost\nA,B,$5\nA,B,7 €\n", "one currency"),
+        ("from,to,weight\nA,B,#REF!\n", "holds the error '#REF!'"),
+        ('from,to\nA,"B\nB,C\n', "line 2: this is not CSV"),
+        ("from,to\nA,\n", "line 2, column B (to)"),
+        ("von,nach\nA,B\nB,C\n", "no header names 'from' and 'to'"),
+        ("from,to,modules\nA,B,[oops\n", "column C (modules): modules: this is not YAML"),
+    ],
+)
+def test_a_bad_table_is_refused_at_its_cell(refused, text, message):
+    assert message in refused("a.csv", text)
+
+
+@pytest.mark.parametrize(
+    ("cell", "message"),
+    [((date(2024, 1, 2), "d-mmm"), "holds a date"), ("=1+1", "a formula whose value was not saved")],
+)
+def test_a_cell_with_no_value_of_ours_is_refused_only_where_it_is_used(read, refused, cell, message):
+    content = workbook(links=[["from", "to", "weight"], ["A", "B", cell]])
+    assert "sheet 'links', row 2, column C: the cell " in refused("a.xlsx", content)
+    assert message in refused("a.xlsx", content)
+    assert read("a.xlsx", workbook(links=[["from", "to", "built"], ["A", "B", cell]])).links
+
+
+def test_a_formula_is_read_by_its_saved_value(saved):
+    original = saved("in.xlsx", workbook(links=[["from", "to", "weight"], ["A", "B", "=1+1"]]))
+    with zipfile.ZipFile(original) as before, zipfile.ZipFile("a.xlsx", "w") as after:
+        for name in before.namelist():
+            after.writestr(name, before.read(name).replace(b"</f><v />", b"</f><v>2</v>"))
+    assert synth.load("a.xlsx").links[0].weight == 2
+
+
+def test_two_sheets_that_could_be_the_links_are_refused(refused):
+    assert "a second table of links" in refused("a.xlsx", workbook(Old=CLEAN_ROWS, New=CLEAN_ROWS))
+
+
+def test_untitled_sheets_are_told_by_their_headers(read):
+    sheets = {
+        "S1": [["from", "to", "traffic"], ["A", "B", 3]],
+        "S2": [["name", "weight"], ["B", 1], ["A", 2]],
+    }
+    network = read("a.xlsx", workbook(**sheets, S3=[["from", "to"], ["A", "B"]]))
+    assert (network.nodes[0].id, len(network.links), network.demands[0].rate) == ("B", 1, 3)
+
+
+@pytest.mark.parametrize("limit", ["MAX_UNPACKED_BYTES", "MAX_CELLS", "MAX_ROWS"])
+def test_a_workbook_past_a_limit_is_refused(refused, monkeypatch, limit):
+    monkeypatch.setattr(workbook_reader, limit, 3)
+    assert "passes the limit" in refused("a.xlsx", workbook(links=CLEAN_ROWS))
+
+
+def test_what_is_not_a_workbook_is_refused(refused):
+    assert "not a readable xlsx workbook" in refused("old.xls", b"\xd0\xcf\x11\xe0" + bytes(100))
+
+
+def test_the_examples_are_one_network_in_three_forms(read):
+    beside = {
+        section: EXAMPLES / "tables" / f"{section}.csv" for section in ("nodes", "demands", "candidates")
+    }
+    as_tables = read("a.csv", (EXAMPLES / "tables/links.csv").read_bytes(), **beside)
+    assert as_tables == read("a.xlsx", (EXAMPLES / "norway.xlsx").read_bytes())
+    assert as_tables == read("a.json", (EXAMPLES / "norway.json").read_bytes())
+    assert synth.load(EXAMPLES / "tables").links == as_tables.links
