@@ -4,7 +4,7 @@ import os
 from collections.abc import Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any, Final, TypeVar
 
 from synth_evaluators.model import InputError, Network, Settings
 from synth_evaluators.model.errors import require_choice
@@ -18,7 +18,7 @@ from .load import network_from
 AnyResult = TypeVar("AnyResult", bound=Result)
 
 command_line: ContextVar[str] = ContextVar("command_line", default="")
-_FILES = ("report", "plot", "csv")
+_FILES: Final = ("report", "plot", "csv")
 
 
 @dataclass(frozen=True)
