@@ -29,7 +29,7 @@ class Assigner:
         self.central = hosts[0]
         self.hosts = sorted(hosts)
         self.members = sorted(set(rules.managed).difference(hosts))
-        self._unit = table.unit[self.members][:, self.hosts]
+        self._unit = table.unit[:, self.hosts][self.members]
         self.costs: Floats = table.weights[self.members, None] * self._unit
         self.fixed = table.fixed + float(table.hosting[self.hosts].sum())
 

@@ -1,20 +1,20 @@
 """Improve a placement by single moves, on the true objective, until none helps."""
 
-from collections.abc import Callable, Iterable, Iterator
-from functools import cmp_to_key, partial
+from collections.abc import Callable, Iterable
 
-from synth_evaluators.model import Design, Placement
+from synth_evaluators import watch
+from synth_evaluators.model import Placement
 
-from ..objective import Objective
 from ..problem import Problem
-from ..ranking import Ranking, Scored, compare_designs, compare_losses, compare_values
+from ..ranking import Scored, compare_losses, compare_values
 from ..run import Run
 from .layout import Layout, layout_of
 from .moves import Move, moved
+from .scoring import consider, consider_all
 
 Neighbourhood = Callable[[Layout, Placement], Iterable[Move]]
 
-_MOVES_AT_ONCE = 24
+_MOVES_AT_ONCE = 512
 
 
 def descend(run: Run, start: Scored, neighbourhoods: tuple[Neighbourhood, ...], label: str) -> Scored:
@@ -49,44 +49,28 @@ def best_of(problem: Problem, designs: Iterable[Scored]) -> Scored:
 
 def _round(run: Run, origin: Scored, neighbourhood: Neighbourhood, label: str) -> Scored:
     """Score every move from the origin. Then make those that helped, best first, where they still help."""
-    layout = layout_of(run.objective, origin.design)
-    moves = list(neighbourhood(layout, _placement(origin.design)))
-    batches = [
-        (origin, moves[first : first + _MOVES_AT_ONCE]) for first in range(0, len(moves), _MOVES_AT_ONCE)
-    ]
-    helpful: list[tuple[Scored, Move]] = []
-    for better, offers in run.map(label, _try_moves, batches):
-        helpful += better
-        for scored in offers:
-            run.offer(scored)
-    order = cmp_to_key(partial(compare_designs, cheapest=False))
+    layout, start = layout_of(run.objective, origin.design), _placement(origin)
+    moves = list(neighbourhood(layout, start))
+    helpful = []
+    for part, first in enumerate(range(0, len(moves), _MOVES_AT_ONCE), 1):
+        reached = {}
+        for move in moves[first : first + _MOVES_AT_ONCE]:
+            watch.check_time()
+            if placement := moved(layout, start, move):
+                reached[placement] = move
+        name = label if part == 1 else f"{label}, part {part}"
+        for scored, move in zip(
+            consider_all(run, layout, list(reached), name), reached.values(), strict=True
+        ):
+            if improves(run.problem, scored, origin):
+                helpful.append((scored.loss.value, scored.cost, move))
     current = origin
-    for _, move in sorted(helpful, key=lambda found: order(found[0])):
-        for scored, _ in _scored_moves(run.objective, current, [move]):
-            run.offer(scored)
-            current = best_of(run.problem, (current, scored))
+    for *_, move in sorted(helpful):
+        if placement := moved(layout, _placement(current), move):
+            current = best_of(run.problem, (current, consider(run, layout, placement)))
     return current
 
 
-def _try_moves(
-    objective: Objective, batch: tuple[Scored, list[Move]]
-) -> tuple[list[tuple[Scored, Move]], list[Scored]]:
-    """The moves that improve on the origin, and the designs that could be ranked."""
-    problem, origin = objective.problem, batch[0]
-    ranking = Ranking(problem.top, problem.seeks_cheapest, problem.curve)
-    tried = list(_scored_moves(objective, *batch))
-    for scored, _ in tried:
-        objective.offer(ranking, scored)
-    return [(scored, move) for scored, move in tried if improves(problem, scored, origin)], ranking.designs()
-
-
-def _scored_moves(objective: Objective, origin: Scored, moves: list[Move]) -> Iterator[tuple[Scored, Move]]:
-    layout = layout_of(objective, origin.design)
-    for move in moves:
-        if placement := moved(layout, _placement(origin.design), move):
-            yield layout.score(objective, placement), move
-
-
-def _placement(design: Design) -> Placement:
-    assert design.placement is not None
-    return design.placement
+def _placement(scored: Scored) -> Placement:
+    assert scored.design.placement is not None
+    return scored.design.placement

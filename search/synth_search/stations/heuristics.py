@@ -7,7 +7,6 @@ from typing import TypeVar
 from synth_evaluators.model import Design
 
 from .. import links
-from ..objective import Objective
 from ..obstacles import require_reachable
 from ..problem import Problem
 from ..ranking import Scored
@@ -17,6 +16,7 @@ from .descent import best_of, descend, improves
 from .layout import layout_of
 from .medians import affordable_centrals, greedy_placement, least_placement
 from .moves import assignment_moves, host_moves
+from .scoring import consider, consider_all
 
 Result = TypeVar("Result")
 
@@ -48,8 +48,7 @@ def local(run: Run) -> None:
     found = [best]
     for restart in range(1, _RESTARTS + 1):
         hosts = layout.rules.random_hosts(generator, layout.station_budget)
-        scored = layout.score(run.objective, best_placement(layout.guide(hosts[0]), layout.rules, hosts))
-        run.offer(scored)
+        scored = consider(run, layout, best_placement(layout.guide(hosts[0]), layout.rules, hosts))
         found.append(descend(run, scored, (host_moves, assignment_moves), f"Restart {restart}"))
     if (winner := best_of(run.problem, found)) != best:
         _improve(run, winner, "Local search after the restarts")
@@ -74,22 +73,11 @@ def _place(run: Run, design: Design, budget: float, label: str) -> Scored:
 
     def around_each() -> Scored:
         centrals = affordable_centrals(layout.guide, layout.rules, budget)[:_CENTRALS_TRIED]
-        found = []
-        for scored in run.map(
-            label, _place_around, [(layout.links, central, budget) for central in centrals]
-        ):
-            run.offer(scored)
-            found.append(scored)
-        return best_of(run.problem, found)
+        placements = [greedy_placement(layout.guide(each), layout.rules, each, budget) for each in centrals]
+        return best_of(run.problem, consider_all(run, layout, placements, label))
 
     placed = _once(run, label, around_each)
     return placed if layout.independent else descend(run, placed, (assignment_moves,), f"{label}, assigning")
-
-
-def _place_around(objective: Objective, item: tuple[Design, int, float]) -> Scored:
-    design, central, budget = item
-    layout = layout_of(objective, design)
-    return layout.score(objective, greedy_placement(layout.guide(central), layout.rules, central, budget))
 
 
 def _improve(run: Run, current: Scored, label: str, turn: int = 1) -> Scored:
@@ -113,9 +101,7 @@ def _improve(run: Run, current: Scored, label: str, turn: int = 1) -> Scored:
 def _best_by_guide(run: Run, design: Design) -> Scored:
     layout = layout_of(run.objective, design)
     placement, _ = least_placement(layout.guide, layout.rules, layout.station_budget)
-    scored = layout.score(run.objective, placement)
-    run.offer(scored)
-    return scored
+    return consider(run, layout, placement)
 
 
 def _changes_links(problem: Problem) -> bool:

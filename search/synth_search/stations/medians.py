@@ -31,6 +31,7 @@ def greedy_placement(table: Table, rules: Rules, central: int, budget: float) ->
     """Open the station that helps most, of those that leave enough money for the rest, until all are open."""
     sets = HostSets((central,))
     while sets.missing(rules):
+        watch.check_time()
         free = sets.free(rules)
         ranked = values_with_each(table, rules, sets.opened, free).argsort(kind="stable")
         larger = ((*sets.opened, free[position]) for position in ranked)

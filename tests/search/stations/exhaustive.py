@@ -74,7 +74,9 @@ def random_problem(seed, *, nodes=5, capacities=False, candidates=0, objectives=
     network = replace(
         network,
         nodes=tuple(varied(*numbered) for numbered in enumerate(network.nodes)),
-        management=Management(None, rng.choice([1, 1, 0.25, 0]), rng.choice([None, None, 2])),
+        management=Management(
+            rng.choice([None, Placement(0)]), rng.choice([1, 1, 0.25, 0]), rng.choice([None, None, 2])
+        ),
     )
     managed = [node for node in network.nodes if not node.junction]
     count = min(rng.choice([0, 1, 1, 2, 2]), sum(node.can_host for node in managed) - 1)

@@ -5,15 +5,17 @@ from hypothesis import given
 
 from synth_evaluators.model import Demand, Design, Management, Placement, Reverse, Routing
 from synth_evaluators.model.availability import Given
+from synth_search.bounds.cut_bound import cut_bound, least_loss
+from synth_search.objective import Objective
 from synth_search.problem import Problem, StationRequest
 from synth_search.stations.layout import Layout
 from tests.networks import graph, link, ring, seeds
 from tests.search.stations.exhaustive import all_placements, random_problem, true_loss
 
 
-def values_and_losses(problem, costs, links=Design()):  # noqa: B008
+def values_and_losses(problem, costs, added=()):
     for placement in list(all_placements(problem.network, problem.stations))[::3]:
-        loss = true_loss(problem, replace(links, placement=placement)).value
+        loss = true_loss(problem, Design(added, (), placement)).value
         yield costs(placement.central).value(placement), loss
 
 
@@ -45,8 +47,17 @@ def test_no_placement_beats_the_floor(seed):
 def test_no_new_links_beat_the_floor_for_any_links(seed):
     problem = random_problem(seed, capacities=seed % 2, candidates=6)
     costs = Layout(problem, Design()).floor_with_any_links
-    for floor, loss in values_and_losses(problem, costs, Design(tuple(range(6)))):
+    for floor, loss in values_and_losses(problem, costs, tuple(range(6))):
         assert floor <= loss * (1 + 1e-12) + 1e-16
+
+
+@given(seeds)
+def test_no_placement_beats_the_cut_bound_on_its_links(seed):
+    problem = random_problem(seed, capacities=seed % 2, candidates=2, add=2)
+    links = Design((0, 1)[: seed % 3])
+    floor = least_loss(cut_bound(Objective(problem), Design()).sums(links))
+    for placement in list(all_placements(problem.network, problem.stations))[::2]:
+        assert floor <= true_loss(problem, replace(links, placement=placement)).value * (1 + 1e-12) + 1e-16
 
 
 def test_a_detour_forced_by_capacity_can_beat_the_value_without_capacities():

@@ -44,13 +44,17 @@ def test_the_worked_case_has_these_best_placements(stations, q):
     assert stations or result.designs[0].management.central == "3"
 
 
-@pytest.mark.parametrize(("stations", "placements"), [(1, 480), (2, 1620)])
-def test_each_assignment_is_a_design_of_its_own(stations, placements):
-    run = Run(Problem(unpinned(), "q", add=0, stations=StationRequest(stations), top=2000))
+def test_each_assignment_is_a_design_of_its_own():
+    run = Run(Problem(unpinned(), "q", add=0, stations=StationRequest(1), top=1000))
     exact(run)
     found = [scored.design.placement for scored in run.ranking.best]
-    assert len(found) == placements
-    assert set(found) == set(all_placements(unpinned(), StationRequest(stations)))
+    assert len(found) == 480
+    assert set(found) == set(all_placements(unpinned(), StationRequest(1)))
+
+
+def test_exact_is_exhaustive_on_the_worked_case():
+    assert len(list(all_placements(unpinned(), StationRequest(2)))) == 1620
+    assert_exhaustive(Problem(unpinned(), "q", add=0, stations=StationRequest(2), top=10))
 
 
 @given(seeds)

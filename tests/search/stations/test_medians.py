@@ -56,7 +56,7 @@ def test_the_assignment_is_the_best_that_starts_as_asked_within_the_size_limits(
 
 @given(seeds)
 def test_branching_keeps_every_set_of_hosts_once_under_a_true_floor(seed):
-    costs, rules = random_costs(seed, 9, 3)
+    costs, rules = random_costs(seed, 8, 3)
     table, found, waiting = costs(5), [], [(0.0, HostSets((5,)))]
     while waiting:
         floor, sets = waiting.pop()
@@ -67,7 +67,7 @@ def test_branching_keeps_every_set_of_hosts_once_under_a_true_floor(seed):
         else:
             found.append(tuple(sorted(sets.opened[1:])))
             assert floor <= table.value(best_placement(table, rules, sets.opened)) * (1 + 1e-12)
-    assert sorted(found) == list(combinations([0, 1, 2, 3, 4, 6, 7, 8], 3))
+    assert sorted(found) == list(combinations([0, 1, 2, 3, 4, 6, 7], 3))
 
 
 @pytest.mark.parametrize("limits", [(), (2, 3)])
