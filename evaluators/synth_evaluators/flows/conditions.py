@@ -2,36 +2,31 @@
 
 import numpy as np
 
+from .. import watch
 from ..jit import kernel, lean_subkernel
 from ..model.structure import Ints
 from .diagram import ALWAYS, NEVER, Diagram, combine, decide
 from .graph import Records, RouteGraph, record_type
-from .labels import ZERO
+from .labels import ONE, ZERO
 from .unions import UnionScratch, list_elements, next_route
 
 # A trie of routes, each spelt as its rising levels. Siblings rise too.
 # Entry 0 is the root; a link to 0 is none.
 _TRIE = record_type(ints="level child sibling next_on_level condition", flags="ends_route")
 
+_STEPS_IN_A_SLICE = 500_000
 
-@kernel
+
 def any_route(diagram: Diagram, graph: RouteGraph, scratch: UnionScratch, source: int, store: Ints) -> int:
     """The condition that some route in `store` is wholly up.
 
     It is built from the bottom of a trie, where equal sets of route ends give equal conditions. Joining
     the routes in rank order would take a hundred times the nodes.
     """
-    size, place = 1, ZERO
-    while place < len(store):
-        size += _spell(diagram, graph, scratch, source, store, place)
-        place = next_route(store, place)
-    trie, first_on_level = np.zeros(size, _TRIE), np.zeros(diagram.tally[0].levels, np.int64)
-    used, place = ZERO + 1, ZERO
-    while place < len(store):
-        length = _spell(diagram, graph, scratch, source, store, place)
-        used = _insert(trie, first_on_level, used, scratch.elements[:length])
-        place = next_route(store, place)
-    return _fold(diagram, trie, first_on_level)
+    trie, first_on_level = _build_trie(diagram, graph, scratch, source, store)
+    while not _fold_slice(diagram, trie, first_on_level):
+        watch.check_time()
+    return int(ALWAYS if trie[0]["ends_route"] else trie[trie[0]["child"]]["condition"])
 
 
 @kernel
@@ -41,14 +36,48 @@ def any_managed_route(
     """The condition that some route in `store` is up, and that each node v on it meets `managed[v]`."""
     some, place = NEVER, ZERO
     while place < len(store):
-        end = next_route(store, place)
-        works = combine(
-            diagram, NEVER, any_route(diagram, graph, scratch, source, store[place:end]), managed[source]
-        )
-        for hop in range(place, end - 1):
-            works = combine(diagram, NEVER, works, managed[graph.arcs[store[hop]].head])
-        some, place = combine(diagram, ALWAYS, some, works), end
+        works = ALWAYS
+        for index in range(_spell(diagram, graph, scratch, source, store, place) - 1, -1, -1):
+            works = decide(diagram, scratch.elements[index], NEVER, works)
+        works = combine(diagram, NEVER, works, managed[source])
+        while store[place] >= 0:
+            works = combine(diagram, NEVER, works, managed[graph.arcs[store[place]].head])
+            place += 1
+        some, place = combine(diagram, ALWAYS, some, works), place + 1
     return some
+
+
+@kernel
+def _build_trie(
+    diagram: Diagram, graph: RouteGraph, scratch: UnionScratch, source: int, store: Ints
+) -> tuple[Records, Ints]:
+    size, place = 1, ZERO
+    while place < len(store):
+        size += _spell(diagram, graph, scratch, source, store, place)
+        place = next_route(store, place)
+    trie, first_on_level = np.zeros(size, _TRIE), np.zeros(diagram.tally[0].levels, np.int64)
+    used, place = ONE, ZERO
+    while place < len(store):
+        length = _spell(diagram, graph, scratch, source, store, place)
+        used = _insert(trie, first_on_level, used, scratch.elements[:length])
+        place = next_route(store, place)
+    return trie, first_on_level
+
+
+@kernel
+def _fold_slice(diagram: Diagram, trie: Records, first_on_level: Ints) -> bool:
+    """Give entries their conditions, deepest level first, and say whether all have one."""
+    end_of_slice = diagram.tally[0].steps + _STEPS_IN_A_SLICE
+    for level in range(len(first_on_level) - 1, -1, -1):
+        while first_on_level[level]:
+            if diagram.tally[0].steps > end_of_slice:
+                return False
+            entry = trie[first_on_level[level]]
+            without = trie[entry.sibling].condition
+            rest = ALWAYS if entry.ends_route else trie[entry.child].condition
+            entry.condition = decide(diagram, level, without, combine(diagram, ALWAYS, without, rest))
+            first_on_level[level] = entry.next_on_level
+    return True
 
 
 @lean_subkernel
@@ -95,17 +124,3 @@ def _insert(trie: Records, first_on_level: Ints, used: int, levels: Ints) -> int
         parent = index
     trie[parent].ends_route = True
     return used
-
-
-@lean_subkernel
-def _fold(diagram: Diagram, trie: Records, first_on_level: Ints) -> int:
-    """The trie's condition. Reading it here keeps it alive: numba's records do not hold on to their array."""
-    for level in range(len(first_on_level) - 1, -1, -1):
-        index = first_on_level[level]
-        while index:
-            entry = trie[index]
-            without = trie[entry.sibling].condition
-            rest = ALWAYS if entry.ends_route else trie[entry.child].condition
-            entry.condition = decide(diagram, level, without, combine(diagram, ALWAYS, without, rest))
-            index = entry.next_on_level
-    return int(ALWAYS if trie[0].ends_route else trie[trie[0].child].condition)

@@ -26,15 +26,21 @@ def management_failures(
     """
     router = Router(network, settings)
     router.rules = router.rules._replace(capacitated=False)
-    count, max_hops, pinned = len(network.nodes), hop_limit(network), router.pins.by_pair
-    failure = np.empty((2, len(hosts), count))
+    nodes = np.arange(len(network.nodes))
+    others = np.setdiff1d(nodes, hosts)
+    to_host, from_host = np.empty((2, len(hosts), len(nodes)))
     for row, host in enumerate(hosts):
-        pairs = [(node, host) for node in range(count)] + [(host, node) for node in range(count)]
-        flows = np.array([(*pair, 2, -1, max_hops, pinned.get(pair, -1), 0.0) for pair in pairs], FLOW)
-        router.stored = 0
-        failure[:, row] = router.whole(flows, router.admit_all(flows))["failure"].reshape(2, count)
+        watch.progress("Routing to each host", row, len(hosts))
         watch.check_time()
-    return failure[0], failure[1]
+        flows = np.zeros(len(nodes) + len(others), FLOW)
+        flows["source"] = flows["target"] = host
+        flows["source"][: len(nodes)], flows["target"][len(nodes) :] = nodes, others
+        flows["max_hops"], flows["pins"] = hop_limit(network), router.pins.of_pairs(flows)
+        router.stored = 0
+        failure = router.whole(flows, router.admit_all(flows))["failure"]
+        to_host[row], from_host[row, others] = failure[: len(nodes)], failure[len(nodes) :]
+    from_host[:, list(hosts)] = to_host[:, list(hosts)].T
+    return to_host, from_host
 
 
 def estimate_losses(network: Network, admission: Admission) -> tuple[float, float]:

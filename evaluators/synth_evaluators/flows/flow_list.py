@@ -46,6 +46,14 @@ class PinBook:
         self.start: Ints = np.array(starts, np.int64)
         self.steps: Records = np.array(steps, PIN_STEP)
 
+    def of_pairs(self, flows: Records) -> Ints:
+        """The set that is pinned for each flow's ordered pair, or −1."""
+        if not self.by_pair:
+            return np.full(len(flows), -1)
+        return np.array(
+            [self.by_pair.get(ends, -1) for ends in flows[["source", "target"]].tolist()], np.int64
+        )
+
     def _add(self, pins: tuple[Pin, ...]) -> int:
         self.sets.append(pins)
         return len(self.sets) - 1
@@ -70,16 +78,9 @@ def demand_table(network: Network, pins: PinBook) -> Records:
     flows["priority"] = np.array([demand.priority for demand in demands], np.int64)[owner]
     limits = [max_hops if demand.max_hops is None else demand.max_hops for demand in demands]
     flows["max_hops"] = np.array(limits, np.int64)[owner]
-    flows["pins"] = -1
-    if pins.sets:
-        flows["pins"] = [
-            pins.by_demand[demand][row >= len(demands)]
-            if demand in pins.by_demand
-            else pins.by_pair.get(ends, -1)
-            for row, (demand, ends) in enumerate(
-                zip(owner.tolist(), flows[["source", "target"]].tolist(), strict=True)
-            )
-        ]
+    flows["pins"] = pins.of_pairs(flows)
+    for row in np.flatnonzero(np.isin(owner, list(pins.by_demand))) if pins.by_demand else ():
+        flows[row]["pins"] = pins.by_demand[owner[row]][int(row >= len(demands))]
     lower, higher = np.minimum(source, target), np.maximum(source, target)
     pair_and_way = (lower * len(network.nodes) + higher) * 2 + (source > target)
     return flows.take(np.lexsort((owner, pair_and_way, flows["priority"])))
@@ -101,7 +102,7 @@ def management_table(
     rows = []
     for priority, lower, higher, rate in sorted(pairs):
         if lower == higher:
-            rows.append((lower, lower, priority, -1, max_hops, -1, 2 * rate))
+            rows.append((lower, lower, priority, -1, max_hops, pinned.get((lower, lower), -1), 2 * rate))
         else:
             rows.append((lower, higher, priority, -1, max_hops, pinned.get((lower, higher), -1), rate))
             rows.append((higher, lower, priority, -1, max_hops, pinned.get((higher, lower), -1), rate))

@@ -16,7 +16,7 @@ from .flow_list import UNMANAGED, PinBook
 from .graph import Records, route_graph
 from .large_unions import large_union_failure
 from .sweep import Batch, admit_slice
-from .unions import new_scratch
+from .unions import PENDING, new_scratch
 from .workspace import OUTCOME, Rules, new_workspace, with_larger_store, with_more_labels
 
 ALL_ROUTES = 10_000  # where `max_routes: all` stops
@@ -83,6 +83,9 @@ class Router:
             outcomes = np.zeros(len(flows), OUTCOME)
         nothing = np.zeros(len(flows))
         self.run(Batch(flows, outcomes, np.arange(len(flows)), nothing, nothing), math.inf)
+        # Truncated flows are scored last: their unions are the largest, and the run may give up first.
+        for flow in np.flatnonzero(outcomes["failure"] == PENDING):
+            outcomes[flow]["failure"] = self.settle(flows[flow], outcomes[flow])
         return outcomes
 
     def run(self, batch: Batch, slack: float) -> bool:
@@ -93,7 +96,7 @@ class Router:
         while True:
             tally["short_of_labels"] = tally["short_of_store"] = False
             pending = admit_slice(self.graph, self.work, self.scratch, self.rules, batch)
-            if pending >= 0:
+            if pending >= 0 and not batch.outcomes[pending]["truncated"]:
                 outcome = batch.outcomes[pending]
                 outcome["failure"] = self.settle(batch.flows[pending], outcome)
             if tally["slack"] < 0 or tally["position"] == len(batch.sequence):
