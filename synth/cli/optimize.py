@@ -18,8 +18,8 @@ class Changing:
     max_length: Annotated[str | None, option("KM|any", "Of a new link. Default: the longest today.")] = None
     stations: Annotated[int | None, option("K", "Place the central station and K more.")] = None
     central: Annotated[str | None, option("NODE", "Fix the central station.")] = None
-    min_nodes: Annotated[int | None, option("N", "The fewest nodes that a station manages.")] = None
-    max_nodes: Annotated[int | None, option("N", "The most nodes that a station manages.")] = None
+    min_nodes: Annotated[int | None, option("N", "The fewest other nodes assigned to a station.")] = None
+    max_nodes: Annotated[int | None, option("N", "The most other nodes assigned to a station.")] = None
 
 
 class Searching:

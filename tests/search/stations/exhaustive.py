@@ -3,15 +3,16 @@
 import random
 from collections import Counter
 from dataclasses import replace
-from itertools import combinations, product
+from itertools import combinations, pairwise, product
 
 import pytest
+from hypothesis import reject
 
 from synth_evaluators import stack
 from synth_evaluators.model import Design, Management, Placement
 from synth_search.objective import Objective
 from synth_search.problem import Problem, StationRequest
-from synth_search.ranking import Ranking, Scored
+from synth_search.ranking import TIE, Ranking, Scored
 from tests.networks import random_network
 
 OBJECTIVES = ("q", "q_stu", "q_lower", "q_upper", "q_exact")
@@ -45,8 +46,12 @@ def true_loss(problem, design):
 
 def true_ranking(problem):
     ranking, objective = Ranking(problem.top, problem.seeks_cheapest, problem.curve), Objective(problem)
-    for design in all_designs(problem):
-        objective.offer(ranking, Scored(design, true_loss(problem, design), problem.cost(design)))
+    designs = [Scored(each, true_loss(problem, each), problem.cost(each)) for each in all_designs(problem)]
+    losses = sorted(scored.loss.value for scored in designs)
+    if any(TIE / 100 < (high - low) / high < TIE for low, high in pairwise(losses) if high):
+        reject()  # such ties do not chain, so no one order is the true one
+    for scored in designs:
+        objective.offer(ranking, scored)
     return ranking
 
 
