@@ -80,19 +80,20 @@ def _require_survivable(problem: Problem, everything: Design) -> None:
 
 
 def _require_attainable(objective: Objective, everything: Design) -> None:
-    from .bounds.cut_bound import cut_bound, least_loss
+    from .bounds.cut_bound import CutBound, least_loss
+    from .bounds.groups import groups_of
 
     problem = objective.problem
-    bound = cut_bound(objective, Design())
-    if bound is None:
+    if not groups_of(problem):
         return
+    bound = CutBound(objective, Design(), for_many_links=True)
 
     def refusal(reason: str, loss: float, remedy: str) -> UnreachableError:
         text = f"{_target(problem)} is out of reach: {reason} {_score(problem, loss)}"
         return UnreachableError(text, remedy, file=problem.network.source or None, place="--target")
 
     if not problem.reaches_target(bound.floor * (1 - 1e-12)):
-        ends = "terminals" if problem.objective in TERMINAL_SCORES else "flows' own end nodes"
+        ends = "terminals" if problem.objective in TERMINAL_SCORES else "flows' ends"
         reason = f"no new link helps when the {ends} are themselves down, and that alone limits it to"
         raise refusal(reason, bound.floor, "Lower the target, or raise those nodes' availability")
     remedy = "Lower the target, or offer more candidates (see --max-length)"
@@ -118,7 +119,7 @@ def _aside(problem: Problem) -> Run | None:
 
 
 def _price_of_survival(problem: Problem) -> str:
-    """What it would take without the limits: the fewest links where they are counted, or else the least cost."""
+    """What it would take without the limits: the least cost under a budget, or else the fewest links."""
     by_count = problem.budget is None
     priced = tuple(replace(link, cost=1.0) for link in problem.candidates) if by_count else problem.candidates
     aside = _aside(replace(problem, candidates=priced, add=None, budget=None, target_loss=None))
@@ -161,7 +162,7 @@ def _target(problem: Problem) -> str:
 
 
 def _score(problem: Problem, loss: float) -> str:
-    return f"{score_from_loss(problem.objective, loss):.13g}"
+    return f"{score_from_loss(problem.objective, loss if loss < 0.5 else round(loss, 13)):.13g}"
 
 
 def _every_candidate(problem: Problem, everything: Design) -> str:

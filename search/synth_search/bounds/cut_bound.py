@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -11,127 +11,203 @@ from synth_evaluators.model import Design, Network
 from synth_evaluators.model.structure import Floats, Ints
 
 from ..objective import Objective
+from .cut_kernel import Cuts
 from .cuts import Spans, crossings, likeliest_cuts
 from .groups import Groups, groups_of, link_failure
 from .prices import Cover, at_full_price
 from .weights import weigh_cuts
 
 _MOST_WORK = 40_000_000  # steps of the search for cuts: about a fifth of a second
-_SEARCHES_PER_DESIGN = 10
 _WORK_WHEN_REBUILT = 150_000
+_SEARCHES_PER_DESIGN = 10
 _MOST_WORST_PAIRS = 128
 _WORST_PAIRS_SINGLY = 3
+_ROUNDING = 1e-13
+
+# The chance that no listed cut is down. Above this range cuts rarely fail together, and below it the product
+# form credits too little of what a crossed cut still loses.
+_PRODUCT_FORM = (0.2, 0.995)
+
+Total = TypeVar("Total", float, Floats)
 
 
 class CutSum(NamedTuple):
-    """The loss is at least `floor`, plus each weight times the failures of the new links across its cut."""
+    """Each weight times the failures of the new links across its cut. Their total limits the loss."""
 
     floor: float
     weights: Floats
+    cover: Cover
+    is_hazard: bool = False  # the total is of −log(connectivity), given that the terminals are up
+
+    def loss(self, total: Total) -> Total:
+        above_floor = (self.floor - 1) * np.expm1(-np.maximum(total, 0.0)) if self.is_hazard else total
+        least: Total = (self.floor + above_floor) * (1 - _ROUNDING)
+        return least
+
+    def most_total(self, loss: float) -> float:
+        """The greatest total that allows this loss."""
+        above_floor = loss * (1 + 2 * _ROUNDING) - self.floor
+        if not self.is_hazard:
+            return above_floor
+        return -math.log1p(-above_floor / (1 - self.floor)) if above_floor < 1 - self.floor else math.inf
 
 
 class CutBound:
-    """Holds for every design that has the anchor's links and more candidates, or fewer existing links."""
+    """Holds for every design that has the anchor's new links and more, and removes its links and more."""
 
-    def __init__(self, objective: Objective, anchor: Design) -> None:
+    def __init__(self, objective: Objective, anchor: Design, *, for_many_links: bool = False) -> None:
         problem = objective.problem
-        self.anchor = anchor
-        self._of_worst = problem.objective == "worst_connectivity"
+        self._anchor = anchor
         network = problem.build(anchor)
-        factors = objective.kept("groups", lambda: groups_of(problem))
+        factors = _factors(objective)
         chance = _chances(network, problem.objective, factors)
-        wanted = np.concatenate([groups.members.ravel() for groups in factors])
-        cuts = likeliest_cuts(
-            network, wanted, chance, work=_work(objective, anchor), candidates=len(problem.candidates)
-        )
-        self._floor, self._weights = 0.0, np.zeros(len(cuts.chance))
-        for number, groups in enumerate(factors):
-            floors = objective.kept(("floors", number), lambda: _floors(network, groups))  # noqa: B023
-            split_by, weights = weigh_cuts(cuts, chance, groups.members)
-            weights *= 1 - floors[:, None]
-            if self._of_worst:
-                worst = np.argsort(-floors - weights.sum(axis=1), kind="stable")[:_MOST_WORST_PAIRS]
-                self._worst_floor = float(floors.max())
-                self._pairs = floors[worst], split_by[worst], weights[worst]
-            # A product of scores loses a + b − ab, and the limit on a is greatest with no link added.
-            shares = groups.shares * max(0.0, 1 - self._floor - self._weights.sum())
-            self._floor += float(floors @ shares)
-            self._weights += self._by_cut(split_by, weights * shares[:, None])
-
+        wanted = np.concatenate([groups.members.ravel() for groups, _ in factors])
+        work = _work(objective, anchor)
+        cuts = likeliest_cuts(network, wanted, chance, work=work, candidates=len(problem.candidates))
         crosses = crossings(network, cuts, spans_of(objective))
-        failures = objective.kept(
-            "failures",
-            lambda: np.array([link_failure(link, problem.objective) for link in problem.candidates]),
-        )
-        self.cover = Cover.of(crosses, failures)
-        self.joins_parts = crosses[:, cuts.elements[:, 0] < 0].any(axis=1)  # by candidate
+        self.joins_parts = crosses[:, cuts.elements[:, 0] < 0].sum(axis=1) > 0  # by candidate
+        cover = Cover.of(crosses, objective.kept("failures", lambda: _failures(objective)))
+
+        self._pairs: _WorstPairs | None = None
+        none_down = float(np.prod(1 - cuts.chance))
+        if problem.objective == "worst_connectivity":
+            self._pairs = _WorstPairs.of(cuts, chance, *factors[0])
+            self._sum = CutSum(float(factors[0][1].max()), np.zeros(len(cuts.chance)), cover)
+        elif (
+            _is_one_group(factors) and not for_many_links and _PRODUCT_FORM[0] < none_down < _PRODUCT_FORM[1]
+        ):
+            self._sum = _hazards(cuts, chance, *factors[0], cover, none_down)
+        else:
+            self._sum = _disjoint_events(cuts, chance, factors, cover)
 
     @property
     def floor(self) -> float:
         """The loss from terminals that are themselves down."""
-        return self._worst_floor if self._of_worst else self._floor
+        return self._sum.floor
 
     def sums(self, design: Design, cutoff: float = math.inf) -> list[CutSum]:
         """Limits for the design and what is added to it. Each holds alone, and the first is the main one."""
-        uncrossed = np.ones(len(self._weights))
-        for candidate in set(design.added).difference(self.anchor.added):
-            uncrossed[self.cover.crossed_by(candidate)] *= self.cover.failure[candidate]
-        if not self._of_worst:
-            return [CutSum(self._floor, self._weights * uncrossed)]
-        floors, split_by, weights = self._pairs
-        weights = weights * uncrossed[split_by]
-        losses = floors + weights.sum(axis=1)
-        worst = np.argsort(-losses, kind="stable")
-
-        def mean_of(pairs: Ints) -> CutSum:
-            return CutSum(
-                float(floors[pairs].mean()), self._by_cut(split_by[pairs], weights[pairs]) / len(pairs)
-            )
-
-        # The worst pair loses at least the mean of any pairs.
-        too_bad = worst[losses[worst] > cutoff]
-        singly = [mean_of(worst[place : place + 1]) for place in range(min(len(worst), _WORST_PAIRS_SINGLY))]
-        return [mean_of(too_bad), *singly] if len(too_bad) > 1 else singly
+        cover = self._sum.cover
+        unmended = np.ones(len(self._sum.weights))
+        for candidate in set(design.added).difference(self._anchor.added):
+            unmended[cover.crossed_by(candidate)] *= cover.failure[candidate]
+        if self._pairs is not None:
+            return self._pairs.sums(cover, unmended, cutoff)
+        return [self._sum._replace(weights=self._sum.weights * unmended)]
 
     def with_each(self, design: Design, candidates: Ints) -> Floats:
         """A lower limit on the design's loss with each one of these candidates added."""
         limits = np.zeros(len(candidates))
-        for floor, weights in self.sums(design):
-            constant, gains = at_full_price(self.cover, candidates, weights)
-            limits = np.maximum(limits, floor * (1 - 1e-13) + constant - gains)
+        for cut_sum in self.sums(design):
+            constant, gains = at_full_price(cut_sum.cover, candidates, cut_sum.weights)
+            limits = np.maximum(limits, cut_sum.loss(constant - gains))
         return limits
-
-    def _by_cut(self, split_by: Ints, weights: Floats) -> Floats:
-        return np.bincount(split_by.ravel(), weights.ravel(), len(self._weights)).astype(np.float64)
 
 
 def cut_bound(objective: Objective, anchor: Design) -> CutBound | None:
     """The bound from this design's cuts, or None where no bound is valid for the objective."""
-    if not objective.kept("groups", lambda: groups_of(objective.problem)):
+    if not _factors(objective):
         return None
+    if anchor == Design():
+        return objective.kept("first cut bound", lambda: CutBound(objective, anchor))
     return objective.latest("cut bound", anchor, lambda: CutBound(objective, anchor))
 
 
 def least_loss(sums: Iterable[CutSum]) -> float:
     """With nothing more added."""
-    return max((floor + float(weights.sum()) for floor, weights in sums), default=0.0) * (1 - 1e-13)
+    return float(max(cut_sum.loss(float(cut_sum.weights.sum())) for cut_sum in sums))
 
 
 def spans_of(objective: Objective) -> Spans:
     return objective.kept("spans", lambda: Spans.of(objective.problem.candidates))
 
 
-def _chances(network: Network, objective: str, factors: list[Groups]) -> Floats:
+class _WorstPairs(NamedTuple):
+    """The pairs that lose most, each with its own cuts. The worst loses at least the mean of any of them."""
+
+    floors: Floats
+    cuts: Ints
+    weights: Floats
+
+    @classmethod
+    def of(cls, cuts: Cuts, chance: Floats, groups: Groups, floors: Floats) -> "_WorstPairs":
+        split_by, weights = weigh_cuts(cuts, chance, groups.members)
+        weights *= 1 - floors[:, None]
+        worst = np.argsort(-floors - weights.sum(axis=1), kind="stable")[:_MOST_WORST_PAIRS]
+        return cls(floors[worst], split_by[worst], weights[worst])
+
+    def sums(self, cover: Cover, unmended: Floats, cutoff: float) -> list[CutSum]:
+        weights = self.weights * unmended[self.cuts]
+        losses = self.floors + weights.sum(axis=1)
+        worst = np.argsort(-losses, kind="stable")
+        too_bad = worst[losses[worst] > cutoff]
+        chosen = [too_bad] if len(too_bad) > 1 else []
+        chosen += list(worst[:_WORST_PAIRS_SINGLY, None])
+        return [
+            CutSum(
+                float(self.floors[pairs].mean()),
+                _by_cut(self.cuts[pairs], weights[pairs], len(unmended)) / len(pairs),
+                cover,
+            )
+            for pairs in chosen
+        ]
+
+
+def _disjoint_events(
+    cuts: Cuts, chance: Floats, factors: list[tuple[Groups, Floats]], cover: Cover
+) -> CutSum:
+    floor, total = 0.0, np.zeros(len(cuts.chance))
+    for groups, floors in factors:
+        # A product of two scores loses a + b(1 − a), and the limit on a is greatest with no link added.
+        shares = groups.shares * max(0.0, 1 - floor - total.sum())
+        split_by, weights = weigh_cuts(cuts, chance, groups.members)
+        floor += float(floors @ shares)
+        total += _by_cut(split_by, weights * (shares * (1 - floors))[:, None], len(total))
+    return CutSum(floor, total, cover)
+
+
+def _hazards(
+    cuts: Cuts, chance: Floats, groups: Groups, floors: Floats, cover: Cover, none_down: float
+) -> CutSum:
+    """The product form. Where many bridges fail together, mending one leaves the others' loss whole."""
+    weights = _by_cut(*weigh_cuts(cuts, chance, groups.members, conditional=True), len(cuts.chance))
+    # A crossed cut also overlaps those that share its new links, and loses its weight rather than its hazard.
+    discount = none_down * (1 - weights.max())
+    return CutSum(
+        float(floors[0]), -np.log1p(-weights), cover._replace(failure=cover.failure * discount), True
+    )
+
+
+def _by_cut(split_by: Ints, weights: Floats, count: int) -> Floats:
+    return np.bincount(split_by.ravel(), weights.ravel(), count).astype(np.float64)
+
+
+def _factors(objective: Objective) -> list[tuple[Groups, Floats]]:
+    """The objective's groups, with the chance that each group has a terminal down."""
+    network = objective.problem.network
+
+    def floors(groups: Groups) -> Floats:
+        return np.array([connectivity.terminal_floor(network, group) for group in groups.members.tolist()])
+
+    return objective.kept("groups", lambda: [(each, floors(each)) for each in groups_of(objective.problem)])
+
+
+def _is_one_group(factors: list[tuple[Groups, Floats]]) -> bool:
+    return len(factors) == 1 and factors[0][0].shares.tolist() == [1.0]
+
+
+def _failures(objective: Objective) -> Floats:
+    problem = objective.problem
+    return np.array([link_failure(link, problem.objective) for link in problem.candidates], np.float64)
+
+
+def _chances(network: Network, objective: str, factors: list[tuple[Groups, Floats]]) -> Floats:
     structure = network.structure
     links = [link_failure(link, objective) for link in network.links]
     chance = np.concatenate((1 - structure.node_up, links, structure.risk_down))
-    if len(factors) == len(factors[0].members) == 1:
-        chance[factors[0].members[0]] = 0  # their failures are the floor, so cuts through them are no use
+    if _is_one_group(factors):
+        chance[factors[0][0].members[0]] = 0  # their failures are the floor, so cuts through them are no use
     return chance
-
-
-def _floors(network: Network, groups: Groups) -> Floats:
-    return np.array([connectivity.terminal_floor(network, members) for members in groups.members.tolist()])
 
 
 def _work(objective: Objective, anchor: Design) -> int:

@@ -16,7 +16,7 @@ INSIDE, OUTSIDE, DOWN = 1, 0, -1
 
 
 class Graph(NamedTuple):
-    """Node v's arcs are `arc_start[v] : arc_start[v + 1]`. Element e takes down `victims[victim_start[e] : …]`."""
+    """Node v's arcs begin at `arc_start[v]`, and what element e takes down at `victim_start[e]`."""
 
     arc_start: Ints
     arc_head: Ints

@@ -45,7 +45,7 @@ def likeliest_cuts(
 ) -> Cuts:
     """Cuts between wanted nodes by falling chance: those of at least `least`, or all that the work allows.
 
-    `chance` has each node's, link's and risk's probability of being down. The list is cut short to fit memory.
+    `chance` has each node's, link's and risk's probability of being down. A long list is cut short.
     """
     nodes = len(network.nodes)
     graph = _graph(network, wanted, chance)

@@ -12,6 +12,7 @@ from synth_evaluators.model.structure import Floats
 from ..objective import Objective
 from ..survival import fatal_cuts
 from .cut_bound import spans_of
+from .cut_kernel import OUTSIDE, Cuts
 from .cuts import crossings
 
 
@@ -20,7 +21,12 @@ class Needs(NamedTuple):
 
     crosses: NDArray[np.bool_]  # [candidate, cut]
     links: Floats  # how many must cross each cut
-    parts: int  # that hold terminals with nothing down; 0 when the terminals are joined
+    cuts: Cuts
+
+    @property
+    def apart(self) -> bool:
+        """Whether the terminals are apart with nothing down."""
+        return bool(self.cuts.elements[0, 0] < 0)
 
 
 def needs_of(
@@ -35,4 +41,17 @@ def needs_of(
     apart = cuts.elements[:, 0] < 0
     # One link out of a part could fail. So could one of its ends, leaving two of three terminals apart.
     twice = kind == "link" or (kind == "node" and len(set(terminals)) > 2)
-    return Needs(crossings(network, cuts, spans_of(objective)), 1.0 + apart * twice, int(apart.sum()))
+    return Needs(crossings(network, cuts, spans_of(objective)), np.where(apart & twice, 2.0, 1.0), cuts)
+
+
+def with_partitions(needs: Needs, terminals: Sequence[int]) -> tuple[NDArray[np.bool_], Floats]:
+    """The crossings and the needs, with one more for each failure that leaves k > 2 parts: k − 1 links."""
+    failures = needs.cuts.elements[:, 0]
+    crosses, links = [needs.crosses], [needs.links]
+    for failure in np.flatnonzero(np.bincount(failures + 1) > 1) - 1:
+        sides = failures == failure
+        unlisted_part = (needs.cuts.sides[sides][:, list(terminals)] == OUTSIDE).all(axis=0).any()
+        if (parts := sides.sum() + unlisted_part) > 2:
+            crosses.append(needs.crosses[:, sides].sum(axis=1, keepdims=True) > 0)
+            links.append(np.array([parts - 1.0]))
+    return np.hstack(crosses), np.concatenate(links)

@@ -16,7 +16,8 @@ from synth_evaluators.model.structure import Floats, Ints
 
 from .cuts import starts_of
 
-_FIRST_STEP, _LAST_STEP, _MOMENTUM, _CLIP = 1.0, 0.02, 0.5, 2.0
+_FIRST_STEP, _LAST_STEP = 1.0, 0.003  # in the logarithm of a price, for each crossing too many or too few
+_MOST_EXCESS = 3  # crossings that count in one step
 _TUNED_CUTS = 160
 _MOST_TUNING_WORK = 100_000_000
 _ROUNDING = 1e-13  # of the constant: the gains are subtracted from it, and can cancel nearly all of it
@@ -106,7 +107,7 @@ def _tune_in_place(
     cover: Cover, terms: _Terms, base_gains: Floats, knapsack: Knapsack, enough: float, rounds: int
 ) -> None:
     rounds = max(2, min(rounds, _MOST_TUNING_WORK // (int(cover.start[-1]) + 20 * len(base_gains))))
-    by_cut, by_candidate = np.zeros((3, len(terms.weight))), np.zeros((2, len(base_gains)))
+    by_cut, by_candidate = np.zeros((2, len(terms.weight))), np.zeros((2, len(base_gains)))
     _tune(
         cover,
         terms,
@@ -155,7 +156,7 @@ def _tune(
     by_candidate: Floats,
 ) -> None:
     """Lower the price of each cut that the best links cross too often, and raise the others'."""
-    shortage, trend, best_prices = by_cut[0], by_cut[1], by_cut[2]
+    shortage, best_prices = by_cut[0], by_cut[1]
     gains, ratios = by_candidate[0], by_candidate[1]
     for row in range(len(gains)):
         for entry in range(cover.start[row], cover.start[row + 1]):
@@ -181,9 +182,8 @@ def _tune(
                 best_prices[cut] = terms.price[cut]
             if best > enough:
                 break
-        for cut in range(len(trend)):
-            trend[cut] += _MOMENTUM * (shortage[cut] - trend[cut])
-            price = terms.price[cut] * math.exp(step * max(trend[cut], -_CLIP))
+        for cut in range(len(shortage)):
+            price = terms.price[cut] * math.exp(step * max(-_MOST_EXCESS, min(shortage[cut], _MOST_EXCESS)))
             terms.price[cut] = min(price, terms.weight[cut] * (1 - terms.least_failure[cut]))
         step *= slowing
     for cut in range(len(best_prices)):

@@ -24,16 +24,22 @@ class CutWeights(NamedTuple):
     weights: Floats  # likewise, and 0 past the group's last cut
 
 
-def weigh_cuts(cuts: Cuts, chance: Floats, groups: Ints) -> CutWeights:
-    """The weights given that a group's terminals, a row of `groups`, are themselves up."""
+def weigh_cuts(cuts: Cuts, chance: Floats, groups: Ints, *, conditional: bool = False) -> CutWeights:
+    """The weights given that a group's terminals, a row of `groups`, are themselves up.
+
+    A conditional weight is also given that no earlier cut is down. Only cuts that overlap it then lower it.
+    """
     width = min(len(cuts.chance), math.isqrt(_MOST_COMPARISONS // len(groups)))
     found = CutWeights(np.zeros((len(groups), width), np.int64), np.zeros((len(groups), width)))
-    _weigh(cuts, chance, groups, found, np.zeros(len(chance), np.int64), np.zeros(len(chance), np.int64))
+    _weigh(cuts, chance, groups, conditional, found, np.zeros((2, len(chance)), np.int64))
     return found
 
 
 @kernel
-def _weigh(cuts: Cuts, chance: Floats, groups: Ints, found: CutWeights, in_cut: Ints, known_up: Ints) -> None:
+def _weigh(
+    cuts: Cuts, chance: Floats, groups: Ints, conditional: bool, found: CutWeights, marks: Ints
+) -> None:
+    in_cut, known_up = marks[0], marks[1]
     stamp = 0
     for group in range(len(groups)):
         count = 0
@@ -48,7 +54,9 @@ def _weigh(cuts: Cuts, chance: Floats, groups: Ints, found: CutWeights, in_cut: 
                     in_cut[element] = stamp
             weight = cuts.chance[cut]
             for earlier in range(count):
-                weight *= _stays_up(cuts, found.cuts[group, earlier], chance, in_cut, known_up, stamp)
+                other = found.cuts[group, earlier]
+                if not conditional or _overlaps(cuts, other, in_cut, stamp):
+                    weight *= _stays_up(cuts, other, chance, in_cut, known_up, stamp)
             found.cuts[group, count] = cut
             found.weights[group, count] = weight
             count += 1
@@ -66,8 +74,17 @@ def _splits(cuts: Cuts, cut: int, groups: Ints, group: int) -> bool:
 
 
 @lean_subkernel
+def _overlaps(cuts: Cuts, earlier: int, in_cut: Ints, stamp: int) -> bool:
+    for position in range(MOST_ELEMENTS):
+        element = cuts.elements[earlier, position]
+        if element >= 0 and in_cut[element] == stamp:
+            return True
+    return False
+
+
+@lean_subkernel
 def _stays_up(cuts: Cuts, earlier: int, chance: Floats, in_cut: Ints, known_up: Ints, stamp: int) -> float:
-    """The chance that an earlier cut is not down too. One that an element known to be up rules out gives 1."""
+    """The chance that an earlier cut is not down too. It is 1 if an element is known to be up."""
     rest, left, last = 1.0, 0, -1
     for position in range(MOST_ELEMENTS):
         element = cuts.elements[earlier, position]

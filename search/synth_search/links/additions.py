@@ -14,6 +14,7 @@ from .moves import adding
 from .openings import loss_cutoff, openings, within_any
 
 FLOW_CANDIDATES_AT_ONCE = 32  # they are scored in turn, so this is a share of work for one worker
+WORTH_ONE_PASS = 24  # candidates; fewer are quicker one by one
 _MOST_WORST_PAIRS = 12
 
 
@@ -35,17 +36,24 @@ class Additions:
         self.least_losses = least_losses
         self.exact = exact
         self.costs = objective.problem.cost(design) + objective.costs[candidates]
-        self._scored: dict[int, Scored] = {}
+        self._scored: dict[int, Scored] = {}  # by candidate
+
+    def only(self, positions: Ints) -> "Additions":
+        candidates, limits = self.candidates[positions], self.least_losses[positions]
+        fewer = Additions(self.objective, self.design, candidates, limits, exact=self.exact)
+        fewer._scored = self._scored
+        return fewer
 
     def scored(self, position: int) -> Scored:
-        if position not in self._scored:
-            design = adding(self.design, self.candidates[position])
+        candidate = int(self.candidates[position])
+        if candidate not in self._scored:
+            design = adding(self.design, candidate)
             if self.exact:
                 loss = Loss.exactly(float(self.least_losses[position]))
-                self._scored[position] = Scored(design, loss, self.objective.problem.cost(design))
+                self._scored[candidate] = Scored(design, loss, self.objective.problem.cost(design))
             else:
-                self._scored[position] = self.objective.score(design)
-        return self._scored[position]
+                self._scored[candidate] = self.objective.score(design)
+        return self._scored[candidate]
 
     def offer_to(self, ranking: Ranking) -> None:
         """Offer those that could change the ranking, most promising first."""

@@ -18,14 +18,13 @@ from ..ranking import Ranking
 from ..run import Run
 from ..survival import survives
 from ..tree import Subtree, prove
-from .additions import FLOW_CANDIDATES_AT_ONCE, in_one_pass
+from .additions import FLOW_CANDIDATES_AT_ONCE, WORTH_ONE_PASS, in_one_pass
 from .moves import adding, removable, removing
 from .openings import loss_cutoff
 from .outlook import Outlook
 
 _BRANCHES = 6  # before the rest of a node is bounded afresh
 _LEAVES = 256
-_WORTH_ONE_PASS = 24  # last links; fewer are quicker one by one
 
 
 class _Node(NamedTuple):
@@ -66,7 +65,9 @@ def expand(
     problem = objective.problem
     node = _Node(*subtree.choices)
     design, allowed = node.design, _unpacked(node.allowed)
-    bound = cut_bound(objective, replace(design, added=node.anchor)) if len(allowed) else None
+    still_removing = len(design.removed) < problem.remove
+    uses_cuts = len(allowed) or (still_removing and not objective.monotone)
+    bound = cut_bound(objective, replace(design, added=node.anchor)) if uses_cuts else None
     outlook = Outlook(objective, ranking, design, allowed, bound) if len(allowed) else None
     own_loss = max(subtree.least_loss, least_loss(bound.sums(design)) if bound else 0.0)
     root_matters = (
@@ -74,23 +75,23 @@ def expand(
         and objective.worth_finding(ranking, own_loss, problem.cost(design))
         and survives(problem, design)
     )
-    if len(design.removed) < problem.remove:
-        if outlook is not None and len(outlook.allowed):
-            lowest = min(own_loss, outlook.least_loss.min())
-            node = node._replace(allowed=_packed(objective, outlook.allowed))
-            return _remove_one(objective, ranking, node.within(subtree, lowest))
-        return (
-            _remove_one(objective, ranking, node._replace(allowed="").within(subtree, own_loss))
-            if root_matters
-            else []
+    if outlook is not None and not len(outlook.allowed):
+        outlook = None
+    if still_removing and outlook is not None:
+        narrowed = node._replace(allowed=_packed(objective, outlook.allowed))
+        return _remove_one(
+            objective, ranking, narrowed.within(subtree, min(own_loss, outlook.least_loss.min()))
         )
+    if still_removing:
+        removals_only = node._replace(allowed="").within(subtree, own_loss)
+        return _remove_one(objective, ranking, removals_only) if root_matters else []
     if root_matters and defer is not None:
         defer(design, own_loss)
     elif root_matters:
         scored = objective.score(design, loss_cutoff(problem, ranking))
         if scored.loss.low < math.inf:
             objective.offer(ranking, scored)
-    if outlook is None or not len(outlook.allowed):
+    if outlook is None:
         return []
     if outlook.links_left == 1:
         return _add_the_last(objective, ranking, subtree, outlook)
@@ -163,7 +164,7 @@ def _add_the_last(
     order = np.argsort(losses, kind="stable")
     together = order if objective.monotone else order[:FLOW_CANDIDATES_AT_ONCE]
     additions = None
-    if objective.problem.stations is None and len(order) >= (_WORTH_ONE_PASS if objective.monotone else 2):
+    if objective.problem.stations is None and len(order) >= (WORTH_ONE_PASS if objective.monotone else 2):
         additions = in_one_pass(objective, node.design, candidates[together], ranking)
     if additions is not None and additions.exact:
         additions.offer_to(ranking)

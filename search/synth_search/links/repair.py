@@ -66,7 +66,7 @@ def _covered(
         # Among equals, spread the links out: a path closes into a ring with one more, and a star does not.
         crowding = (degrees[spans.source[useful]] + degrees[spans.target[useful]]) * (prices.max() or 1.0)
         best = useful[((unpaid[useful] + _TIE_BREAK * crowding) / met[useful]).argmin()]
-        if needs.parts:
+        if needs.apart:
             # Parts grow toward each other at an equal pace, so two terminals get their shortest path.
             unpaid = np.maximum(0, unpaid - met * unpaid[best] / met[best])
         degrees[[spans.source[best], spans.target[best]]] += 1

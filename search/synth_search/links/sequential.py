@@ -6,14 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from synth_evaluators.model import Design
+from synth_evaluators.scores import TERMINAL_SCORES
 
 from ..obstacles import require_reachable
-from ..ranking import Scored
+from ..ranking import Scored, compare_values
 from ..run import Run
 from ..survival import survives
 from .moves import addable, removable, removing
 from .stages import best_addition, best_removal
-from .stalls import past_a_stall
+from .stalls import parts_of, past_a_stall
 
 
 class Rules(NamedTuple):
@@ -25,6 +26,7 @@ class Rules(NamedTuple):
 def greedy(run: Run) -> None:
     require_reachable(run.objective)
     carry_on(run, Design(), run.findings.stages, "Greedy", Rules(run.problem.stage_size))
+    _explain_parts(run)
 
 
 def greedy_from(run: Run, start: Design, label: str) -> list[Scored]:
@@ -65,19 +67,28 @@ def _next_stage(run: Run, current: Scored, label: str, rules: Rules) -> Scored |
 
 
 def _made_to_survive(run: Run, current: Scored, label: str, barred: Collection[int]) -> Scored | None:
-    """By the best link that does it alone, when the objective comes first, and otherwise by few or cheap ones."""
+    """By the best link that does it alone if the objective comes first, or else by few or cheap ones."""
     from ..bounds.needs import needs_of
     from .repair import repaired
 
     problem, design = run.problem, current.design
     terminals = problem.settings.terminals_of(problem.network)
     needs = needs_of(run.objective, design, terminals, problem.survive)
-    if needs is not None and not needs.parts and not problem.seeks_cheapest:
+    if needs is not None and not needs.apart and not problem.seeks_cheapest:
         too_little = np.flatnonzero(~needs.crosses.all(axis=1)).tolist()
         if following := best_addition(run, current, 1, [*barred, *too_little], label):
             return following
     survivor = repaired(run.objective, design, terminals, problem.survive, barred)
     return None if survivor is None else run.objective.score(survivor)
+
+
+def _explain_parts(run: Run) -> None:
+    problem, best = run.problem, run.ranking.best[:1]
+    if problem.objective in TERMINAL_SCORES and best and compare_values(best[0].loss.low, 1.0) == 0:
+        part_of = parts_of(problem.network)
+        parts = len({part_of[terminal] for terminal in problem.settings.terminals_of(problem.network)})
+        if parts > 1:
+            run.note(f"The terminals lie in {parts:,} separate parts: the score is 0 until links join them.")
 
 
 def _quick_removal(run: Run, start: Design) -> Design:

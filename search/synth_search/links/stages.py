@@ -10,18 +10,22 @@ import numpy as np
 
 from synth_evaluators.model import Design, Loss
 from synth_evaluators.model.structure import Floats, Ints
+from synth_evaluators.scores import TERMINAL_SCORES
 
 from ..objective import Objective
 from ..problem import Problem
 from ..ranking import TIE, Ranking, Scored, compare_designs, compare_losses, compare_values
 from ..run import Run
 from ..survival import survives
-from .additions import FLOW_CANDIDATES_AT_ONCE, Additions, in_one_pass
+from .additions import FLOW_CANDIDATES_AT_ONCE, WORTH_ONE_PASS, Additions, in_one_pass
 from .moves import addable, adding, removable, removing
-
+from .openings import openings, within_any
 
 MOST_SCORED_SINGLY = 64
 _ITEMS_AT_ONCE = 2000
+
+# Candidates times nodes, from which one pass over all the candidates costs more than the cut bound.
+_SCREENED_FOR_TERMINALS, _SCREENED_FOR_PAIRS = 1_000_000, 5_000
 
 _by_loss = cmp_to_key(partial(compare_designs, cheapest=False))
 
@@ -49,8 +53,8 @@ def best_addition(run: Run, origin: Scored, size: int, barred: Collection[int], 
             best = _preferred(run.problem, origin, best, choice)
             if shortened:
                 run.note(
-                    "The network is too wide to score all candidates in one pass, so each greedy stage "
-                    f"chose among the {MOST_SCORED_SINGLY} that its cuts favour."
+                    "The candidates could not all be scored in one pass, so each greedy stage "
+                    f"chose among the {MOST_SCORED_SINGLY} that the cut bound favours."
                 )
     return best
 
@@ -103,31 +107,51 @@ def _extend(objective: Objective, extension: _Extension) -> tuple[Scored | None,
     """Greedy's choice among the designs, those that could be ranked, and whether some were passed over."""
     problem = objective.problem
     origin, design, candidates = extension
-    by_loss_alone = not (_goes_by_cost(problem) or problem.curve or problem.survive)
-    additions = in_one_pass(objective, design, candidates, keep=problem.top if by_loss_alone else None)
-    shortened = False
-    if additions is None:
-        additions = _by_cuts(objective, extension)
-        shortened = len(additions.candidates) < len(candidates)
     ranking = Ranking(problem.top, problem.seeks_cheapest, problem.curve)
+    screened = (
+        _screened(objective, extension, ranking) if _is_worth_screening(objective, candidates) else None
+    )
+    additions = None
+    if screened is None or len(screened.candidates) >= WORTH_ONE_PASS:
+        by_loss_alone = not (_goes_by_cost(problem) or problem.curve or problem.survive)
+        hopeful = candidates if screened is None else screened.candidates
+        additions = in_one_pass(objective, design, hopeful, keep=problem.top if by_loss_alone else None)
+    shortened = False
+    if additions is None and objective.monotone:
+        screened = screened or _screened(objective, extension, ranking)
+        shortened = len(screened.candidates) > MOST_SCORED_SINGLY
+        additions = screened.only(np.arange(len(screened.candidates))[:MOST_SCORED_SINGLY])
+    elif additions is None:
+        additions = Additions(objective, design, candidates, np.zeros(len(candidates)))
     additions.offer_to(ranking)
     return _choice(origin, additions), ranking.designs(), shortened
 
 
-def _by_cuts(objective: Objective, extension: _Extension) -> Additions:
-    """The most promising additions by the cut bound, to be scored one by one."""
-    from ..bounds.cut_bound import CutBound
+def _is_worth_screening(objective: Objective, candidates: Ints) -> bool:
+    problem = objective.problem
+    least = _SCREENED_FOR_TERMINALS if problem.objective in TERMINAL_SCORES else _SCREENED_FOR_PAIRS
+    return objective.monotone and len(candidates) * len(problem.network.nodes) >= least
 
+
+def _screened(objective: Objective, extension: _Extension, ranking: Ranking) -> Additions:
+    """The additions that the cut bound does not rule out once a few are scored, most promising first."""
+    from ..bounds.cut_bound import cut_bound
+
+    problem = objective.problem
     origin, design, candidates = extension
-    if not objective.monotone:
-        return Additions(objective, design, candidates, np.zeros(len(candidates)))
-    limits = CutBound(objective, design).with_each(design, candidates)
-    costs = objective.problem.cost(design) + objective.costs[candidates]
-    # The bound leaves out a share of every loss, which must not count as a gain.
-    unseen = origin.loss.value - limits.max()
-    promising = np.argsort(-_merits(objective.problem, origin, limits + unseen, costs), kind="stable")
-    kept = promising[:MOST_SCORED_SINGLY]
-    return Additions(objective, design, candidates[kept], limits[kept])
+    bound = cut_bound(objective, Design(removed=design.removed))
+    limits = np.zeros(len(candidates)) if bound is None else bound.with_each(design, candidates)
+    additions = Additions(objective, design, candidates, limits)
+    # The bound leaves out a share of every loss, which must not count as promise.
+    estimates = limits + origin.loss.value - limits.max()
+    promising = np.argsort(-_merits(problem, origin, estimates, additions.costs), kind="stable")
+    best = None
+    for position in {*promising[:2].tolist(), *np.argsort(limits, kind="stable")[: problem.top].tolist()}:
+        objective.offer(ranking, additions.scored(position))
+        best = _preferred(problem, origin, best, additions.scored(position))
+    could_win = _merits(problem, origin, limits, additions.costs) >= _merit_to_reach(problem, origin, best)
+    hopeful = could_win | within_any(openings(problem, ranking), limits, additions.costs)
+    return additions.only(promising[hopeful[promising]])
 
 
 def _choice(origin: Scored, additions: Additions) -> Scored | None:
@@ -135,14 +159,20 @@ def _choice(origin: Scored, additions: Additions) -> Scored | None:
     losses = additions.least_losses
     hopeful = np.flatnonzero(losses < origin.loss.low * (1 - TIE / 2))
     merits = _merits(problem, origin, losses[hopeful], additions.costs[hopeful])
-    best, to_reach = None, -math.inf
+    best = None
     for place in np.argsort(-merits, kind="stable"):
-        if merits[place] < to_reach:
+        if merits[place] < _merit_to_reach(problem, origin, best):
             break
         best = _preferred(problem, origin, best, additions.scored(int(hopeful[place])))
-        if best is not None:
-            to_reach = _merit(problem, origin, best.loss.high * (1 + 2 * TIE), best.cost * (1 + 2 * TIE))
     return best
+
+
+def _merit_to_reach(problem: Problem, origin: Scored, best: Scored | None) -> float:
+    """Anything less neither beats nor ties with the best."""
+    if best is None:
+        return -math.inf
+    cost = origin.cost + (best.cost - origin.cost) * (1 + 2 * TIE)
+    return _merit(problem, origin, best.loss.high * (1 + 2 * TIE), cost)
 
 
 def _preferred(problem: Problem, origin: Scored, best: Scored | None, rival: Scored | None) -> Scored | None:
@@ -167,7 +197,9 @@ def _merits(problem: Problem, origin: Scored, losses: Floats, costs: Floats) -> 
     if not _goes_by_cost(problem):
         return -losses
     extra = costs - origin.cost
-    return np.divide(origin.loss.value - losses, extra, out=np.full(len(losses), math.inf), where=extra > 0)
+    ratios = np.full(len(losses), math.inf)
+    np.divide(origin.loss.value - losses, extra, out=ratios, where=extra > 0)
+    return ratios
 
 
 def _merit(problem: Problem, origin: Scored, loss: float, cost: float) -> float:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from synth_evaluators import connectivity
-from synth_evaluators.model import Demand, Design, LimitError
+from synth_evaluators.model import Demand, Design, LimitError, Network
 from synth_evaluators.scores import TERMINAL_SCORES
 
 from ..objective import Objective
@@ -53,6 +53,16 @@ def levelling(objective: Objective, design: Design, barred: Collection[int] = ()
         yield design
 
 
+def parts_of(network: Network) -> list[int]:
+    """A number for each node, the same for those that links join."""
+    from networkx.utils import UnionFind
+
+    parts = UnionFind()
+    for link in network.links:
+        parts.union(link.source, link.target)
+    return [parts[node] for node in range(len(network.nodes))]
+
+
 def _attempts(objective: Objective, current: Scored, barred: Collection[int]) -> Iterator[Design]:
     from .repair import repaired
 
@@ -66,13 +76,9 @@ def _attempts(objective: Objective, current: Scored, barred: Collection[int]) ->
 
 def _to_be_joined(objective: Objective, design: Design) -> list[Sequence[int]]:
     """All the nodes that the objective cares about, and then the heaviest pairs, where they are apart."""
-    from networkx.utils import UnionFind
-
     problem = objective.problem
     network = problem.build(design)
-    parts = UnionFind()
-    for link in network.links:
-        parts.union(link.source, link.target)
+    parts = parts_of(network)
     groups: list[Sequence[int]] = [problem.settings.terminals_of(network)]
     if problem.objective not in TERMINAL_SCORES:
         pairs, shares = connectivity.demand_pairs(network)

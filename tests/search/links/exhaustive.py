@@ -6,6 +6,7 @@ from functools import cmp_to_key, partial
 from itertools import combinations
 
 import networkx
+from hypothesis import settings
 
 from synth_evaluators import stack
 from synth_evaluators.model import Design, Settings
@@ -13,6 +14,11 @@ from synth_evaluators.scores import CONNECTIVITY_SCORES, MANAGEMENT_SCORES
 from synth_search.problem import Problem
 from synth_search.ranking import Scored, compare_designs, compare_losses
 from tests.networks import random_network
+
+
+def examples(share):
+    """That share of the profile's number of examples: each one here is a whole search."""
+    return settings(max_examples=max(1, int(settings.default.max_examples * share)))
 
 
 def random_problem(seed, objective, candidates=6):
@@ -103,6 +109,10 @@ def every_design(problem):
         if problem.cost(design) <= problem.most_cost
         and (problem.survive is None or survives(problem, design))
     ]
+
+
+def designs_of(ranking):
+    return [scored.design for scored in ranking]
 
 
 def in_order(designs, *, cheapest):

@@ -1,0 +1,77 @@
+from dataclasses import replace
+
+import pytest
+from hypothesis import given
+
+import synth
+from synth_evaluators.model import Design, UnreachableError
+from synth_search.links import greedy, improve, local, neighbourhood
+from synth_search.ranking import compare_losses
+from synth_search.run import Run
+from tests.networks import example, path, ring, seeds
+from tests.search.links.exhaustive import designs_of, every_design, examples, random_problem, ranked
+
+
+@pytest.mark.parametrize(("network", "add", "best"), [(path(7), 2, 0.92470734), (ring(8), 4, 0.99074419866)])
+def test_local_search_finds_the_best_design_without_claiming_it(network, add, best):
+    result = synth.optimize(network, add=add, strategy="local")
+    assert result.designs[0].scores.connectivity == pytest.approx(best, abs=5e-9)
+    assert not result.optimal
+
+
+def test_restarts_find_links_that_raise_q_only_together():
+    network = replace(example("managed"), routes=())
+    results = (synth.optimize(network, add=3, strategy="local", seed=seed) for seed in range(4))
+    assert any(result.designs[0].scores.q == pytest.approx(0.24875507, abs=5e-9) for result in results)
+
+
+def test_a_seed_repeats_its_search_and_another_does_not():
+    first, again, other = (
+        synth.optimize(path(11), add=4, top=20, strategy="local", seed=seed, workers=1).to_dict()
+        for seed in (1, 1, 2)
+    )
+    assert first == again != other
+
+
+@pytest.mark.parametrize("objective", ["connectivity", "worst_connectivity", "q"])
+@examples(0.2)
+@given(seeds)
+def test_every_design_from_greedy_and_local_search_meets_the_request(objective, seed):
+    problem = random_problem(seed, objective)
+    allowed = designs_of(ranked(problem, every_design(problem)))
+    run = Run(problem)
+    try:
+        greedy(run)
+    except UnreachableError:
+        assert not allowed
+        return
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(neighbourhood, "PATIENCE", 2)
+        local(run)
+    assert set(designs_of(run.ranking.best)) <= set(allowed)
+
+
+@examples(0.3)
+@given(seeds)
+def test_no_single_add_drop_or_swap_improves_a_local_optimum(seed):
+    options = {"add": 3, "budget": None, "target_loss": None, "remove": 0, "survive": None}
+    problem = replace(random_problem(seed, "q"), **options)
+    run = Run(problem)
+    found = improve(run, run.consider(Design((0, 1))), "test")
+    chosen = set(found.design.added)
+    for other in every_design(problem):
+        if len(chosen - set(other.design.added)) <= 1 and len(set(other.design.added) - chosen) <= 1:
+            assert compare_losses(other.loss, found.loss) >= 0
+
+
+def test_auto_does_no_local_search_when_the_proof_is_quick(monkeypatch):
+    monkeypatch.setattr("synth_search.links.local", lambda run: pytest.fail("local search ran"))
+    assert synth.optimize(example("ring"), add=3).optimal
+
+
+def test_auto_takes_up_a_proof_again_after_local_search(monkeypatch):
+    searched = []
+    monkeypatch.setattr("synth_search.strategies._FIRST_PROOF_SECONDS", 0)
+    monkeypatch.setattr("synth_search.links.local", searched.append)
+    assert synth.optimize(example("ring"), add=3).optimal
+    assert len(searched) == 1
