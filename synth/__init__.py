@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from .api.optimize import optimize
     from .api.protect import protect
     from .api.rank import rank
+    from .api.route import route
     from .api.starter import example, schema
 
 _HOMES = {
@@ -35,6 +36,7 @@ _HOMES = {
     "optimize": ".api.optimize",
     "protect": ".api.protect",
     "rank": ".api.rank",
+    "route": ".api.route",
     "save": ".api.load",
     "schema": ".api.starter",
     "to_networkx": ".api.load",
@@ -56,6 +58,7 @@ __all__ = [
     "optimize",
     "protect",
     "rank",
+    "route",
     "save",
     "schema",
     "to_networkx",

@@ -34,6 +34,8 @@ class Findings:
     bound: float | None = None  # no design has a lower loss, or cost when the cheapest is sought
     proved: bool = False  # the ranking is the true one
     solver_proof: SolverProof | None = None
+    # Where `auto` may buy modules: its designs that do, which the searches and proofs on links never see.
+    with_modules: list[Scored] | None = None
     notes: list[str] = field(default_factory=list)  # for the result's assumptions
     resume: dict[str, Any] = field(default_factory=dict)  # each strategy's own place, under its name
 
@@ -51,7 +53,7 @@ class Run:
         self.findings = Findings(Ranking(problem.top, problem.seeks_cheapest, problem.curve))
         self.executor: Executor = SerialExecutor(self.objective)
         self.save_point: Callable[[], None] = lambda: None  # call wherever `findings` is consistent
-        self.export_model: Callable[[Any], None] = lambda model: None  # the caller writes any file
+        self.export_model: Callable[[Any], None] | None = None  # the caller writes any file
 
     @property
     def ranking(self) -> Ranking:

@@ -28,7 +28,7 @@ class Equipment:
     workers: int | None = 1  # None is every allowed core, once the search proves long
     scheduler: Any = None  # a Dask address or client
     storage: Storage | None = None  # for the checkpoint
-    export_model: Callable[[Any], None] = lambda model: None
+    export_model: Callable[[Any], None] | None = None
 
 
 _NO_EQUIPMENT = Equipment()
@@ -68,7 +68,7 @@ def solve(
 
     run = Run(problem)
     started = watch.clock()
-    unchanged, competes = _unchanged(run)
+    unchanged, competes = _unchanged(run, strategy)
     run.export_model = equipment.export_model
     checkpoint = None if equipment.storage is None else Checkpoint(run, strategy, equipment.storage)
     with executor_for(run.objective, equipment.workers, equipment.scheduler) as run.executor:
@@ -87,6 +87,8 @@ def solve(
     # A search that was cut short may be between two save points, where its state is not whole.
     if checkpoint is not None and stopped in ("proved", "finished"):
         checkpoint.save()
+    if run.findings.with_modules is not None:
+        stopped = _rank_module_designs(run, stopped)
     if not run.ranking.best:
         raise no_design_error(run, stopped)
 
@@ -105,14 +107,23 @@ def solve(
     )
 
 
-def _unchanged(run: Run) -> tuple[Design, bool]:
-    """The baseline, and whether its stations are what the request asks for."""
+def _unchanged(run: Run, strategy: str) -> tuple[Design, bool]:
+    """The baseline, and whether it competes."""
     if run.problem.stations is None:
-        return Design(), True
+        return Design(), strategy != "ilp"  # the ILP has its own rules for that
     from .stations import baseline_design, meets_request
 
     design = baseline_design(run.problem, run.note)
     return design, meets_request(run.problem, design)
+
+
+def _rank_module_designs(run: Run, stopped: str) -> str:
+    """What was proved holds for links alone, so it no longer counts once modules can be bought."""
+    for scored in run.findings.with_modules or ():
+        run.offer(scored)
+    run.findings.proved, run.findings.bound = False, None
+    run.note("Modules are bought only as the ILP proposes them, so no design is proved optimal.")
+    return "finished" if stopped == "proved" else stopped
 
 
 def _search(run: Run, strategy: str) -> str:

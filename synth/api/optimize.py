@@ -12,6 +12,7 @@ from .. import checks
 from ..options import Options, Source
 from ..results import Path
 from .checkpoint_file import CheckpointFile
+from .model_file import model_writer
 from .optimize_result import OptimizeResult, result_of
 from .problem import Changes, problem_for, routing_model
 from .request import prepare
@@ -61,6 +62,8 @@ def optimize(
     require_choice("--strategy", strategy, STRATEGIES)
     if strategy != "ilp":
         _refuse_ilp_options(keywords)
+    elif stations is not None:
+        _refuse_routing_options(keywords)
     if time_limit is not None:
         time_limit = checks.number("--time-limit", time_limit, positive=True)
     elif strategy == "auto":
@@ -88,6 +91,7 @@ def optimize(
         workers=None if workers is None else checks.whole_number("--workers", workers, 1),
         scheduler=scheduler,
         storage=None if checkpoint is None else CheckpointFile(checkpoint),
+        export_model=model_writer(export_model),
     )
     outcome = solve(problem, strategy, scores=request.scores, time_limit=time_limit, equipment=equipment)
     if output is not None:
@@ -104,3 +108,10 @@ def _refuse_ilp_options(keywords: dict[str, object]) -> None:
         if keywords[name]:
             option = "--" + name.replace("_", "-")
             raise InputError("only the ILP can honour it", "Give --strategy ilp too", place=option)
+
+
+def _refuse_routing_options(keywords: dict[str, object]) -> None:
+    for name in ("split", "backup", "max_utilization"):
+        if keywords[name]:
+            remedy = "Place the stations first, then run `synth route` on the saved design"
+            raise InputError("the station model routes nothing", remedy, place="--" + name.replace("_", "-"))

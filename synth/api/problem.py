@@ -13,10 +13,12 @@ from synth_evaluators.scores import (
     missing_for,
 )
 from synth_search.candidates import candidate_links, no_candidate_error
+from synth_search.ilp import auto_buys_modules
 from synth_search.problem import Problem, RoutingModel, StationRequest
 from synth_search.survival import SURVIVABLE
 
 from .. import checks
+from .ilp_problem import ilp_problem
 from .request import Request
 
 _BLIND_TO_STATIONS = (*CONNECTIVITY_SCORES, "w_str", "q_ikc")
@@ -62,8 +64,11 @@ def problem_for(
     notes = []
     if problem.survive == "risk" and not network.risks:
         notes.append("The network names no risk, so --survive risk asks only that the terminals be joined.")
+    if strategy == "ilp":
+        problem, ilp_notes = ilp_problem(problem, _length_limit(changes.max_length))
+        return problem, notes + ilp_notes
     link_options = (changes.add, changes.budget, changes.target, changes.survive)
-    if all(option is None for option in link_options) and (strategy != "ilp" or stations is not None):
+    if all(option is None for option in link_options):
         if stations is None and not problem.remove:
             raise InputError(
                 "there is nothing to change",
@@ -73,7 +78,7 @@ def problem_for(
     if problem.add == 0:
         return problem, notes
     candidates, candidate_notes = candidate_links(network, _length_limit(changes.max_length))
-    buys_capacity = strategy == "ilp" and any(link.modules for link in network.links)
+    buys_capacity = strategy == "auto" and auto_buys_modules(problem)
     if not candidates and not buys_capacity and (stations is None or problem.add is not None):
         raise no_candidate_error(network)
     return replace(problem, candidates=candidates), notes + candidate_notes

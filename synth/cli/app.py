@@ -12,6 +12,7 @@ from .files import convert, example, networks, schema
 from .optimize import optimize
 from .protect import protect
 from .rank import rank
+from .route import route
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -47,6 +48,7 @@ for command in (
     evaluate,
     optimize,
     rank,
+    route,
     analyze,
     protect,
     convert,

@@ -7,6 +7,7 @@ from synth_search.problem import Problem
 from .. import figures
 from ..api.optimize_result import OptimizeResult, upgraded_links
 from . import scores
+from .solver import proof_in_words
 
 _LINKS_NAMED = 3
 _STOPS = {"time limit": "The search reached its time limit", "interrupted": "The search was interrupted"}
@@ -35,6 +36,11 @@ def certainty(result: OptimizeResult) -> str:
     opening = f"The objective is {scores.label(problem.objective)}."
     if result.optimal:
         return f"{opening} The best design is proved optimal."
+    if result.solver_proof is not None:
+        order = "by cost, then by that score" if problem.seeks_cheapest else "by that score"
+        proof = proof_in_words(result.solver_proof)
+        stop = f" {_STOPS[result.stopped]}." if result.stopped in _STOPS else ""
+        return f"{proof}{stop} {opening} The designs are ranked {order}, of which nothing is proved."
     unproved = "not proved optimal"
     if result.stopped in _STOPS:
         unproved = f"{_STOPS[result.stopped]}, so this is the best so far, and {unproved}"

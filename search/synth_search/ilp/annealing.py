@@ -1,0 +1,166 @@
+"""Improving a plan by simulated annealing on a pool of routes. Overload is allowed at a rising price."""
+
+import statistics
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import accumulate
+
+import numpy as np
+
+from synth_evaluators import watch
+from synth_evaluators.flows import Flow
+
+from .annealing_kernel import Capacities, Draws, Options, anneal
+from .goals import Cost, Goal, Hazard, LeftOut
+from .greedy import arc_hazard
+from .instance import Instance
+from .ledger import Ledger
+from .market import by_value
+from .plan import Path, Plan, Share, Shares
+from .route_pool import RoutePool
+
+Option = dict[int, tuple[Path, ...]]  # the paths of each of a mover's flows; none when it is left out
+
+_STAGES = 60
+_MOVES_PER_MOVER = 60_000
+_MOST_MOVES = 6_000_000
+# The temperature, and the penalty for overload, in the price of a typical flow on a typical arc.
+_FIRST_STAGE, _LAST_STAGE = (1.0, 0.5), (0.02, 50.0)
+# Shares of an arc's price that a route pays in any case: a short one leaves room for others.
+_SPARING_TRAFFIC, _SPARING_COST = 0.02, 0.3
+
+
+def annealed(instance: Instance, pool: RoutePool, plan: Plan, goal: Goal, rng: np.random.Generator) -> Plan:
+    """A wish, which may still overload. It has the plan's links, and for `Cost` the modules that it needs."""
+    prices = _arc_prices(instance, plan, goal)
+    pool.explore([index for index in goal.flows if plan.shares[index] or _may_drop(goal, index)], prices)
+    pool.learn(plan)
+    movers = list(_movers(instance, pool, plan, goal))
+    if not movers or not prices:
+        return plan
+    options = [option for mover in movers for option in mover]
+    arrays = _option_arrays(instance, movers, [_cost(instance, goal, prices, option) for option in options])
+    capacities = _capacities(instance, plan, growing=isinstance(goal, Cost))
+    rate = statistics.fmean(sum(instance.flows[index].rate for index in mover[0]) for mover in movers)
+    shares: list[Shares] = [() if index in goal.flows else each for index, each in enumerate(plan.shares)]
+    for chosen in _cooled(arrays, capacities, statistics.fmean(prices.values()), rate, rng):
+        for index, paths in options[chosen].items():
+            shares[index] = (Share(instance.flows[index].rate, paths),) if paths else ()
+    if not isinstance(goal, Cost):
+        return Plan(tuple(shares), plan.purchase)
+    return Plan(tuple(shares), Ledger.of(instance, Plan(tuple(shares), plan.purchase)).refitted())
+
+
+def _cooled(
+    options: Options, capacities: Capacities, price: float, rate: float, rng: np.random.Generator
+) -> list[int]:
+    chosen, loads = options.start[:-1].copy(), np.zeros(len(capacities.limit))
+    for option in chosen:
+        first = slice(options.load_start[option], options.load_start[option + 1])
+        loads[options.load_row[first]] += options.load_rate[first]
+    moves = min(_MOST_MOVES, _MOVES_PER_MOVER * len(chosen)) // _STAGES
+    for temperature, penalty in np.geomspace(_FIRST_STAGE, _LAST_STAGE, _STAGES):
+        watch.check_time()
+        allowances = rng.exponential(temperature * price * rate, moves)
+        draws = Draws(rng.integers(len(chosen), size=moves), rng.random(moves), allowances)
+        anneal(options, capacities, draws, float(penalty * price), chosen, loads)
+    return [int(option) for option in chosen]
+
+
+def _may_drop(goal: Goal, index: int) -> bool:
+    return isinstance(goal, LeftOut) and index >= goal.members[0]
+
+
+def _arc_prices(instance: Instance, plan: Plan, goal: Goal) -> dict[int, float]:
+    """About what a unit of rate adds to the goal on each arc that the plan has."""
+    arcs = [arc for arc in instance.arcs if arc // 2 not in plan.purchase.absent]
+    if isinstance(goal, LeftOut):
+        return dict.fromkeys(arcs, 1.0)
+    if isinstance(goal, Hazard):
+        return {arc: arc_hazard(instance, arc) for arc in arcs}
+    best = {arc: by_value(instance.modules(arc // 2))[:1] for arc in arcs}
+    prices = {arc: module.cost / module.capacity for arc in arcs for _, module in best[arc] if module.cost}
+    return dict.fromkeys(arcs, min(prices.values()) / 2) | prices if prices else {}
+
+
+def _movers(instance: Instance, pool: RoutePool, plan: Plan, goal: Goal) -> Iterator[list[Option]]:
+    """A module serves both ways, so for `Cost` a flow and its way back move as one."""
+    waiting: dict[Flow, list[int]] = defaultdict(list)  # flows, by the way back that they would pair with
+    for index in goal.flows:
+        flow = instance.flows[index]
+        routes = pool.of(index, plan.purchase.absent)
+        if _may_drop(goal, index):
+            yield [*({index: paths} for paths in routes), {index: ()}]
+        elif plan.shares[index] and not isinstance(goal, Cost):
+            yield [{index: paths} for paths in routes]
+        elif plan.shares[index] and not waiting[flow]:
+            pins = flow.pins and tuple(pin.reversed() for pin in flow.pins)
+            waiting[flow._replace(source=flow.target, target=flow.source, pins=pins)].append(index)
+        elif plan.shares[index]:
+            yield from _paired(instance, pool, plan, index, waiting[flow].pop())
+    for index in (index for unpaired in waiting.values() for index in unpaired):
+        yield [{index: paths} for paths in pool.of(index, plan.purchase.absent)]
+
+
+def _paired(instance: Instance, pool: RoutePool, plan: Plan, index: int, partner: int) -> list[list[Option]]:
+    alone = [[{each: paths} for paths in pool.of(each, plan.purchase.absent)] for each in (index, partner)]
+    together = []
+    for option in alone[0]:
+        back = tuple(tuple(arc ^ 1 for arc in reversed(path)) for path in option[index])
+        if instance.allows(instance.flows[partner], back):
+            together.append(option | {partner: back})
+    return [together] if len(together) == len(alone[0]) else alone
+
+
+def _cost(instance: Instance, goal: Goal, prices: dict[int, float], option: Option) -> float:
+    cost = 0.0
+    for index, paths in option.items():
+        flow = instance.flows[index]
+        if isinstance(goal, Hazard):
+            cost += flow.rate * sum(instance.hazard(flow, path) for path in paths)
+        else:
+            sparing = _SPARING_COST if isinstance(goal, Cost) else _SPARING_TRAFFIC
+            cost += flow.rate * (
+                sparing * sum(prices[arc] for path in paths for arc in path) if paths else 1.0
+            )
+    return cost
+
+
+def _option_arrays(instance: Instance, movers: Sequence[Sequence[Option]], costs: Sequence[float]) -> Options:
+    loads = []
+    for option in (option for mover in movers for option in mover):
+        load: Counter[int] = Counter()
+        for index, paths in option.items():
+            flow = instance.flows[index]
+            load.update(dict.fromkeys(sorted(instance.rows_of(flow, paths)) if paths else (), flow.rate))
+        loads.append(load)
+    return Options(
+        np.array([0, *accumulate(map(len, movers))], np.int64),
+        np.array(costs, np.float64),
+        np.array([0, *accumulate(map(len, loads))], np.int64),
+        np.array([row for load in loads for row in load], np.int64),
+        np.array([rate for load in loads for rate in load.values()], np.float64),
+    )
+
+
+def _capacities(instance: Instance, plan: Plan, *, growing: bool) -> Capacities:
+    rows = instance.rows
+    modules = [
+        [module for _, module in by_value(instance.modules(row.link))] if growing else [] for row in rows
+    ]
+    twins = [
+        next((other for other in instance.link_rows[row.link] if other != index), index)
+        if modules[index]
+        else index
+        for index, row in enumerate(rows)
+    ]
+    share = instance.rules.max_utilization
+    return Capacities(
+        np.array(
+            [row.capacity * share for row in rows] if growing else instance.limits(plan.purchase), np.float64
+        ),
+        np.array(twins, np.int64),
+        np.array([0, *accumulate(map(len, modules))], np.int64),
+        np.array([module.capacity * share for each in modules for module in each], np.float64),
+        np.array([module.cost for each in modules for module in each], np.float64),
+    )

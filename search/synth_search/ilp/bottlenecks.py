@@ -1,0 +1,136 @@
+"""Why traffic is left out: cuts that no routing can cross, and elements that would need more capacity."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from synth_evaluators.flows import Flow
+
+from .goals import SPLIT_TOLERANCE, missing
+from .greedy import arc_hazard, best_paths
+from .instance import Instance
+from .ledger import Ledger
+from .lone_routes import LoneRoutes
+from .plan import Plan, Share
+from .route_graphs import RouteGraphs, Step
+
+MOST_CUTS = 5
+_MOST_FLOWS_TRACED = 200
+_HAZARD_BESIDE_LOAD = 1e-9
+
+
+class Bottleneck(NamedTuple):
+    kind: str  # "cut", "link" or "node"
+    nodes: tuple[int, ...]  # the side of a cut that the traffic leaves, or the node
+    arcs: tuple[int, ...]
+    capacity: float  # that may be used
+    needed: float
+
+    @property
+    def shortfall(self) -> float:
+        return self.needed - self.capacity
+
+
+def bottlenecks(instance: Instance, graphs: RouteGraphs, lone: LoneRoutes, plan: Plan) -> list[Bottleneck]:
+    """The cuts, then the elements, each with the largest shortfall first."""
+    ledger = Ledger.of(instance, plan)
+    waiting = []
+    for flow, shares in zip(instance.flows, plan.shares, strict=True):
+        if (rate := missing(flow.rate, shares)) and not lone.has_none(flow):
+            waiting.append((flow, rate))
+    waiting.sort(key=lambda each: -each[1])
+    routable = [flow for flow in instance.flows if not lone.has_none(flow)]
+    sides = {
+        side
+        for flow, rate in waiting[:_MOST_FLOWS_TRACED]
+        for side in _sides(instance, graphs, ledger, flow, rate)
+    }
+    cuts: dict[tuple[int, ...], Bottleneck] = {}
+    for side in sorted(sides, key=lambda side: (len(side), sorted(side))):
+        if (cut := _overloaded_cut(instance, ledger, routable, side)) is not None:
+            cuts.setdefault(cut.arcs, cut)
+    elements = _overloaded_elements(instance, graphs, lone, ledger, waiting)
+    return [*sorted(cuts.values(), key=_urgency)[:MOST_CUTS], *sorted(elements, key=_urgency)]
+
+
+def _urgency(bottleneck: Bottleneck) -> tuple[float, int]:
+    return -bottleneck.shortfall, len(bottleneck.arcs)
+
+
+def _sides(
+    instance: Instance, graphs: RouteGraphs, ledger: Ledger, flow: Flow, rate: float
+) -> Iterator[frozenset[int]]:
+    """Sets of nodes that hold a left-out flow's source and not its target, where its way out may be full."""
+    needed = flow.rate * SPLIT_TOLERANCE if instance.divisible(flow) else rate
+
+    def length(step: Step) -> float:
+        return 1 if ledger.fits(instance.arcs[step.arcs[0]].rows, needed) else math.inf
+
+    nodes = range(len(instance.network.nodes))
+    reached = graphs.free.distances(flow.source, length)
+    reaching = graphs.free.reversed.distances(flow.target, length)
+    for side in (
+        frozenset(node for node in nodes if node in reached),
+        frozenset(node for node in nodes if node not in reaching),
+        frozenset((flow.source,)),
+        frozenset(nodes) - {flow.target},
+    ):
+        if flow.source in side and flow.target not in side:
+            yield side
+
+
+def _overloaded_cut(
+    instance: Instance, ledger: Ledger, flows: list[Flow], side: frozenset[int]
+) -> Bottleneck | None:
+    """Tried one way, and both ways together, which can be worse where links share their capacity."""
+    found = []
+    for ways in ([(True, False)], [(True, False), (False, True)]):
+        arcs = tuple(
+            index for index, arc in instance.arcs.items() if (arc.tail in side, arc.head in side) in ways
+        )
+        crossing = (flow for flow in flows if (flow.source in side, flow.target in side) in ways)
+        needed = math.fsum(flow.rate * instance.copies(flow) for flow in crossing)
+        if needed > (capacity := _capacity_of(instance, ledger, arcs)) * (1 + SPLIT_TOLERANCE):
+            found.append(Bottleneck("cut", tuple(sorted(side)), arcs, capacity, needed))
+    shared = any(instance.network.links[arc // 2].shared_capacity for cut in found for arc in cut.arcs)
+    return (
+        min(found, key=_urgency) if shared else next((cut for cut in found if _one_way(instance, cut)), None)
+    )
+
+
+def _one_way(instance: Instance, cut: Bottleneck) -> bool:
+    return all(instance.arcs[arc].tail in cut.nodes for arc in cut.arcs)
+
+
+def _capacity_of(instance: Instance, ledger: Ledger, arcs: tuple[int, ...]) -> float:
+    def least(rows: set[int]) -> float:
+        return min((ledger.limits[row] for row in rows), default=math.inf)
+
+    by_link: dict[int, list[set[int]]] = {}
+    for arc in arcs:
+        by_link.setdefault(arc // 2, []).append(set(instance.arcs[arc].rows))
+    return math.fsum(min(sum(map(least, ways)), least(set.intersection(*ways))) for ways in by_link.values())
+
+
+def _overloaded_elements(
+    instance: Instance,
+    graphs: RouteGraphs,
+    lone: LoneRoutes,
+    ledger: Ledger,
+    waiting: list[tuple[Flow, float]],
+) -> Iterator[Bottleneck]:
+    """Put what is left out on the routes that overload least. Capacity for that load is enough for all."""
+    for flow, rate in waiting:
+
+        def overload(arc: int, rate: float = rate) -> float:
+            found = instance.arcs[arc]
+            rows = (*found.rows, *instance.node_rows[found.head])
+            added = sum(min(rate, max(0.0, ledger.loads[row] + rate - ledger.limits[row])) for row in rows)
+            return added / rate + arc_hazard(instance, arc) * _HAZARD_BESIDE_LOAD
+
+        if paths := best_paths(instance, graphs, flow, overload) or lone.paths(flow):
+            ledger.add(flow, Share(rate, paths))
+    for index, row in enumerate(instance.rows):
+        if not ledger.fits((index,), 0.0):
+            kind, nodes = ("link", ()) if row.node is None else ("node", (row.node,))
+            yield Bottleneck(kind, nodes, row.arcs, ledger.limits[index], ledger.loads[index])

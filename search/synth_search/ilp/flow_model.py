@@ -1,0 +1,153 @@
+"""The multicommodity flow model: every route of every flow, within the capacity owned or bought."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from synth_evaluators import watch
+
+from .commodities import Stream, Sums, WholeFlow
+from .instance import ROUNDING, Instance
+from .model import Model, Sum
+from .plan import Plan, Purchase, Shares
+from .purchase_model import PurchaseModel
+from .route_graphs import RouteGraphs, Step
+
+
+@dataclass(frozen=True)
+class Scope:
+    flows: Sequence[int]  # the others are not there at all
+    purchase: Purchase | None  # None lets the model buy
+    relaxed: bool = False  # every flow may divide
+
+
+def stream_groups(instance: Instance, graphs: RouteGraphs, scope: Scope) -> tuple[list[int], list[list[int]]]:
+    """The whole flows, and the others in groups that can share their variables."""
+    whole: list[int] = []
+    streams: dict[tuple[object, int], list[int]] = defaultdict(list)
+    for index in scope.flows:
+        flow = instance.flows[index]
+        if not flow.rate:
+            continue
+        if scope.relaxed or instance.divisible(flow):
+            streams[graphs.of(flow).graph, flow.source].append(index)
+        else:
+            whole.append(index)
+    return whole, list(streams.values())
+
+
+def size_of(instance: Instance, graphs: RouteGraphs, scope: Scope) -> int:
+    """About how many variables the model would have."""
+    whole, streams = stream_groups(instance, graphs, scope)
+    flows = instance.flows
+    return sum(
+        len(graphs.of(flows[index]).graph.steps) * instance.copies(flows[index]) for index in whole
+    ) + sum(len(graphs.of(flows[members[0]]).graph.steps) + len(members) for members in streams)
+
+
+class FlowModel:
+    def __init__(self, instance: Instance, graphs: RouteGraphs, scope: Scope) -> None:
+        self.model = Model("netsynth")
+        self._scope = scope
+        self._instance, self._graphs = instance, graphs
+        self.buying = None
+        if scope.purchase is None and instance.market is not None:
+            self.buying = PurchaseModel(self.model, instance, instance.market)
+        self._sums = Sums(self.model, instance, self.buying.present if self.buying else {})
+        self._owned = scope.purchase or Purchase()
+        self._room = instance.limits(self._owned)
+        self._widths = self._arc_widths()
+        self._commodities = self._add_commodities()
+        self._add_capacities()
+
+    @property
+    def left_out(self) -> Mapping[int, int]:
+        return self._sums.left_out
+
+    @property
+    def hazard(self) -> Sum:
+        return Sum(self._sums.hazard, self._sums.base_hazard)
+
+    def plan(self, values: Sequence[float]) -> Plan:
+        """The solver's answer as it stands: when the model is relaxed, it may break the rules."""
+        shares: dict[int, Shares] = {}
+        for commodity in self._commodities:
+            shares |= commodity.shares(values)
+        purchase = self.buying.purchase(values) if self.buying else self._owned
+        return Plan(tuple(shares.get(index, ()) for index in range(len(self._instance.flows))), purchase)
+
+    def start(self, plan: Plan) -> dict[int, float]:
+        values = self.buying.start(plan.purchase) if self.buying else {}
+        for commodity in self._commodities:
+            values |= commodity.start(plan.shares)
+        return values
+
+    def _can_grow(self, row: int) -> bool:
+        return self.buying is not None and bool(self._instance.modules(self._instance.rows[row].link))
+
+    def _arc_widths(self) -> dict[int, float]:
+        """The largest rate that could cross each arc."""
+        instance, widths = self._instance, {}
+        for index, arc in instance.arcs.items():
+            rows = [row for row in (*arc.rows, *instance.node_rows[arc.head]) if not self._can_grow(row)]
+            width = min((self._room[row] * (1 + ROUNDING) for row in rows), default=math.inf)
+            widths[index] = 0.0 if index // 2 in self._owned.absent else width
+        return widths
+
+    def _add_commodities(self) -> list[WholeFlow | Stream]:
+        flows, graphs = self._instance.flows, self._graphs
+        whole, streams = stream_groups(self._instance, graphs, self._scope)
+        commodities: list[WholeFlow | Stream] = []
+        for index in whole:
+            watch.check_time()
+            commodities.append(
+                WholeFlow(self._sums, index, graphs.of(flows[index]), self._whole_steps(index))
+            )
+        for members in streams:
+            watch.check_time()
+            routes = {index: graphs.of(flows[index]) for index in members}
+            least = min(
+                0.0 if self._instance.divisible(flows[index]) else flows[index].rate for index in members
+            )
+            graph, start, _ = routes[members[0]]
+            steps = [step for step in graph.steps if step.head != start and self._passable(step, least)]
+            commodities.append(Stream(self._sums, routes, steps))
+        return commodities
+
+    def _passable(self, step: Step, rate: float) -> bool:
+        return all(self._widths[arc] >= rate and self._widths[arc] > 0 for arc in step.arcs)
+
+    def _whole_steps(self, index: int) -> list[Step]:
+        """Leaves out only the steps that no allowed route can take."""
+        instance, graphs, flow = self._instance, self._graphs, self._instance.flows[index]
+        graph, start, end = graphs.of(flow)
+        if start == end:
+            return []
+        steps = [step for step in graph.steps if self._passable(step, flow.rate)]
+        if graph is not graphs.free:
+            return steps
+        before, after = graphs.hops_from(start), graphs.hops_to(end)
+        most_hops = min(instance.hop_limit(flow), len(instance.network.nodes) - 1)
+        return [
+            step
+            for step in steps
+            if step.head != start
+            and step.tail != end
+            and instance.arcs[step.arcs[0]].weight <= instance.weight_limit(flow)
+            and before.get(step.tail, math.inf) + 1 + after.get(step.head, math.inf) <= most_hops
+        ]
+
+    def _add_capacities(self) -> None:
+        instance, sums = self._instance, self._sums
+        for index, row in enumerate(instance.rows):
+            terms, room = dict(sums.loads.get(index, {})), self._room[index]
+            if self.buying is not None and row.link is not None:
+                for number, module in enumerate(instance.modules(row.link)):
+                    terms[self.buying.counts[row.link, number]] = (
+                        -module.capacity * instance.rules.max_utilization
+                    )
+            if row.link is not None and row.link in sums.present and terms and room > 0:  # it has this room only if it is there
+                terms[sums.present[row.link]], room = -room, 0.0
+            name = f"capacity_n{row.node}" if row.link is None else f"capacity_l{row.link}"
+            self.model.at_most(name, terms, room - sums.base_loads.get(index, 0.0))

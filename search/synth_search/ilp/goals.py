@@ -1,0 +1,117 @@
+"""What a search minimizes, in turn: the traffic left out at each rank, the cost, and the hazard."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import Protocol
+
+from .flow_model import FlowModel
+from .instance import Instance
+from .market import Market
+from .model import Sum
+from .plan import Plan, Shares, carried
+
+_DECIMALS = 6
+_WHOLE_TOLERANCE = 1e-11
+_HAZARD_TOLERANCE = 1e-9
+SPLIT_TOLERANCE = 1e-6  # solvers' fractions are no more exact than this
+
+
+class Goal(Protocol):
+    label: str
+    flows: Sequence[int]  # those that its models need
+    unit: float  # every value is a multiple of it, unless it is 0
+
+    def value(self, plan: Plan) -> float: ...
+
+    def sum_in(self, model: FlowModel) -> Sum: ...
+
+    def tolerance(self, value: float) -> float:
+        """Values that differ from this one by less are equal to it."""
+
+
+class LeftOut:
+    def __init__(self, instance: Instance, members: Sequence[int]) -> None:
+        self.label = "Fitting the traffic"
+        self.members = members
+        self.flows: Sequence[int] = range(max(members, default=-1) + 1)
+        self._rates = {index: instance.flows[index].rate for index in members}
+        self.offered = math.fsum(self._rates.values())
+        self._divides = any(instance.divisible(instance.flows[index]) for index in members)
+        self.unit = 0.0 if self._divides else common_unit(self._rates.values())
+
+    def value(self, plan: Plan) -> float:
+        return math.fsum(missing(rate, plan.shares[index]) for index, rate in self._rates.items())
+
+    def carried(self, plan: Plan) -> float:
+        return math.fsum(rate - missing(rate, plan.shares[index]) for index, rate in self._rates.items())
+
+    def sum_in(self, model: FlowModel) -> Sum:
+        return Sum(
+            {
+                variable: self._rates[index]
+                for index, variable in model.left_out.items()
+                if index in self._rates
+            }
+        )
+
+    def tolerance(self, value: float) -> float:
+        return value * SPLIT_TOLERANCE if self._divides else self.offered * _WHOLE_TOLERANCE
+
+
+class Cost:
+    def __init__(self, instance: Instance, market: Market) -> None:
+        self.label = "Lowering the cost"
+        self.flows: Sequence[int] = range(len(instance.flows))
+        self._market = market
+        links = market.network.links
+        prices = [module.cost for link in range(len(links)) for module in market.modules(link)]
+        self.unit = common_unit([*prices, *(links[link].cost for link in market.candidates)])
+
+    def value(self, plan: Plan) -> float:
+        return self._market.cost(plan.purchase)
+
+    def sum_in(self, model: FlowModel) -> Sum:
+        assert model.buying is not None
+        return model.buying.cost
+
+    def tolerance(self, value: float) -> float:
+        return value * _WHOLE_TOLERANCE
+
+
+class Hazard:
+    """Σ rate × −log availability, over the routes. It is least when the routes are most available."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.label = "Choosing the most available routes"
+        self.flows: Sequence[int] = range(len(instance.flows))
+        self.unit = 0.0
+        self._instance = instance
+
+    def value(self, plan: Plan) -> float:
+        instance = self._instance
+        return math.fsum(
+            share.rate * instance.hazard(flow, path)
+            for flow, shares in zip(instance.flows, plan.shares, strict=True)
+            for share in shares
+            for path in share.paths
+        )
+
+    def sum_in(self, model: FlowModel) -> Sum:
+        return model.hazard
+
+    def tolerance(self, value: float) -> float:
+        return value * _HAZARD_TOLERANCE
+
+
+def missing(rate: float, shares: Shares) -> float:
+    """How much of a flow is left out."""
+    rest = rate - carried(shares)
+    return rest if rest > rate * SPLIT_TOLERANCE else 0.0
+
+
+def common_unit(amounts: Iterable[float]) -> float:
+    """The largest amount that divides them all, if they have few enough decimals, or else 0."""
+    distinct = set(amounts)
+    if any(round(amount, _DECIMALS) != amount for amount in distinct):
+        return 0.0
+    return math.gcd(*(round(amount * 10**_DECIMALS) for amount in distinct)) / 10.0**_DECIMALS

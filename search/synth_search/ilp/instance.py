@@ -1,0 +1,168 @@
+"""A routing problem as the models and heuristics see it: arcs, capacity rows and ranks of flows."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from itertools import groupby
+from typing import NamedTuple
+
+from synth_evaluators.flows import Flow, Route
+from synth_evaluators.model import UNLIMITED, Module, Network
+
+from ..problem import RoutingModel
+from .market import Market
+from .plan import Path, Purchase
+
+ROUNDING = 1e-12  # of a capacity: lets 0.1 + 0.2 fit in 0.3
+_HAZARD_OF_A_HOP = 1e-9  # so that the shorter of two perfect routes wins
+_LEAST_AVAILABILITY = 1e-12
+_WEIGHT_RESOLUTION = 5e-10
+
+
+class Arc(NamedTuple):
+    """One direction of a link, with the node that it enters."""
+
+    tail: int
+    head: int
+    weight: float
+    hazard: float  # −log availability, without the risks
+    risks: frozenset[int]
+    rows: tuple[int, ...]  # the link's, and not the node's
+
+
+class Row(NamedTuple):
+    """A capacity: of a node, of one direction of a link, or of both directions together."""
+
+    capacity: float  # installed
+    node: int | None = None
+    link: int | None = None
+    arcs: tuple[int, ...] = ()
+
+
+class Instance:
+    def __init__(
+        self, network: Network, flows: Sequence[Flow], rules: RoutingModel, market: Market | None = None
+    ) -> None:
+        self.network = network
+        self.flows = flows
+        self.rules = rules
+        self.market = market
+        self.carry_all = market is not None and market.problem.carry_all
+        self.risk_hazards = [hazard_of(1 - risk.probability) for risk in network.risks]
+        self.rows: list[Row] = []
+        self.link_rows: dict[int | None, list[int]] = defaultdict(list)
+        self.node_rows = [self._rows(node.capacity, node=index) for index, node in enumerate(network.nodes)]
+        self.arcs: dict[int, Arc] = {}
+        for link in range(len(network.links)):
+            self._add_arcs(link)
+        by_rank = groupby(range(len(flows)), lambda index: (flows[index].kind, flows[index].priority))
+        self.ranks = [tuple(members) for _, members in by_rank]  # management first, then by priority
+
+    def modules(self, link: int | None) -> tuple[Module, ...]:
+        return () if link is None or self.market is None else self.market.modules(link)
+
+    def limits(self, purchase: Purchase) -> list[float]:
+        """The load that each row may take."""
+        bought = {} if self.market is None else self.market.capacities(purchase)
+        limits = [row.capacity for row in self.rows]
+        for link, capacity in bought.items():
+            for row in self.link_rows[link]:
+                limits[row] += capacity
+        return [limit * self.rules.max_utilization for limit in limits]
+
+    def divisible(self, flow: Flow) -> bool:
+        """A network file can hold the parts of a demand, but not those of a management flow."""
+        return self.rules.split and flow.kind == "demand"
+
+    def copies(self, flow: Flow) -> int:
+        return 2 if self.rules.backup and flow.source != flow.target else 1
+
+    def rows_of(self, flow: Flow, paths: Iterable[Path]) -> set[int]:
+        """Where a flow on these paths reserves its rate: once on each, as `reservation: all` does."""
+        rows = set(self.node_rows[flow.source])
+        for path in paths:
+            for arc in map(self.arcs.__getitem__, path):
+                rows.update(arc.rows, self.node_rows[arc.head])
+        return rows
+
+    def hazard(self, flow: Flow, path: Path) -> float:
+        """−log of the availability of one path."""
+        arcs = [self.arcs[arc] for arc in path]
+        risks = frozenset().union(*(arc.risks for arc in arcs)) - self.end_risks(flow)
+        return self.end_hazard(flow) + sum(arc.hazard for arc in arcs) + self.risk_hazard(risks)
+
+    def end_risks(self, flow: Flow) -> frozenset[int]:
+        nodes = self.network.nodes
+        return frozenset((*nodes[flow.source].risks, *nodes[flow.target].risks))
+
+    def end_hazard(self, flow: Flow) -> float:
+        """What every route of a flow has, apart from its arcs' own hazards."""
+        return hazard_of(self.network.nodes[flow.source].availability) + self.risk_hazard(
+            self.end_risks(flow)
+        )
+
+    def risk_hazard(self, risks: Iterable[int]) -> float:
+        return sum(self.risk_hazards[risk] for risk in risks)
+
+    def hop_limit(self, flow: Flow) -> float:
+        free = flow.pins is not None or flow.max_hops is None or flow.max_hops >= len(self.network.nodes) - 1
+        return math.inf if free or flow.max_hops is None else flow.max_hops
+
+    def weight_limit(self, flow: Flow) -> float:
+        """On the arcs' weights, which leave out the source's own."""
+        limit = self.network.rules.max_weight
+        if flow.pins is not None or limit is None or flow.source == flow.target:
+            return math.inf
+        return limit - self.network.nodes[flow.source].weight + _WEIGHT_RESOLUTION
+
+    def within_limits(self, flow: Flow, path: Path) -> bool:
+        weight = sum(self.arcs[arc].weight for arc in path)
+        return len(path) <= self.hop_limit(flow) and weight <= self.weight_limit(flow)
+
+    def allows(self, flow: Flow, paths: Sequence[Path]) -> bool:
+        """Whether paths from a relaxation, or another flow's reversed, suit this flow."""
+        return len(paths) == self.copies(flow) and all(
+            all(arc in self.arcs for arc in path) and self.within_limits(flow, path) for path in paths
+        )
+
+    def path_of(self, route: Route) -> Path:
+        links = self.network.links
+        return tuple(
+            2 * link + (links[link].source != tail)
+            for tail, link in zip(route.nodes, route.links, strict=False)
+        )
+
+    def _rows(
+        self, capacity: float, node: int | None = None, link: int | None = None, arcs: tuple[int, ...] = ()
+    ) -> tuple[int, ...]:
+        """A new row, unless the capacity is unlimited."""
+        if capacity == UNLIMITED:
+            return ()
+        self.link_rows[link].append(len(self.rows))
+        self.rows.append(Row(capacity, node, link, arcs))
+        return (len(self.rows) - 1,)
+
+    def _add_arcs(self, index: int) -> None:
+        link, out, back = self.network.links[index], 2 * index, 2 * index + 1
+        shared = link.shared_capacity and not link.one_way
+        out_rows = self._rows(link.capacity, link=index, arcs=(out, back) if shared else (out,))
+        weight_out, weight_back = self.network.weights(link)
+        self._add_arc(out, link.source, link.target, weight_out, link.availability, out_rows)
+        if link.one_way:
+            return
+        back_rows = out_rows if shared else ()
+        if not shared or link.reverse_capacity < link.capacity:
+            back_rows += self._rows(link.reverse_capacity, link=index, arcs=(back,))
+        self._add_arc(back, link.target, link.source, weight_back, link.reverse_availability, back_rows)
+
+    def _add_arc(
+        self, arc: int, tail: int, head: int, weight: float, availability: float, rows: tuple[int, ...]
+    ) -> None:
+        node = self.network.nodes[head]
+        hazard = hazard_of(availability * node.availability) + _HAZARD_OF_A_HOP
+        risks = frozenset((*self.network.links[arc // 2].risks, *node.risks))
+        self.arcs[arc] = Arc(tail, head, weight + node.weight, hazard, risks, rows)
+
+
+def hazard_of(availability: float) -> float:
+    return -math.log(max(availability, _LEAST_AVAILABILITY))

@@ -1,0 +1,88 @@
+"""A PuLP model that minimizes, written the same way on PuLP 3 and PuLP 4."""
+
+import math
+from collections.abc import Mapping, Sequence
+from time import perf_counter
+from typing import Any, NamedTuple
+
+# OR-Tools must load first: PuLP loads highspy where it is installed, and the two copies of HiGHS clash.
+import ortools.linear_solver.pywraplp  # noqa: F401
+import pulp
+
+Terms = Mapping[int, float]  # a coefficient for each variable, by its number
+
+_WIDEST_RANGE = 1e6
+_expression = getattr(pulp.LpAffineExpression, "from_list", pulp.LpAffineExpression)
+
+
+class Sum(NamedTuple):
+    terms: Terms
+    constant: float = 0.0
+
+    def at(self, values: Sequence[float]) -> float:
+        return self.constant + math.fsum(values[each] * factor for each, factor in self.terms.items())
+
+
+class Model:
+    """Variables run from 0 to a finite limit. Names are made of indices, so no user's text reaches a file."""
+
+    def __init__(self, name: str) -> None:
+        self.problem = pulp.LpProblem(name, pulp.LpMinimize)
+        self.variables: list[Any] = []
+        self.whole: list[bool] = []
+        self.objective = Sum({})
+        self.scale = 1.0  # the objective's units to one of the solver's
+        self.contradictory = False  # a row with no variables cannot hold
+        self.unbilled_since = perf_counter()  # the solver counts the time from here as building
+        self._rows = 0
+
+    def variable(self, name: str, most: float = 1, *, whole: bool = True) -> int:
+        kind = pulp.LpInteger if whole else pulp.LpContinuous
+        self.variables.append(self.problem.add_variable(name, 0, most, kind))
+        self.whole.append(whole)
+        return len(self.variables) - 1
+
+    def at_most(self, name: str, terms: Terms, limit: float) -> None:
+        if terms:
+            unit = _unit_of(terms)
+            self._add_row(name, self._linear(terms, unit) <= limit / unit)
+        elif limit < 0:
+            self.contradictory = True
+
+    def at_least(self, name: str, terms: Terms, limit: float) -> None:
+        self.at_most(name, {each: -factor for each, factor in terms.items()}, -limit)
+
+    def exactly(self, name: str, terms: Terms, value: float) -> None:
+        if terms:
+            self._add_row(name, self._linear(terms, 1.0) == value)
+        elif value:
+            self.contradictory = True
+
+    def minimize(self, objective: Sum, *, scale: float | None = None) -> None:
+        """Solvers take terms near 10⁻⁷ for zero, so the objective is rescaled unless `scale` is given."""
+        terms = {each: factor for each, factor in objective.terms.items() if factor}
+        self.objective = Sum(terms, objective.constant)
+        self.scale = scale or (_unit_of(terms) if terms else 1.0)
+        self.problem.setObjective(self._linear(terms, self.scale))
+
+    def write(self, path: str) -> None:
+        """As LP or MPS, by the extension."""
+        if self.contradictory:
+            self.at_least("impossible", {self.variable("never"): 1}, 2)
+        if path.endswith(".lp"):
+            self.problem.writeLP(path)
+        else:
+            self.problem.writeMPS(path)
+
+    def _linear(self, terms: Terms, unit: float) -> Any:
+        return _expression([(self.variables[each], factor / unit) for each, factor in terms.items()])
+
+    def _add_row(self, name: str, row: Any) -> None:
+        self._rows += 1
+        self.problem.addConstraint(row, f"{name}_{self._rows}")
+
+
+def _unit_of(terms: Terms) -> float:
+    """A power of two, which divides exactly, that brings the smallest term near 1 if the largest allows."""
+    sizes = [abs(factor) for factor in terms.values() if factor] or [1.0]
+    return 2.0 ** math.floor(math.log2(max(min(sizes), max(sizes) / _WIDEST_RANGE)))

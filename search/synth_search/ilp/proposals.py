@@ -1,0 +1,155 @@
+"""The two searches that use the designer: `--strategy ilp` on links, and the proposals for `auto`."""
+
+import math
+from dataclasses import replace
+
+from synth_evaluators import watch
+from synth_evaluators.model import Design, InputError, LimitError, SynthError, UnreachableError
+
+from ..obstacles import require_reachable
+from ..ranking import compare_designs
+from ..run import Run, SolverProof
+from .designs import Designer
+from .export import whole_model
+from .lone_routes import LoneRoutes
+from .plan import Plan
+from .rules import rule_notes, solver_for
+from .search import Effort, Search
+from .solver import Solver, unhurried
+
+FIRST_EFFORT = Effort(work=1e6, rounds=3, largest=30_000)
+_TIMED_EFFORT = Effort(rounds=6)
+_FURTHER_EFFORT = Effort(work=1e5, rounds=1, largest=800)
+_ROUTING_EFFORT = Effort(work=1e5, rounds=0, largest=800)
+_AUTO_EFFORT = Effort(work=2e5, rounds=1, largest=3_000)
+_FIRST_SHARE = 0.7  # of the time limit, when more designs are wanted
+_AUTO_SHARE = 0.15
+_AUTO_PROPOSALS = 3
+_CUT_SHORT = (
+    "With no time limit, the solver stops after a fixed amount of work on each design. "
+    "Give --time-limit to let it search for longer."
+)
+
+
+def design_for_capacity(run: Run) -> None:
+    """Offer up to `top` designs, each with its routing, and record what the solver proved of the first."""
+    problem = run.problem
+    solver = solver_for(problem.network, problem.routing_model, buying=True)
+    designer = Designer(problem, solver, sells_modules=True)
+    if not designer.instance.flows and problem.survive is None:
+        problem_text = "the ILP designs for traffic, and the network has no demands or management stations"
+        remedy = "Add some, give --survive, or choose another strategy"
+        raise InputError(problem_text, remedy, file=problem.network.source or None, place="--strategy")
+    require_reachable(run.objective)
+    for note in rule_notes(problem.network, problem.routing_model) if designer.instance.flows else ():
+        run.note(note)
+    if designer.unchanged_will_do:
+        unhurried(run.consider, Design())
+    first = search = designer.new_search()
+    try:
+        _find_first(run, designer, first)
+        for number in range(1, problem.top):
+            designer.exclude(search)
+            search = designer.new_search()
+            try:
+                with solver.within(watch.seconds_left() / (problem.top - number)):
+                    designer.find(search, _FURTHER_EFFORT, _ROUTING_EFFORT)
+            finally:
+                _offer_routed(run, designer, search.plan)
+            if search.plan is None:
+                break
+            first.consider(search.plan)
+    finally:
+        run.findings.solver_proof = _proof(designer, first)
+    if (proof := run.findings.solver_proof) is not None and not proof.optimal:
+        if watch.seconds_left() < math.inf:
+            raise watch.OutOfTime
+        run.note(_CUT_SHORT)
+
+
+def propose_for_auto(run: Run, *, sells_modules: bool) -> None:
+    """Offer ordinary designs, which ordinary admission scores. Nothing is proved."""
+    solver = Solver(run.problem.routing_model.solver)
+    solver.require(integers=True)
+    with solver.within(watch.seconds_left() * _AUTO_SHARE):
+        designer = Designer(run.problem, solver, sells_modules=sells_modules)
+        for _ in range(_AUTO_PROPOSALS):
+            search = designer.new_search()
+            designer.find(search, _FURTHER_EFFORT if designer.market.taken else _AUTO_EFFORT, None)
+            if search.plan is None:
+                return
+            design = designer.market.design(search.plan.purchase)
+            scored = unhurried(run.objective.score, design)
+            if design.upgrades and run.findings.with_modules is not None:
+                run.findings.with_modules.append(scored)
+            else:
+                run.offer(scored)
+            designer.exclude(search)
+
+
+def _find_first(run: Run, designer: Designer, search: Search) -> None:
+    timed = watch.seconds_left() < math.inf
+    try:
+        with search.solver.within(watch.seconds_left() * (_FIRST_SHARE if run.problem.top > 1 else 1)):
+            designer.find(search, _TIMED_EFFORT if timed else FIRST_EFFORT, _ROUTING_EFFORT)
+        if search.plan is None and not search.impossible:
+            designer.find(search, Effort(), _ROUTING_EFFORT)
+    finally:
+        _offer_routed(run, designer, search.plan)
+        if run.export_model is not None:
+            run.export_model(unhurried(whole_model, search, designer.leading_goal))
+    for note in search.notes:
+        run.note(note)
+    if search.plan is None:
+        raise _no_design_error(run, designer, search)
+
+
+def _offer_routed(run: Run, designer: Designer, plan: Plan | None) -> None:
+    if plan is None:
+        return
+    design = designer.routed_design(plan)
+    scored = unhurried(run.objective.score, design)
+    if replace(design, pinning=None) == Design():  # the unchanged network is one design, however routed
+        rivals = [each for each in run.ranking.best if each.design == Design()]
+        if any(compare_designs(each, scored, cheapest=False) <= 0 for each in rivals):
+            return
+        run.ranking.best[:] = [each for each in run.ranking.best if each not in rivals]
+    unhurried(run.offer, scored)
+
+
+def _proof(designer: Designer, first: Search) -> SolverProof | None:
+    """Of the best design proposed, against the first search's bounds, which hold for every design."""
+    plan, name = first.plan, first.solver.name
+    if plan is None:
+        return None
+    if not designer.traffic:
+        cost, proved = designer.cost.value(plan), first.proved(designer.cost)
+        bound = cost if proved else first.bounds[designer.cost]
+        return SolverProof("cost", cost, bound, 1 - bound / cost if cost else 0.0, proved, name)
+    ranks = [first.rank(goal) for goal in designer.traffic]
+    carried, bound = math.fsum(rank.carried for rank in ranks), math.fsum(rank.bound for rank in ranks)
+    gap = 1 - carried / bound if bound else 0.0
+    return SolverProof("traffic", carried, bound, gap, all(rank.optimal for rank in ranks), name)
+
+
+def _no_design_error(run: Run, designer: Designer, search: Search) -> SynthError:
+    problem, file = run.problem, run.problem.network.source or None
+    if not search.impossible:
+        reason = "time" if watch.seconds_left() < math.inf else "memory"
+        text = f"the solver reached its {reason} limit before it found a design"
+        return LimitError(text, f"Raise --{reason}-limit, or lower --max-length", file=file)
+    survives = f"survives every {problem.survive} failure" if problem.survive else ""
+    if not problem.carry_all:
+        remedy = "Raise --add or --budget, or offer more candidates"
+        return UnreachableError(f"no design within the limits {survives}".strip(), remedy, file=file)
+    text = " and ".join(filter(None, ("no design carries all traffic", survives)))
+    lone = LoneRoutes(designer.instance, designer.graphs)
+    for flow in designer.instance.flows:
+        lone.decide(flow, search.solver)
+        if lone.has_none(flow):
+            source, target = (problem.network.nodes[end].id for end in (flow.source, flow.target))
+            lacks = "two disjoint routes" if problem.routing_model.backup else "route"
+            text += f": even with every candidate, the flow {source} → {target} has no {lacks}"
+            break
+    remedy = "Offer more candidates or modules, or give --add or --budget to carry the most that they allow"
+    return UnreachableError(text, remedy, file=file)

@@ -1,0 +1,83 @@
+"""The part of the model that builds links and buys modules."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+from .cuts import Cut
+from .instance import Instance
+from .market import LESS_CAPACITY, Market
+from .model import Model, Sum
+from .plan import Purchase
+
+
+class PurchaseModel:
+    def __init__(self, model: Model, instance: Instance, market: Market) -> None:
+        self._model, self._market = model, market
+        self.present = {link: model.variable(f"link_l{link}") for link in market.optional}
+        self.counts: dict[tuple[int, int], int] = {}
+        self._most: dict[tuple[int, int], int] = {}
+        self._less: list[tuple[int, int, float]] = []  # a flag, its link, and the capacity to be within
+        traffic = math.fsum(flow.rate for flow in instance.flows) / instance.rules.max_utilization
+        for link in range(len(market.network.links)):
+            self._offer_modules(link, traffic)
+        self._limit()
+        self.require(market.cuts)
+        for number, earlier in enumerate(market.taken):
+            self._differ_from(number, earlier)
+
+    @property
+    def cost(self) -> Sum:
+        links = self._market.network.links
+        terms = {self.present[link]: links[link].cost for link in self._market.candidates}
+        return Sum(
+            terms | {count: links[link].modules[module].cost for (link, module), count in self.counts.items()}
+        )
+
+    def require(self, cuts: Iterable[Cut]) -> None:
+        for links, needed in cuts:
+            optional = {self.present[link]: 1.0 for link in links if link in self.present}
+            self._model.at_least("survive", optional, needed - (len(links) - len(optional)))
+
+    def purchase(self, values: Sequence[float]) -> Purchase:
+        return Purchase(
+            frozenset(link for link, present in self.present.items() if not values[present]),
+            {module: int(values[count]) for module, count in self.counts.items() if values[count]},
+        )
+
+    def start(self, purchase: Purchase) -> dict[int, float]:
+        values = {present: float(link not in purchase.absent) for link, present in self.present.items()}
+        values |= {count: purchase.modules.get(module, 0) for module, count in self.counts.items()}
+        bought = self._market.capacities(purchase)
+        return values | {flag: float(bought.get(link, 0.0) <= less) for flag, link, less in self._less}
+
+    def _offer_modules(self, link: int, traffic: float) -> None:
+        for index, module in enumerate(self._market.modules(link)):
+            most = self._most[link, index] = math.ceil(traffic / module.capacity) if module.capacity else 0
+            count = self.counts[link, index] = self._model.variable(f"modules_l{link}_m{index}", most)
+            if link in self.present and most:
+                self._model.at_most("on_a_link", {count: 1, self.present[link]: -most}, 0)
+
+    def _limit(self) -> None:
+        model, market, problem = self._model, self._market, self._market.problem
+        if problem.add is not None:
+            model.at_most("add", {self.present[link]: 1 for link in market.candidates}, problem.add)
+        if problem.budget is not None:
+            model.at_most("budget", self.cost.terms, problem.most_cost)
+        if problem.remove:
+            kept = {self.present[link]: 1 for link in market.existing}
+            model.exactly("remove", kept, len(kept) - problem.remove)
+
+    def _differ_from(self, number: int, earlier: Purchase) -> None:
+        """Other links, or less capacity on some link."""
+        changes = {present: 1.0 if link in earlier.absent else -1.0 for link, present in self.present.items()}
+        kept = sum(factor < 0 for factor in changes.values())
+        for link, capacity in self._market.capacities(earlier).items():
+            flag = self._model.variable(f"less_d{number}_l{link}")
+            modules = list(enumerate(self._market.modules(link)))
+            bought = {self.counts[link, index]: module.capacity for index, module in modules}
+            most = max(capacity, sum(module.capacity * self._most[link, index] for index, module in modules))
+            less = capacity * (1 - 2 * LESS_CAPACITY)
+            self._model.at_most("less", bought | {flag: most - less}, most)
+            self._less.append((flag, link, less))
+            changes[flag] = 1.0
+        self._model.at_least("differ", changes, 1 - kept)

@@ -1,0 +1,58 @@
+"""A few good routes for each flow. The heuristics choose among them; no proof ever rests on them."""
+
+import math
+import random
+from collections.abc import Sequence
+
+from synth_evaluators import watch
+
+from .greedy import best_paths
+from .instance import Instance
+from .plan import Path, Plan
+from .route_graphs import RouteGraphs
+
+_NEW_EACH_TIME = 4
+_KEPT = 16
+_SHUNNING = 2.0  # what a route's arcs are multiplied by, so that the next differs
+
+
+class RoutePool:
+    def __init__(self, instance: Instance, graphs: RouteGraphs, seed: int) -> None:
+        self._instance, self._graphs = instance, graphs
+        self._routes: list[dict[tuple[Path, ...], None]] = [{} for _ in instance.flows]
+        self._rng = random.Random(seed)
+
+    def of(self, index: int, absent: frozenset[int]) -> list[tuple[Path, ...]]:
+        """The latest, among those that use no absent link."""
+        routes = reversed(self._routes[index])
+        return [paths for paths in routes if absent.isdisjoint(arc // 2 for path in paths for arc in path)][
+            :_KEPT
+        ]
+
+    def learn(self, plan: Plan) -> None:
+        for index, shares in enumerate(plan.shares):
+            for share in shares:
+                self._add(index, share.paths)
+
+    def explore(self, flows: Sequence[int], lengths: dict[int, float]) -> None:
+        """Add routes that are short by these lengths, roughly. An arc with no length is closed."""
+        for index in flows:
+            watch.check_time()
+            factors: dict[int, float] = {}
+
+            def length(arc: int, factors: dict[int, float] = factors) -> float:
+                return lengths.get(arc, math.inf) * factors.get(arc, 1.0)
+
+            for _ in range(_NEW_EACH_TIME):
+                if (
+                    paths := best_paths(self._instance, self._graphs, self._instance.flows[index], length)
+                ) is None:
+                    break
+                self._add(index, paths)
+                for arc in (arc for path in paths for arc in path):
+                    factors[arc] = factors.get(arc, 1.0) * (1 + _SHUNNING * self._rng.random() ** 2)
+
+    def _add(self, index: int, paths: tuple[Path, ...]) -> None:
+        if self._instance.allows(self._instance.flows[index], paths):
+            self._routes[index].pop(paths, None)
+            self._routes[index][paths] = None

@@ -1,0 +1,143 @@
+"""`route`: the most traffic at each priority in turn, on the most available routes."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from synth_evaluators import watch
+from synth_evaluators.flows import Admission, Flow, admit
+from synth_evaluators.memory import memory_limit
+from synth_evaluators.model import Network, Settings
+
+from ..problem import RoutingModel
+from .bottlenecks import Bottleneck, bottlenecks
+from .checker import Loads, Part, loads_of
+from .export import whole_model
+from .goals import Hazard, LeftOut, missing
+from .instance import Instance
+from .lone_routes import LoneRoutes
+from .model import Model
+from .pinning import checked_routes, pinned
+from .plan import Plan, Purchase, Share
+from .route_graphs import RouteGraphs
+from .rules import rule_notes, solver_for
+from .search import Effort, Rank, Search
+
+AVAILABILITY_EFFORT = Effort(work=2e5, rounds=1, largest=3_000)
+
+
+@dataclass(frozen=True)
+class Routing:
+    network: Network  # with every flow pinned
+    flows: Sequence[Flow]
+    parts: list[tuple[Part, ...]]
+    loads: Loads
+    left_out: list[float]  # of each flow's rate
+    unroutable: dict[int, str]  # why, for the flows that no capacity would help
+    feasible: bool | None
+    ranks: list[Rank]
+    most_available: bool  # proved, among the routings that carry as much
+    admitted: float  # what admission by priority carries
+    bottlenecks: list[Bottleneck]
+    stopped: str
+    solver: str
+    notes: list[str]
+    building_seconds: float
+    solving_seconds: float
+
+
+def route_flows(
+    network: Network,
+    rules: RoutingModel,
+    settings: Settings,
+    time_limit: float | None = None,
+    export_model: Callable[[Model], None] | None = None,
+) -> Routing:
+    """A checked routing, started from admission's. The ranks say how much of it is proved."""
+    deadline = watch.clock() + (math.inf if time_limit is None else time_limit)
+    router = _Router(network, rules, settings)
+    stopped = "finished" if time_limit is None else "time limit"
+    try:
+        with router.search.solver.within(deadline - watch.clock()):
+            router.run()
+    except KeyboardInterrupt:
+        if router.search.plan is None:
+            raise
+        stopped = "interrupted"
+    if export_model is not None:
+        export_model(whole_model(router.search, router.traffic[-1]))
+    return router.routing(stopped)
+
+
+class _Router:
+    def __init__(self, network: Network, rules: RoutingModel, settings: Settings) -> None:
+        solver = solver_for(network, rules)
+        self.admission = admit(network, settings)
+        self.instance = instance = Instance(network, self.admission.flows, rules)
+        self.graphs = RouteGraphs(instance)
+        self.lone = LoneRoutes(instance, self.graphs)
+        self.traffic = [LeftOut(instance, rank) for rank in instance.ranks]
+        self.hazard = Hazard(instance)
+        self.search = Search(
+            instance, self.graphs, solver, [*self.traffic, self.hazard], memory_limit(settings)
+        )
+
+    def run(self) -> None:
+        search, lone, flows = self.search, self.lone, self.instance.flows
+        search.offer(admitted_plan(self.instance, self.admission, Purchase()))
+        search.offer(Plan(((),) * len(flows), Purchase()))
+        for flow, shares in zip(flows, self._plan.shares, strict=True):
+            if not shares:
+                lone.decide(flow, search.solver)
+        for goal in self.traffic:
+            search.raise_floor(
+                goal, math.fsum(flows[index].rate for index in goal.members if lone.has_none(flows[index]))
+            )
+        search.pursue_in_turn(self.traffic, Effort())
+        if not any(goal.value(self._plan) for goal in self.traffic):
+            search.raise_floor(self.hazard, lone.least_hazard())
+        search.pursue(self.hazard, AVAILABILITY_EFFORT)
+
+    def routing(self, stopped: str) -> Routing:
+        instance, search, plan = self.instance, self.search, self._plan
+        network, flows, blocked = instance.network, instance.flows, set(self.admission.blocked)
+        parts = checked_routes(instance, plan, network, range(len(network.links)))
+        ranks = [search.rank(goal) for goal in self.traffic]
+        left_out = [missing(flow.rate, shares) for flow, shares in zip(flows, plan.shares, strict=True)]
+        reason = "no disjoint routes" if instance.rules.backup else "no route"
+        return Routing(
+            network=pinned(network, flows, parts),
+            flows=flows,
+            parts=parts,
+            loads=loads_of(network, parts),
+            left_out=left_out,
+            unroutable={index: reason for index, flow in enumerate(flows) if self.lone.has_none(flow)},
+            feasible=True
+            if not any(left_out)
+            else False
+            if any(rank.bound < rank.offered for rank in ranks)
+            else None,
+            ranks=ranks,
+            most_available=search.proved(self.hazard),
+            admitted=math.fsum(flow.rate for index, flow in enumerate(flows) if index not in blocked),
+            bottlenecks=bottlenecks(instance, self.graphs, self.lone, plan),
+            stopped="proved" if stopped != "interrupted" and all(rank.optimal for rank in ranks) else stopped,
+            solver=search.solver.name,
+            notes=rule_notes(network, instance.rules) + search.notes,
+            building_seconds=search.solver.building_seconds,
+            solving_seconds=search.solver.solving_seconds,
+        )
+
+    @property
+    def _plan(self) -> Plan:
+        assert self.search.plan is not None
+        return self.search.plan
+
+
+def admitted_plan(instance: Instance, admission: Admission, purchase: Purchase) -> Plan:
+    """Each flow on the first route that admission gives it."""
+    shares = (
+        tuple(Share(flow.rate, (instance.path_of(route),)) for route in admission.routes(index)[:1])
+        for index, flow in enumerate(admission.flows)
+    )
+    return Plan(tuple(shares), purchase)

@@ -1,0 +1,267 @@
+"""Minimizing goals in turn, each without giving up any of the earlier ones.
+
+For each goal: the relaxation gives a bound and a plan to round, annealing improves that plan, and the whole
+model, started from it, closes the gap. Bounds come only from models that hold every route.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from synth_evaluators import watch
+
+from .flow_model import FlowModel, Scope, size_of
+from .goals import Cost, Goal, Hazard, LeftOut, missing
+from .greedy import polished, repaired
+from .instance import Instance
+from .plan import Plan
+from .route_graphs import RouteGraphs
+from .route_pool import RoutePool
+from .solver import Answer, Solver
+
+BYTES_PER_VARIABLE = 12_000  # in PuLP, MathOpt and SCIP together
+_VARIABLES_PER_SECOND = 1_500  # a model larger than this allows is unlikely to give anything in time
+_RELAXATION_SHARE = 0.4  # of the time left
+_LEADING_SHARE = 0.9
+_QUICKLY_SOLVED = 400  # variables
+_SOLVER_NOISE = 1e-7
+_TOO_LARGE = "The whole model would pass the memory limit, and was not solved: see --memory-limit."
+
+
+@dataclass(frozen=True)
+class Effort:
+    """Limits that give the same answer on any machine. The default is to go on until the goal is proved."""
+
+    work: float = math.inf  # branch-and-bound nodes × variables, for each model
+    rounds: int = 2  # of annealing
+    largest: float = math.inf  # variables in a whole model
+
+    def nodes(self, variables: int) -> int | None:
+        return None if self.work == math.inf else max(1, int(self.work / max(variables, 1)))
+
+
+class Rank(NamedTuple):
+    """How the flows of one kind and priority fare."""
+
+    kind: str
+    priority: int
+    offered: float
+    carried: float
+    bound: float  # on `carried`, while the ranks above carry what they do
+    optimal: bool
+
+
+class Search:
+    def __init__(
+        self,
+        instance: Instance,
+        graphs: RouteGraphs,
+        solver: Solver,
+        goals: Sequence[Goal],
+        memory: int,
+        seed: int = 0,
+    ) -> None:
+        self.instance, self.graphs, self.solver, self.goals = instance, graphs, solver, goals
+        self.plan: Plan | None = None  # the best so far
+        self.met: list[Plan] = []  # every plan that met the request
+        self.bounds = dict.fromkeys(goals, 0.0)  # each holds while the earlier goals are as good as now
+        self.notes: list[str] = []
+        self._values: list[float] = []
+        self._most_variables = memory // BYTES_PER_VARIABLE
+        self._pool = RoutePool(instance, graphs, seed)
+        self._rng = np.random.default_rng(seed)
+
+    @property
+    def impossible(self) -> bool:
+        return self.plan is None and math.inf in self.bounds.values()
+
+    def proved(self, goal: Goal) -> bool:
+        if self.plan is None:
+            return self.impossible
+        value = self._values[self.goals.index(goal)]
+        return value <= self.bounds[goal] + goal.tolerance(value)
+
+    def rank(self, goal: LeftOut) -> Rank:
+        assert self.plan is not None
+        flow, proved, carried = (
+            self.instance.flows[goal.members[0]],
+            self.proved(goal),
+            goal.carried(self.plan),
+        )
+        bound = carried if proved else goal.offered - self.bounds[goal]
+        return Rank(flow.kind, flow.priority, goal.offered, carried, bound, proved)
+
+    def offer(self, wish: Plan, *, buying: bool = False) -> None:
+        """Make a plan of it that keeps the rules, and keep that if it is the best so far."""
+        self._pool.learn(wish)
+        plan, ledger = repaired(self.instance, self.graphs, wish, buying=buying)
+        variants = [plan]
+        if (trimmed := ledger.refitted()) != plan.purchase:
+            variants.insert(0, replace(plan, purchase=trimmed))
+        for variant in variants:
+            self.adopt(variant)
+
+    def adopt(self, plan: Plan) -> None:
+        """Likewise, for a plan that is known to keep the rules of routing."""
+        if self._meets_request(plan):
+            self.met.append(plan)
+            self.consider(plan)
+
+    def consider(self, plan: Plan) -> None:
+        """Likewise, for a plan that is known to meet the whole request."""
+        values = [goal.value(plan) for goal in self.goals]
+        if self.plan is not None and not _is_better(self.goals, values, self._values):
+            return
+        worse = [
+            new > old + goal.tolerance(old)
+            for goal, new, old in zip(self.goals, values, self._values, strict=False)
+        ]
+        if True in worse:  # the later bounds took the old value for granted
+            self.bounds |= dict.fromkeys(self.goals[worse.index(True) + 1 :], 0.0)
+        self.plan, self._values = plan, values
+
+    def raise_floor(self, goal: Goal, bound: float) -> None:
+        """Take a bound that was proved without a model."""
+        self.bounds[goal] = max(self.bounds[goal], bound)
+
+    def pursue_in_turn(self, goals: Sequence[Goal], effort: Effort) -> None:
+        """Share most of the time among the goals that are still open, and leave the rest for the hazard."""
+        for place, goal in enumerate(goals):
+            still_open = sum(not self.proved(later) for later in goals[place:])
+            self.pursue(goal, effort, watch.seconds_left() * _LEADING_SHARE / max(still_open, 1))
+            if self.plan is None:
+                return
+
+    def pursue(self, goal: Goal, effort: Effort, seconds: float = math.inf) -> None:
+        if self.proved(goal):
+            return
+        with self.solver.within(seconds):
+            size = size_of(self.instance, self.graphs, self._scope(goal))
+            # A model of split flows is about as small as its own relaxation.
+            direct = self.instance.rules.split and self._fits(size, math.inf)
+            if not direct:
+                with self.solver.within(watch.seconds_left() * _RELAXATION_SHARE):
+                    self._relax(goal, effort)
+            if size > _QUICKLY_SOLVED and not self.instance.rules.split:
+                self._anneal(goal, effort.rounds)
+            if isinstance(goal, Hazard) and self.plan is not None and not self.proved(goal):
+                self.offer(polished(self.instance, self.graphs, self.plan))
+            if self.proved(goal):
+                return
+            if self._fits(size, math.inf if direct else effort.largest):
+                self._solve_whole(goal, effort)
+            elif effort.largest == math.inf:
+                if size > self._most_variables and _TOO_LARGE not in self.notes:
+                    self.notes.append(_TOO_LARGE)
+                if watch.seconds_left() < math.inf and not self.instance.rules.split:
+                    self._anneal(goal, math.inf)
+
+    def model_of(self, goal: Goal, scope: Scope) -> FlowModel:
+        """A model that keeps the traffic of every earlier goal."""
+        model = FlowModel(self.instance, self.graphs, scope)
+        for earlier, value in zip(self.goals[: self.goals.index(goal)], self._values, strict=False):
+            if isinstance(earlier, LeftOut):
+                _hold(model, earlier, value)
+        return model
+
+    def _scope(self, goal: Goal) -> Scope:
+        return Scope(goal.flows, self.plan.purchase if self.plan and isinstance(goal, Hazard) else None)
+
+    def _fits(self, size: int, largest: float) -> bool:
+        in_time = max(watch.seconds_left(), 1.0) * _VARIABLES_PER_SECOND
+        return size <= min(largest, self._most_variables, in_time)
+
+    def _relax(self, goal: Goal, effort: Effort) -> None:
+        scope = replace(self._scope(goal), relaxed=True)
+        if size_of(self.instance, self.graphs, scope) > min(self._most_variables, 10 * effort.largest):
+            return
+        model = self.model_of(goal, scope)
+        answer = self._solved(model, goal, effort.nodes(len(model.model.variables)))
+        self._raise_bound(goal, answer.bound, exact=answer.finished and isinstance(goal, Cost))
+        if answer.values is None:
+            return
+        rough = model.plan(answer.values)
+        self.offer(rough, buying=not isinstance(goal, Hazard))
+        if not self.proved(goal) and not isinstance(goal, Hazard):
+            self._round_tidily(goal, rough)
+
+    def _round_tidily(self, goal: Goal, rough: Plan) -> None:
+        """A relaxation that ignores hazard wanders and divides at will. One that minds it rounds better."""
+        model = self.model_of(goal, Scope(goal.flows, rough.purchase, relaxed=True))
+        if isinstance(goal, LeftOut):
+            _hold(model, goal, goal.value(rough) * (1 + _SOLVER_NOISE))
+        model.model.minimize(model.hazard)
+        if (values := self.solver.solve(model.model).values) is not None:
+            self.offer(model.plan(values), buying=True)
+
+    def _anneal(self, goal: Goal, rounds: float) -> None:
+        from .annealing import annealed  # small problems compile no kernel
+
+        while self.plan is not None and rounds > 0 and not self.proved(goal):
+            watch.progress(self._status(goal))
+            self.offer(
+                annealed(self.instance, self._pool, self.plan, goal, self._rng), buying=isinstance(goal, Cost)
+            )
+            rounds -= 1
+
+    def _solve_whole(self, goal: Goal, effort: Effort) -> None:
+        model = self.model_of(goal, self._scope(goal))
+        answer = self._solved(model, goal, effort.nodes(len(model.model.variables)))
+        if answer.values is not None:
+            self.offer(model.plan(answer.values))
+        self._raise_bound(goal, answer.bound, exact=answer.finished)
+
+    def _solved(self, model: FlowModel, goal: Goal, nodes: int | None) -> Answer:
+        """Solve, and again with the cuts that the answer breaks, until it breaks none."""
+        model.model.minimize(goal.sum_in(model))
+        start = None if self.plan is None or not any(model.model.whole) else model.start(self.plan)
+        while True:
+            watch.progress(self._status(goal))
+            answer = self.solver.solve(model.model, start, nodes)
+            if answer.values is None or model.buying is None or self.instance.market is None:
+                return answer
+            if not (cuts := self.instance.market.broken_cuts(model.buying.purchase(answer.values))):
+                return answer
+            self._raise_bound(goal, answer.bound, exact=False)
+            model.buying.require(cuts)
+
+    def _raise_bound(self, goal: Goal, bound: float, *, exact: bool) -> None:
+        if bound == math.inf and self.plan is not None:
+            return  # the solver's tolerances have lost a plan that we hold
+        if (
+            isinstance(goal, Hazard)
+            and self.instance.network.risks
+            and (self.instance.rules.split or not exact)
+        ):
+            return  # a stream pays for a risk on every link, and a route only once
+        if math.isfinite(bound) and not exact:
+            size = goal.offered if isinstance(goal, LeftOut) else abs(bound)
+            bound -= 0.0 if isinstance(goal, Hazard) else size * _SOLVER_NOISE
+            bound = math.ceil(bound / goal.unit) * goal.unit if goal.unit else bound
+        self.raise_floor(goal, bound)
+
+    def _meets_request(self, plan: Plan) -> bool:
+        instance = self.instance
+        if instance.carry_all and any(map(missing, (flow.rate for flow in instance.flows), plan.shares)):
+            return False
+        return instance.market is None or instance.market.allows(plan.purchase)
+
+    def _status(self, goal: Goal) -> str:
+        if self.plan is None or isinstance(goal, Hazard):
+            return goal.label
+        what = "" if isinstance(goal, Cost) else " left out"
+        return f"{goal.label}: {goal.value(self.plan):,.6g}{what}, and at least {self.bounds[goal]:,.6g}"
+
+
+def _is_better(goals: Iterable[Goal], values: Iterable[float], others: Iterable[float]) -> bool:
+    for goal, value, other in zip(goals, values, others, strict=True):
+        if abs(value - other) > goal.tolerance(max(value, other)):
+            return value < other
+    return False
+
+
+def _hold(model: FlowModel, goal: Goal, value: float) -> None:
+    model.model.at_most("hold", goal.sum_in(model).terms, value)

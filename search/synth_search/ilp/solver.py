@@ -1,0 +1,142 @@
+"""Choosing a solver by name, and running it so that the time limit and Ctrl-C keep its best answer."""
+
+import math
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import Future, wait
+from contextlib import contextmanager, suppress
+from contextvars import Context
+from time import perf_counter
+from typing import NamedTuple, TypeVar
+
+from synth_evaluators import watch
+from synth_evaluators.model import InputError, LimitError
+from synth_evaluators.model.errors import suggestion
+
+from . import pulp_solvers
+from .backend import Backend, Job, Reply
+from .model import Model
+from .or_tools import ENGINES, OrTools
+
+Value = TypeVar("Value")
+
+_ALIASES = {"cbc": ("PULP_CBC_CMD", "COIN_CMD"), "glpk": ("GLPK_CMD", "PYGLPK")}
+_POLL_SECONDS = 0.05
+_GRACE_SECONDS = 2.0  # for a solver to reply, once told to stop
+
+
+class Answer(NamedTuple):
+    values: list[float] | None
+    bound: float  # no solution has a lower objective: infinite when there is none, or nothing is known
+    finished: bool
+
+
+class Solver:
+    def __init__(self, name: str | None = None) -> None:
+        self._backend = _backend_named(name)
+        self._default = OrTools()
+        self._interrupted = False
+        self.name = self._backend.name
+        self.building_seconds = 0.0
+        self.solving_seconds = 0.0
+
+    def require(self, *, fractions: bool = False, integers: bool = False) -> None:
+        """Refuse a solver that would silently solve another problem."""
+        if fractions and not self._backend.takes_fractions:
+            problem = f"{self.name} has whole-number variables only, and --split needs fractions"
+        elif integers and not self._backend.takes_integers:
+            problem = f"{self.name} has no whole-number variables, and this model needs them"
+        else:
+            return
+        raise InputError(problem, "Choose another solver, or leave this out", place="--solver")
+
+    def check(self) -> None:
+        """Raise a Ctrl-C that came during a solve, now that its answer has been used, or the time limit."""
+        if self._interrupted:
+            raise KeyboardInterrupt
+        watch.check_time()
+
+    @contextmanager
+    def within(self, seconds: float) -> Iterator[None]:
+        """Give a step its own time limit, which ends that step alone."""
+        with suppress(watch.OutOfTime), watch.time_limit(seconds):
+            yield
+        if self._interrupted:
+            raise KeyboardInterrupt
+
+    def solve(
+        self, model: Model, start: Mapping[int, float] | None = None, nodes: int | None = None
+    ) -> Answer:
+        self.check()
+        if model.contradictory or not model.variables:
+            return _answer(model, Reply(None if model.contradictory else [], finished=True))
+        backend = self._backend if self._backend.takes_fractions or all(model.whole) else self._default
+        started = perf_counter()
+        reply = self._awaited(backend, Job(model, start, watch.seconds_left(), nodes))
+        self.building_seconds += started - model.unbilled_since
+        model.unbilled_since = perf_counter()
+        self.solving_seconds += model.unbilled_since - started
+        return _answer(model, reply)
+
+    def _awaited(self, backend: Backend, job: Job) -> Reply:
+        """Python hears Ctrl-C only between its own instructions, so the solver gets another thread."""
+        future: Future[Reply] = Future()
+        threading.Thread(target=_fulfil, args=(future, backend, job), daemon=True).start()
+        try:
+            while not future.done() and watch.seconds_left() > -_GRACE_SECONDS:
+                wait([future], _POLL_SECONDS)
+        except KeyboardInterrupt:
+            self._interrupted = True
+            backend.stop()
+            wait([future], _GRACE_SECONDS)
+        if not future.done() or (self._interrupted and future.exception()):
+            return Reply(None, finished=False)
+        if error := future.exception():
+            raise LimitError(f"the solver {backend.name} failed: {error}", "Try another --solver") from error
+        return future.result()
+
+
+def unhurried(work: Callable[..., Value], *arguments: object) -> Value:
+    """Do work outside every time limit: an answer that came in time must still be scored."""
+    return Context().run(work, *arguments)
+
+
+def _fulfil(future: Future[Reply], backend: Backend, job: Job) -> None:
+    try:
+        future.set_result(backend.run(job))
+    except Exception as error:
+        future.set_exception(error)
+
+
+def _answer(model: Model, reply: Reply) -> Answer:
+    values = reply.values
+    if values is not None:
+        values = [round(value) if whole else value for value, whole in zip(values, model.whole, strict=True)]
+    if reply.finished:
+        return Answer(values, math.inf if values is None else model.objective.at(values), True)
+    bound = -math.inf if reply.bound is None else model.objective.constant + reply.bound * model.scale
+    return Answer(values, bound, False)
+
+
+def _backend_named(name: str | None) -> Backend:
+    if name is None:
+        return OrTools()
+    wanted = _folded(name)
+    if engine := next((each for each in ENGINES if _folded(each) == wanted), None):
+        return OrTools(engine)
+    spellings = {wanted, f"{wanted}cmd", *map(_folded, _ALIASES.get(wanted, ()))}
+    installed = pulp_solvers.installed()
+    if found := next((each for each in installed if _folded(each) in spellings), None):
+        return pulp_solvers.PulpSolver(found)
+    choices = [*ENGINES, *installed]
+    remedy = f"choose from {', '.join(choices)}"
+    if any(_folded(each) in spellings for each in pulp_solvers.known()):
+        raise InputError(
+            f"PuLP does not find {name!r} on this machine", f"Install it, or {remedy}", place="--solver"
+        )
+    hint = suggestion(name, choices)
+    raise InputError(f"there is no solver named {name!r}", f"{hint}C{remedy[1:]}", place="--solver")
+
+
+def _folded(name: str) -> str:
+    return "".join(filter(str.isalnum, str(name).casefold()))

@@ -1,0 +1,197 @@
+"""How the result of `route` reads."""
+
+from dataclasses import replace
+
+from synth_evaluators.model import UNLIMITED
+
+from .. import figures
+from ..api.route_result import Overload, RouteResult
+from ..figures import amount
+from ..presentation import Presentation, Scene, Table
+from . import scores
+from .caveats import downtime_caveats
+from .flows import scene_of
+
+_ROWS_SHOWN = 8
+_FLOWS_SHOWN = 12
+_NAMES_LISTED = 6
+_STOPS = {
+    "time limit": "The search reached its time limit",
+    "interrupted": "The search was interrupted",
+    "finished": "The search stopped",
+}
+
+
+def present(result: RouteResult) -> Presentation:
+    found = result._evaluation
+    name = found.network.name or found.network.source or "the network"
+    tables = (
+        _priority_table(result),
+        _left_out_table(result),
+        _bottleneck_table(result),
+        _route_table(result),
+        _link_table(result),
+        _node_table(result),
+        scores.score_table(found),
+    )
+    return Presentation(
+        title=f"Routes for {name}",
+        headline=_headline(result),
+        tables=tuple(table for table in tables if table.rows),
+        scenes=(_scene(result),),
+        notes=(_certainty(result), *downtime_caveats(found)),
+        inexact=scores.inexact_lines([found]),
+        assumptions=tuple(result.assumptions),
+    )
+
+
+def _headline(result: RouteResult) -> str:
+    carried, offered = amount(result.carried).text, amount(result.offered).text
+    if result.feasible:
+        answer = f"Everything fits: {figures.counted(len(result.flows), 'flow')}, with {offered} of traffic."
+    else:
+        verdict = (
+            "Not everything fits" if result.feasible is False else "It is not known whether everything fits"
+        )
+        short = figures.counted(len(result.left_out), "flow")
+        answer = f"{verdict}: this routing carries {carried} of {offered}, and falls short on {short}."
+    return f"{answer} Admission by priority carries {amount(result.admitted).text}."
+
+
+def _certainty(result: RouteResult) -> str:
+    if not result.optimal:
+        return (
+            f"{_STOPS[result.stopped]}, so this is not proved optimal: the bound on the traffic is "
+            f"{amount(result.bound).text}, a gap of {figures.percent(result.gap).text}."
+        )
+    traffic = (
+        "" if result.feasible else "It is proved that no routing carries more, taking each priority in turn. "
+    )
+    routes = (
+        "the most available"
+        if result.most_available
+        else "the most available found, which is not proved best,"
+    )
+    return f"{traffic}The routes are {routes} among those that carry as much."
+
+
+def _priority_table(result: RouteResult) -> Table:
+    rows = tuple(
+        (
+            each.kind,
+            each.priority,
+            amount(each.offered),
+            amount(each.carried),
+            amount(each.bound),
+            "yes" if each.optimal else "no",
+        )
+        for each in result.priorities
+    )
+    columns = ("Kind", "Priority", "Offered", "Carried", "At most", "Proved")
+    return Table("Traffic by priority", columns, rows, terminal_rows=0 if result.feasible else None)
+
+
+def _left_out_table(result: RouteResult) -> Table:
+    rows = tuple(
+        (each.from_, each.to, each.kind, each.priority, amount(each.rate), each.reason)
+        for each in result.left_out
+    )
+    return Table(
+        "Left out", ("From", "To", "Kind", "Priority", "Rate", "Reason"), rows, terminal_rows=_FLOWS_SHOWN
+    )
+
+
+def _bottleneck_table(result: RouteResult) -> Table:
+    rows = tuple(
+        (each.kind, _place(result, each), amount(each.capacity), amount(each.needed), amount(each.shortfall))
+        for each in result.bottlenecks
+    )
+    notes = ["More capacity on these links and nodes is enough for every flow that has a route. Less may do."]
+    if any(each.kind == "cut" for each in result.bottlenecks):
+        notes.insert(0, "More traffic must cross each cut than its links can take, whatever the routing.")
+    columns = ("Kind", "Where", "Capacity", "Needed", "Shortfall")
+    return Table("What is short", columns, rows, tuple(notes), _FLOWS_SHOWN)
+
+
+def _place(result: RouteResult, overload: Overload) -> str:
+    links = _listed([f"{link.from_}→{link.to}" for link in overload.links])
+    if overload.kind != "cut":
+        return links or overload.nodes[0]
+    side = set(overload.nodes)
+    others = [node.id for node in result.network.nodes if node.id not in side]
+    way = "out of" if len(side) <= len(others) else "into"
+    if any(link.from_ not in side for link in overload.links):
+        way = "into and out of"
+    return f"{way} {_listed(min(overload.nodes, others, key=len))}: {links}"
+
+
+def _route_table(result: RouteResult) -> Table:
+    rows = tuple(
+        (flow.from_, flow.to, flow.kind, flow.priority, amount(rate), " → ".join(route))
+        for flow in result.flows
+        for rate, route in zip(flow.rates, flow.routes, strict=True)
+    )
+    columns = ("From", "To", "Kind", "Priority", "Rate", "Route")
+    return Table("Routes", columns, rows, terminal_rows=_FLOWS_SHOWN)
+
+
+def _link_table(result: RouteResult) -> Table:
+    network = result.network
+    pairs = sorted(
+        zip(network.links, result.links, strict=True),
+        key=lambda pair: (-(pair[1].utilization or 0), -max(pair[1].load, pair[1].reverse_load)),
+    )
+    rows = tuple(
+        (
+            network.link_name(link),
+            amount(each.load),
+            None if link.one_way else amount(each.reverse_load),
+            amount(link.capacity),
+            None if link.one_way or link.reverse_capacity == link.capacity else amount(link.reverse_capacity),
+            None if each.utilization is None else figures.percent(each.utilization),
+        )
+        for link, each in pairs
+    )
+    columns = ("Link", "Load out", "Load back", "Capacity", "Back, if other", "Utilization")
+    return Table("Links, fullest first", columns, rows, terminal_rows=_ROWS_SHOWN)
+
+
+def _node_table(result: RouteResult) -> Table:
+    limited = [
+        (load / node.capacity, node, load)
+        for node, load in zip(result.network.nodes, result._routing.loads.nodes, strict=True)
+        if 0 < node.capacity < UNLIMITED
+    ]
+    rows = tuple(
+        (node.id, amount(load), amount(node.capacity), figures.percent(share))
+        for share, node, load in sorted(limited, key=lambda each: -each[0])
+    )
+    return Table(
+        "Nodes, fullest first", ("Node", "Load", "Capacity", "Utilization"), rows, terminal_rows=_ROWS_SHOWN
+    )
+
+
+def _scene(result: RouteResult) -> Scene:
+    """The load includes the backups' reservations, which admission may not count."""
+    weak_links: dict[int, str] = {}
+    weak_nodes: dict[int, str] = {}
+    for found in reversed(result._routing.bottlenecks):
+        reason = (
+            f"{'on a cut that is ' if found.kind == 'cut' else ''}short of {amount(found.shortfall).text}"
+        )
+        weak_links |= {arc // 2: reason for arc in found.arcs}
+        weak_nodes |= {node: reason for node in found.nodes if found.kind == "node"}
+    return replace(
+        scene_of("Load", result._evaluation),
+        link_load={index: max(each.load, each.reverse_load) for index, each in enumerate(result.links)},
+        utilization={
+            index: each.utilization for index, each in enumerate(result.links) if each.utilization is not None
+        },
+        weak_links=weak_links,
+        weak_nodes=weak_nodes,
+    )
+
+
+def _listed(names: list[str]) -> str:
+    more = len(names) - _NAMES_LISTED
+    return ", ".join(names[:_NAMES_LISTED]) + (f" and {more:,} more" if more > 0 else "")
