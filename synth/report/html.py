@@ -13,7 +13,7 @@ from .. import __version__
 from ..presentation import Presentation
 from .chart import chart
 from .html_map import switchable_map
-from .html_table import ROWS_AT_FIRST, html_table
+from .html_table import ROWS_AT_FIRST, html_table, page_wide_parts
 from .map import atlas
 from .svg import svg_picture
 from .text import visible
@@ -23,13 +23,14 @@ _NOTEBOOK_ROWS = 20
 _TERMS = {  # explained to the reader wherever a table has such a column
     "Value": "The score, from 0 to 1. Higher is better.",
     "Nines": "How many nines the score starts with: 0.999 is 3. One more is a tenth of the downtime.",
-    "Downtime a year": "The time lost in an average year, which is 1 − the score, times a year.",
+    "Downtime a year": "The time lost in an average year. A score of 0.999 loses 8.76 hours.",
     "Loss": "The change in 1 − the score: −50% halves the downtime.",
 }
 
 
 def report_html(presentation: Presentation, command: str) -> str:
-    tables = [html_table(table, MOST_ROWS) for table in presentation.tables if table.rows]
+    parts = [part for table in presentation.tables if table.rows for part in page_wide_parts(table)]
+    tables = [html_table(part, MOST_ROWS) for part in parts]
     leading = list(takewhile(lambda table: not table.is_long, tables))[:2]
     columns = {name for table in tables for name, _ in table.columns}
     script = _asset("report.js")

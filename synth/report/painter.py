@@ -16,7 +16,7 @@ from matplotlib.text import Text
 from matplotlib.transforms import Affine2D
 
 from .fonts import Fonts, fonts_for
-from .shapes import PAPER, Label, Line, Marker, Pen, Picture, Point, Shape, baseline
+from .shapes import PAPER, Label, Line, Marker, Pen, Picture, Point, Shape
 
 _PIXELS_AN_INCH = 96
 _POINTS_A_PIXEL = 72 / _PIXELS_AN_INCH
@@ -63,7 +63,7 @@ def _artists(shapes: Sequence[Shape], fonts: Fonts) -> Iterator[Artist]:
             yield _lines(lines)
         if markers := [shape for shape in run if isinstance(shape, Marker)]:
             yield _markers(markers)
-            yield from (_text(_inscription(marker), fonts) for marker in markers if marker.text)
+            yield from (_text(marker.inscription(marker.at), fonts) for marker in markers if marker.text)
         for label in (shape for shape in run if isinstance(shape, Label)):
             if label.halo:  # drawn as outlines, so it goes beneath a copy that stays text
                 yield _halo(label, fonts)
@@ -83,7 +83,7 @@ def _lines(lines: list[Line]) -> Artist:
 def _markers(markers: list[Marker]) -> Artist:
     edges = [marker.edge or _NO_EDGE for marker in markers]
     return PolyCollection(
-        [[(marker.at[0] + x, marker.at[1] + y) for x, y in marker.outline()] for marker in markers],
+        [marker.outline(marker.at) for marker in markers],
         facecolors=[marker.fill or "none" for marker in markers],
         edgecolors=[edge.colour for edge in edges],
         linewidths=[edge.width * _POINTS_A_PIXEL for edge in edges],
@@ -94,11 +94,6 @@ def _markers(markers: list[Marker]) -> Artist:
 
 def _dashes(pen: Pen) -> str | tuple[float, tuple[float, ...]]:
     return (0, tuple(dash / pen.width for dash in pen.dashes)) if pen.dashes else "solid"
-
-
-def _inscription(marker: Marker) -> Label:
-    (x, y), size = marker.at, marker.text_size
-    return Label((x, baseline(y, size * 0.9)), marker.text, size, "middle", PAPER, bold=True)
 
 
 def _halo(label: Label, fonts: Fonts) -> Artist:
@@ -114,7 +109,9 @@ def _text(label: Label, fonts: Fonts) -> Text:
         *label.at,
         fonts.drawable(label.text),
         color=label.colour,
-        fontproperties=FontProperties(family=fonts.families, weight="bold" if label.bold else "normal", size=size),
+        fontproperties=FontProperties(
+            family=fonts.families, weight="bold" if label.bold else "normal", size=size
+        ),
         horizontalalignment=_ALIGNMENTS[label.anchor],
         verticalalignment="baseline",
         parse_math=False,

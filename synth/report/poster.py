@@ -23,7 +23,8 @@ def poster(presentation: Presentation) -> Picture:
         while charts and side.height + charts[0].height < sheet.height + 120:
             side = _column([side, charts.pop(0)], 8)
         rows.append(_row([sheet.picture(sheet.views[0]), side], _MARGIN))
-    rows += [_row(charts[first : first + 2], 2 * _MARGIN) for first in range(0, len(charts), 2)]
+    abreast = 3 if rows and rows[0].width > 3 * chart.WIDTH else 2
+    rows += [_row(charts[first : first + abreast], _MARGIN) for first in range(0, len(charts), abreast)]
     body = _column(rows, 8)
     width = max(body.width, _LEAST_WIDTH)
     page = _column(
@@ -31,6 +32,7 @@ def poster(presentation: Presentation) -> Picture:
             _paragraph(presentation.title, 13, width, MUTED),
             _paragraph(presentation.headline, 21, width, bold=True),
             body,
+            *(_paragraph(note, 12, width, MUTED) for note in presentation.notes),
             *(_paragraph(f"Not exact: {line}", 12, width) for line in presentation.inexact),
         ],
         10,

@@ -55,6 +55,7 @@ class Marker:
     text: str = ""
     hint: str = ""
     angle: float = 0.0
+    anchor: Point | None = None  # what it stays close to when the map is zoomed, if not its own centre
 
     @property
     def text_size(self) -> float:
@@ -68,8 +69,14 @@ class Marker:
         radius = self.radius * (_POLYGONS[self.shape][2] if self.shape in _POLYGONS else 1)
         return radius, radius
 
-    def outline(self) -> list[Point]:
-        """Its corners, relative to its centre."""
+    def inscription(self, centre: Point) -> "Label":
+        at = centre[0], baseline(centre[1], self.text_size * 0.95)
+        return Label(at, self.text, self.text_size, "middle", PAPER, bold=True)
+
+    def outline(self, centre: Point) -> list[Point]:
+        return [(centre[0] + x, centre[1] + y) for x, y in self._corners()]
+
+    def _corners(self) -> list[Point]:
         x, y = self.reach
         if self.shape == "tag":
             return [(-x, -y), (x, -y), (x, y), (-x, y)]

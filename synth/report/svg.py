@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from html import escape
 
-from .shapes import PAPER, Label, Line, Marker, Pen, Picture, Point, Shape, baseline
+from .shapes import PAPER, Label, Line, Marker, Pen, Picture, Point, Shape
 from .text import visible
 
 _FONTS = "Arial, Helvetica, 'Liberation Sans', sans-serif"
@@ -44,15 +44,17 @@ def _shape(shape: Shape) -> str:
 
 
 def _marker(marker: Marker) -> str:
+    anchor = marker.anchor or marker.at
+    x, y = marker.at[0] - anchor[0], marker.at[1] - anchor[1]
     paint = f' fill="{marker.fill or "none"}"{_stroke(marker.edge)}'
     if marker.shape == "circle":
-        body = f'<circle r="{_number(marker.radius)}"{paint}/>'
+        centre = f' cx="{_number(x)}" cy="{_number(y)}"' if x or y else ""
+        body = f'<circle{centre} r="{_number(marker.radius)}"{paint}/>'
     else:
-        body = f'<polygon points="{_points(marker.outline())}"{paint}/>'
+        body = f'<polygon points="{_points(marker.outline((x, y)))}"{paint}/>'
     if marker.text:
-        size = marker.text_size
-        body += _label(Label((0, baseline(0, size)), marker.text, size, "middle", PAPER, bold=True))
-    return f'<g class="marker" transform="translate({_point(marker.at)})">{_hint(marker.hint)}{body}</g>'
+        body += _label(marker.inscription((x, y)))
+    return f'<g class="marker" transform="translate({_point(anchor)})">{_hint(marker.hint)}{body}</g>'
 
 
 def _label(label: Label) -> str:

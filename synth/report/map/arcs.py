@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +12,6 @@ from synth_evaluators.model import Link
 from ..shapes import Point
 from .frame import Frame
 
-_MOST_NODES_AVOIDED = 150
 _SEGMENTS = 16
 
 
@@ -41,16 +40,18 @@ class Arc:
         return tuple(self.at(step / _SEGMENTS) for step in range(_SEGMENTS + 1))
 
 
-def arcs_for(links: Sequence[Link], frame: Frame) -> list[Arc]:
+def arcs_for(links: Sequence[Link], frame: Frame, changed: Container[int] = ()) -> list[Arc]:
+    """A changed link keeps further from other nodes, so that no one mistakes where it ends."""
     pairs = [(min(link.source, link.target), max(link.source, link.target)) for link in links]
     parallel = Counter(pairs)
     spots = np.array([complex(*place) for place in frame.places])
     drawn: Counter[tuple[int, int]] = Counter()
     arcs = []
-    for link, pair in zip(links, pairs, strict=True):
+    for index, (link, pair) in enumerate(zip(links, pairs, strict=True)):
         bow = 0.0
-        if len(spots) <= _MOST_NODES_AVOIDED:
-            bow = _clearing_bow(np.delete(spots, pair), spots[pair[0]], spots[pair[1]], frame.radius + 3)
+        if not frame.is_dense:
+            clearance = frame.radius + (9 if index in changed else 3)
+            bow = _clearing_bow(np.delete(spots, pair), spots[pair[0]], spots[pair[1]], clearance)
         spacing = min(2.2 * frame.radius + 2, 70 / parallel[pair])
         bow += spacing * (drawn[pair] - (parallel[pair] - 1) / 2)
         drawn[pair] += 1

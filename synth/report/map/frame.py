@@ -1,7 +1,7 @@
 """Where each node goes on the page."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +16,7 @@ from .projection import Points, projected
 _LEAST_SIZE = np.array([560, 200])
 _MOST_SIZE = np.array([980, 760])
 _MARGINS = np.array([62, 44])
+_MOST_SPARSE = 150
 _MOST_NUDGED = 1500
 
 
@@ -29,29 +30,48 @@ class Frame:
     pixels_a_km: float | None  # where one scale holds over the whole map
     caption: str
 
+    @property
+    def is_dense(self) -> bool:
+        return len(self.places) > _MOST_SPARSE
 
-def frame_for(network: Network, links: Iterable[Link]) -> Frame:
+
+def frame_for(network: Network, links: Sequence[Link], earlier: Mapping[str, Point] | None = None) -> Frame:
+    """A layout follows the `earlier` places of nodes, by id, so that two similar networks look alike."""
     count = len(network.nodes)
     given = np.array([(node.lon, node.lat) for node in network.nodes], dtype=float).reshape(-1, 2)
     known = np.isfinite(given).all(axis=1)
     neighbours = _neighbours(count, links)
     estimated: list[int] = []
     to_scale = False
-    if 3 * known.sum() < count or len(np.unique(given[known], axis=0)) < 2:
-        places = laid_out(neighbours)
+    if not _enough(given):
+        recalled = np.array([(earlier or {}).get(node.id, (np.nan, np.nan)) for node in network.nodes])
+        recalled = recalled.reshape(-1, 2) * [1, -1]
+        places = filled_in(recalled, neighbours) if _enough(recalled, 0.8) else laid_out(neighbours)
         caption = "The layout is schematic: it follows the links, and shows no distances."
     else:
-        places = np.full((count, 2), np.nan)
-        places[known], to_scale = (given[known], False) if network.drawing else projected(given[known])
+        given[~known] = np.nan
+        pairs = np.array([(link.source, link.target) for link in links], dtype=int).reshape(-1, 2)
+        places, to_scale = (given, False) if network.drawing else projected(given, pairs)
         places = filled_in(places, neighbours)
         estimated = np.flatnonzero(~known).tolist()
         caption = _caption(network, len(estimated))
+    places, size, scale = _fitted(places * [1, -1], min(1, 0.3 + 0.105 * np.sqrt(count)))
     radius = float(np.clip(15 * max(count, 1) ** -0.27, 1.0, 8.0))
-    places, size, scale = _fitted(places * [1, -1])
-    places = np.clip(_nudged_apart(places, 2 * radius + 2), radius + 8, size - radius - 8)
+    if _is_clustered(places, radius):
+        places, size, growth = _fitted(places, 1)
+        radius, scale = min(radius, 4.2), scale * growth
+    places = np.clip(
+        _nudged_apart(places, 2 * radius + (2 if count > _MOST_SPARSE else 7)), radius + 8, size - radius - 8
+    )
     points = [(x, y) for x, y in places.round(2).tolist()]
     width, height = size.tolist()
     return Frame(width, height, points, radius, frozenset(estimated), scale if to_scale else None, caption)
+
+
+def _enough(places: Points, share: float = 1 / 3) -> bool:
+    """Whether enough nodes have a place for the others to be put among them."""
+    known = places[np.isfinite(places).all(axis=1)]
+    return len(known) >= share * len(places) and len(np.unique(known, axis=0)) > 1
 
 
 def _caption(network: Network, estimated: int) -> str:
@@ -69,15 +89,24 @@ def _neighbours(count: int, links: Iterable[Link]) -> list[list[int]]:
     return [sorted(others) for others in joined]
 
 
-def _fitted(places: Points) -> tuple[Points, Points, float]:
-    """The places in pixels, the size of their page, and the scale. A small network takes a small page."""
+def _fitted(places: Points, share: float) -> tuple[Points, Points, float]:
+    """The places in pixels, the size of their page, and the scale, given a share of the largest page."""
     if not len(places):
         return places, _LEAST_SIZE.astype(float), 1.0
     low, span = places.min(axis=0), np.ptp(places, axis=0)
-    room = (_MOST_SIZE - 2 * _MARGINS) * min(1, 0.3 + 0.105 * np.sqrt(len(places)))
+    room = (_MOST_SIZE - 2 * _MARGINS) * share
     scale = float(1 / ((span / room).max() or 1))
     size = np.maximum(span * scale + 2 * _MARGINS, _LEAST_SIZE).round()
     return (places - low - span / 2) * scale + size / 2, size, scale
+
+
+def _is_clustered(places: Points, radius: float) -> bool:
+    """Whether a small network has a third of its nodes close to another, and so needs a large page."""
+    if len(places) > _MOST_SPARSE:
+        return False
+    spots = places @ np.array([1, 1j])
+    crowded = (abs(spots[:, None] - spots) < 4 * radius).sum(axis=1) > 1
+    return bool(3 * crowded.sum() > len(places))
 
 
 def _nudged_apart(places: Points, gap: float) -> Points:

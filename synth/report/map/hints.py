@@ -4,7 +4,7 @@ import math
 
 from synth_evaluators.model import Link, Network
 
-from ...figures import amount, counted, downtime, percent
+from ...figures import amount, availability, counted, downtime, percent
 from ...presentation import Scene
 from ..text import visible
 
@@ -59,7 +59,11 @@ def _length(link: Link) -> str:
 
 
 def _availability(up: float) -> str:
-    return "Never fails" if up == 1 else f"Availability {up:.9g}: down {downtime(1 - up).text} a year"
+    return (
+        "Never fails"
+        if up == 1
+        else f"Availability {availability(1 - up).text}: down {downtime(1 - up).text} a year"
+    )
 
 
 def _risks(network: Network, risks: tuple[int, ...]) -> str:

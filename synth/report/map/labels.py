@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from ..shapes import Label, Line, Marker, Point, baseline
+from ..shapes import INK, MUTED, Label, Line, Marker, Point, baseline
 from ..text import text_width
 from .frame import Frame
 
@@ -18,7 +18,6 @@ _CELL = 2  # pixels to a side of the grids' cells
 _SIDES = ((1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (1, 1), (-1, -1), (-1, 1))
 _ANCHORS: dict[int, Literal["start", "middle", "end"]] = {1: "start", 0: "middle", -1: "end"}
 _MOST_LINES_AVOIDED = 6000
-_FEW_NODES = 120
 
 
 @dataclass(frozen=True)
@@ -38,8 +37,8 @@ class Lettering:
 
     def __init__(self, frame: Frame, zoom: float, lines: Sequence[Line], markers: Iterable[Marker]) -> None:
         self._frame, self._zoom = frame, zoom
-        self._dense = len(frame.places) > _FEW_NODES
-        self._size = 11.0 if self._dense or zoom < 1 else 12.0 if len(frame.places) > 20 else 14.0
+        self._dense = frame.is_dense
+        self._size = 11.0 if self._dense or zoom < 1 else 12.0 if frame.radius < 6.7 else 14.0
         shape = (math.ceil(frame.height * zoom / _CELL), math.ceil(frame.width * zoom / _CELL))
         self._ink = np.zeros(shape, dtype=np.uint8)  # how much it matters to cover the line in each cell
         self._dots, self._taken = np.zeros(shape, dtype=bool), np.zeros(shape, dtype=bool)
@@ -71,9 +70,8 @@ class Lettering:
         spacing = 7 if self._dense and not name.essential else 1  # a crowded map needs air between its names
         self._taken[_cells((left - spacing - 2, top - spacing, right + spacing + 2, bottom + spacing))] = True
         x, y = (left + right - side * width) / 2, baseline((top + bottom) / 2, self._size)
-        return Label(
-            (x / self._zoom, y / self._zoom), name.text, self._size / self._zoom, _ANCHORS[side], halo=True
-        )
+        at, colour = (x / self._zoom, y / self._zoom), MUTED if self._dense else INK
+        return Label(at, name.text, self._size / self._zoom, _ANCHORS[side], colour, halo=True)
 
     def _boxes(self, name: Name, width: float) -> Iterator[tuple[int, Box]]:
         place = self._frame.places[name.node]
@@ -109,11 +107,15 @@ class Lettering:
         for start, end in pairwise(line.points):
             shares = np.linspace(0, 1, int(math.dist(start, end) * self._zoom / _CELL) + 2)[:, None]
             x, y = ((start + shares * np.subtract(end, start)) * self._zoom / _CELL).astype(int).T
-            self._ink[y.clip(0, rows - 1), x.clip(0, columns - 1)] = 1 if line.pen.width < 4 else 3
+            self._ink[y.clip(0, rows - 1), x.clip(0, columns - 1)] = 1 if line.pen.width < 4 else 4
 
     def _cover(self, marker: Marker) -> None:
-        x, y = (value * self._zoom for value in marker.at)
-        across, down = (value * self._zoom * marker_scale(self._zoom) for value in marker.reach)
+        scale = self._zoom * marker_scale(self._zoom)
+        anchor = marker.anchor or marker.at
+        x, y = (
+            fixed * self._zoom + (at - fixed) * scale for fixed, at in zip(anchor, marker.at, strict=True)
+        )
+        across, down = (value * scale for value in marker.reach)
         self._reach[marker.at] = max(across, self._reach.get(marker.at, 0))
         grid = self._taken if marker.text or marker.radius > self._frame.radius + 3 else self._dots
         grid[_cells((x - across + 1, y - down + 1, x + across - 1, y + down - 1))] = True

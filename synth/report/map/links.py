@@ -8,7 +8,7 @@ from itertools import cycle
 
 from ...figures import amount
 from ...presentation import Scene
-from ..shapes import ACCENT, INK, MUTED, PAPER, Line, Marker, Pen, Point
+from ..shapes import ACCENT, INK, MUTED, PAPER, Line, Marker, Pen
 from .arcs import Arc, arcs_for
 from .frame import Frame
 from .hints import link_hint, removed_link_hint
@@ -29,6 +29,7 @@ _ROLE_PENS = (
 )
 _MOST_BADGES = 30  # of one kind; more would bury the map
 _BADGE_RADIUS = 7.5
+_SPOTLIGHT_RADIUS = 27
 
 
 @dataclass(frozen=True)
@@ -40,16 +41,20 @@ class State:
     glow: bool = False
     hollow: bool = False
     badge: Marker | None = None
+    spotlight: str = ""  # the colour of a disc behind it, where it is too short to find on a dense map
 
 
 def _badge(text: str, colour: str, shape: str = "circle") -> Marker:
     return Marker((0, 0), shape, _BADGE_RADIUS, colour, Pen(PAPER, 1.2), text)
 
 
-_IS_ADDED = State("Added link", Pen(_ADDED, 4.5), badge=_badge("+", _ADDED))
-_IS_REMOVED = State("Removed link", Pen(_REMOVED, 2.5, (5, 4)), badge=_badge("×", _REMOVED))
+_IS_ADDED = State("Added link", Pen(_ADDED, 4.5), badge=_badge("+", _ADDED), spotlight="#c4ecd9")
+_IS_REMOVED = State(
+    "Removed link", Pen(_REMOVED, 2.5, (5, 4)), badge=_badge("×", _REMOVED), spotlight=WEAK_GLOW
+)
 _IS_UPGRADED = State("Capacity added", Pen(_UPGRADED, 4), badge=_badge("↑", _UPGRADED, "square"))
 _IS_WEAK = State("Weak link", glow=True, badge=_badge("!", WEAK, "diamond"))
+_IS_WEAKEST = replace(_IS_WEAK, meaning="One of the weakest links")
 _IS_FULL = State(f"At least {NEARLY_FULL:.0%} full", Pen(_FULL, 5), hollow=True)
 _ARROW = Marker((0, 0), "arrow", 6, MUTED)
 
@@ -63,11 +68,12 @@ class LinkLayer:
         self._heaviest = max(scene.link_load.values(), default=0.0)
         self._states = _states(scene)
         self._crowded = _crowded_meanings(self._states)
+        self.spotlights: list[Marker] = []
         self.lines: list[Line] = []
         self.badges: list[Marker] = []
         self.legend = self._legend()
         links = (*scene.network.links, *scene.removed)
-        arcs = arcs_for(links, frame)
+        arcs = arcs_for(links, frame, {*scene.added, *range(len(scene.network.links), len(links))})
         for index in sorted(range(len(links)), key=self._prominence):
             self._draw(index, arcs[index], links[index].one_way)
         self.lines.sort(key=lambda line: line.pen.colour != WEAK_GLOW)
@@ -82,14 +88,20 @@ class LinkLayer:
         pens = self._pens(states, self._scene.link_load.get(index, 0.0))
         self.lines += [Line(points, pen, hint) for pen in pens]
         if one_way:
-            share = max(0.6, 1 - (2 * self._frame.radius + 12) / (arc.length or 1))
+            share = max(0.6, 1 - (2 * self._frame.radius + 24) / (arc.length or 1))
             radius = min(self._frame.radius, 5) + max(pen.width for pen in pens) * 0.7
             self.badges.append(
                 replace(_ARROW, at=arc.at(share), radius=radius, angle=arc.heading(share), hint=hint)
             )
         for state in states:
             if state.badge and state.meaning not in self._crowded:
-                self.badges.append(replace(state.badge, at=self._free_spot(arc, state.badge), hint=hint))
+                share, aside = self._free_spot(arc, state.badge)
+                self.badges.append(
+                    replace(state.badge, at=arc.at(share, aside), anchor=arc.at(share), hint=hint)
+                )
+                if state.spotlight and self._frame.is_dense and arc.length < 2 * _SPOTLIGHT_RADIUS:
+                    radius = _SPOTLIGHT_RADIUS + arc.length / 4
+                    self.spotlights.append(Marker(arc.at(0.5), "circle", radius, state.spotlight))
 
     def _pens(self, states: list[State], load: float) -> list[Pen]:
         """The strokes of one link, from the lowest up."""
@@ -110,25 +122,24 @@ class LinkLayer:
         changes = [state.meaning for state in states if state in (_IS_ADDED, _IS_UPGRADED)]
         return link_hint(self._scene, index, ". ".join(changes))
 
-    def _free_spot(self, arc: Arc, badge: Marker) -> Point:
-        """The middle of the link, or the nearest spot to it that covers no node and no other badge."""
+    def _free_spot(self, arc: Arc, badge: Marker) -> tuple[float, float]:
+        """How far along and aside: the middle, or the nearest spot that covers no node and no badge."""
         reach = badge.reach[0]
         nearby = arc.length + 60
         taken = [(other.at, other.reach[0]) for other in self.badges]
         taken += [(place, self._frame.radius + 2) for place in self._frame.places]
         taken = [(place, radius) for place, radius in taken if math.dist(place, arc.start) < nearby]
 
-        def overlap(spot: Point) -> float:
-            return sum(max(0.0, reach + radius + 1 - math.dist(spot, place)) for place, radius in taken)
+        def overlap(spot: tuple[float, float]) -> float:
+            centre = arc.at(*spot)
+            return sum(max(0.0, reach + radius + 1 - math.dist(centre, place)) for place, radius in taken)
 
         asides = (0, reach + 3, -reach - 3) if arc.length > 5 * reach else (reach + 4, -reach - 4)
-        return min(
-            (arc.at(share, aside) for aside in asides for share in (0.5, 0.4, 0.6, 0.3, 0.7)), key=overlap
-        )
+        return min(((share, aside) for aside in asides for share in (0.5, 0.4, 0.6, 0.3, 0.7)), key=overlap)
 
     def _legend(self) -> Legend:
         legend: Legend = {}
-        for state in {state.meaning: state for states in self._states.values() for state in states}.values():
+        for state in {state.meaning: state for _, state in _each_state(self._scene)}.values():
             badges = [state.badge] if state.badge and state.meaning not in self._crowded else []
             legend[state.meaning] = sample(*self._pens([state], 0), *badges)
         plain = self._pens([], 0)
@@ -157,7 +168,8 @@ def _each_state(scene: Scene) -> Iterator[tuple[int, State]]:
     pens = dict(zip(dict.fromkeys(scene.marked_links.values()), cycle(_ROLE_PENS)))
     for index, role in scene.marked_links.items():
         yield index, State(role[:1].upper() + role[1:], pens[role])
-    yield from ((index, _IS_WEAK) for index in scene.weak_links)
+    weakest = scene.weakest_links if len(scene.weak_links) > _MOST_BADGES else ()
+    yield from ((index, _IS_WEAKEST if index in weakest else _IS_WEAK) for index in scene.weak_links)
     for index, share in scene.utilization.items():
         if share >= NEARLY_FULL:
             yield index, replace(_IS_FULL, badge=_badge(f"{share:.0%}", _FULL, "tag"))

@@ -9,7 +9,7 @@ from synth_evaluators.model import Link
 from ...figures import counted
 from ...presentation import Scene
 from ..chart import round_number
-from ..shapes import MUTED, Label, Line, Marker, Pen, Picture, Shape
+from ..shapes import INK, MUTED, Label, Line, Marker, Pen, Picture, Point, Shape
 from ..text import shortened
 from .frame import Frame, frame_for
 from .labels import Lettering, Name
@@ -52,12 +52,17 @@ def atlas(scenes: Sequence[Scene], zoomable: bool = False) -> list[Sheet]:
     for position, scene in enumerate(scenes):
         nodes = tuple((node.id, node.lat, node.lon) for node in scene.network.nodes)
         alike.setdefault((nodes, scene.network.drawing), {})[position] = scene
-    return [_sheet(group, zoomable) for group in alike.values()]
+    sheets = []
+    earlier: dict[str, Point] = {}
+    for group in alike.values():
+        first = next(iter(group.values()))
+        frame = frame_for(first.network, _shaping_links(first), earlier)
+        earlier = earlier or {node.id: at for node, at in zip(first.network.nodes, frame.places, strict=True)}
+        sheets.append(_sheet(group, frame, zoomable))
+    return sheets
 
 
-def _sheet(scenes: dict[int, Scene], zoomable: bool) -> Sheet:
-    first = next(iter(scenes.values()))
-    frame = frame_for(first.network, _shaping_links(first))
+def _sheet(scenes: dict[int, Scene], frame: Frame, zoomable: bool) -> Sheet:
     layers = [(LinkLayer(scene, frame), NodeLayer(scene, frame)) for scene in scenes.values()]
     lines = list({line.points: line for links, _ in layers for line in links.lines}.values())
     markers = {
@@ -73,7 +78,7 @@ def _sheet(scenes: dict[int, Scene], zoomable: bool) -> Sheet:
         View(
             position,
             scene.label,
-            (nodes.tethers, links.lines, nodes.markers, links.badges),
+            (links.spotlights, nodes.tethers, links.lines, nodes.markers, links.badges),
             {
                 zoom: [*_emphasized(labels, scene), *_scale_bar(frame, zoom)]
                 for zoom, labels in placed.items()
@@ -82,7 +87,8 @@ def _sheet(scenes: dict[int, Scene], zoomable: bool) -> Sheet:
         )
         for (position, scene), (links, nodes) in zip(scenes.items(), layers, strict=True)
     ]
-    unnamed = sum(not node.junction for node in first.network.nodes) - len(placed[1])
+    nodes_to_name = [node for node in next(iter(scenes.values())).network.nodes if not node.junction]
+    unnamed = len(nodes_to_name) - len(placed[1])
     caption = frame.caption + (f" There is no room for {counted(unnamed, 'name')}." if unnamed > 0 else "")
     return Sheet(frame.width, frame.height, views, caption)
 
@@ -106,12 +112,13 @@ def _essential_nodes(scene: Scene) -> list[int]:
         [] if scene.placement is None else [scene.placement.central, *scene.placement.stations],
         ends([*(links[index] for index in scene.added), *scene.removed]),
         ends(links[index] for index in (*scene.upgraded, *scene.marked_links)),
+        ends(links[index] for index in scene.weakest_links),
         list(scene.weak_nodes),
         ends(links[index] for index in scene.weak_links),
     ):
         if len({*essential, *kind}) <= _MOST_ESSENTIAL:
             essential |= dict.fromkeys(kind)
-    return list(essential)
+    return [node for node in essential if not scene.network.nodes[node].junction]
 
 
 def _names(scenes: list[Scene]) -> list[Name]:
@@ -134,24 +141,35 @@ def _lettered(
     lettering = Lettering(frame, zoom, lines, markers)
     right, bottom = frame.width * zoom, frame.height * zoom
     lettering.reserve((right - 44, 0, right, 80))  # the report's zoom buttons
-    if frame.pixels_a_km:
-        lettering.reserve((0, bottom - 30, 20 + 125 * min(zoom, 1), bottom))
+    if bar := _scale_bar(frame, zoom):
+        start, *_, end = bar[0].points
+        lettering.reserve(
+            (start[0] * zoom - 8, bottom - 30, max(end[0] * zoom, start[0] * zoom + 50), bottom)
+        )
     return {name.node: label for name in names if (label := lettering.place(name))}
 
 
 def _emphasized(labels: dict[int, Label], scene: Scene) -> list[Label]:
     essential = set(_essential_nodes(scene))
-    return [replace(label, bold=True) if node in essential else label for node, label in labels.items()]
+    return [
+        replace(label, bold=True, colour=INK) if node in essential else label
+        for node, label in labels.items()
+    ]
 
 
-def _scale_bar(frame: Frame, zoom: float) -> list[Shape]:
+def _scale_bar(frame: Frame, zoom: float) -> tuple[Line, Label] | tuple[()]:
+    """In whichever lower corner has fewer nodes."""
     if not frame.pixels_a_km:
-        return []
+        return ()
     pixel = 1 / zoom
     km = round_number(50 * min(pixel, 1) / frame.pixels_a_km)
-    left, y = 12 * pixel, frame.height - 8 * pixel
-    right = left + km * frame.pixels_a_km
-    return [
+    length, y = km * frame.pixels_a_km, frame.height - 8 * pixel
+    room = max(length, 50 * pixel)
+    low = [x for x, height in frame.places if height > y - 26 * pixel]
+    corners = (12 * pixel, frame.width - 12 * pixel - room)
+    left = min(corners, key=lambda corner: sum(corner <= x <= corner + room for x in low))
+    right = left + length
+    return (
         Line(((left, y - 3 * pixel), (left, y), (right, y), (right, y - 3 * pixel)), Pen(MUTED, 1)),
         Label((left, y - 7 * pixel), f"{km:,g} km", 11 * pixel, colour=MUTED),
-    ]
+    )

@@ -7,6 +7,8 @@ from itertools import combinations
 import pytest
 from playwright.sync_api import sync_playwright
 
+from synth import figures
+from synth.presentation import Presentation, Table
 from synth.report import write_report
 from tests.command_line import text
 from tests.networks import EXAMPLES
@@ -137,6 +139,16 @@ def test_names_stay_text_and_the_page_fits_a_phone(opened):
     assert page.locator("tbody td:first-child").all_text_contents()[:-1] == list(AWKWARD_NAMES[:-1])
     assert page.locator("#x, img").count() == 0
     assert page.evaluate("document.documentElement.scrollWidth") == PHONE["width"]
+
+
+def test_many_designs_side_by_side_still_fit_a_printed_page(opened):
+    columns = ("Score", *(f"#{rank}" for rank in range(1, 21)))
+    row = ("all terminals joined (connectivity)", *[figures.availability(1e-10)] * 20)
+    a4_within_margins = {"width": 688, "height": 1000}
+    page = opened(Presentation("", "", (Table("Scores", columns, (row,)),)), viewport=a4_within_margins)
+    page.emulate_media(media="print")
+    assert page.locator("td.number").count() == 20
+    assert page.evaluate("document.documentElement.scrollWidth") == a4_within_margins["width"]
 
 
 def test_printing_shows_the_chosen_design_whole_and_no_controls(opened):

@@ -10,7 +10,7 @@ from synth.report.map import atlas
 from synth.report.map.arcs import arcs_for
 from synth.report.map.frame import frame_for
 from synth.report.shapes import Label, Line, Marker
-from synth_evaluators.model import Link, Placement
+from synth_evaluators.model import Link, Node, Placement
 from tests.networks import graph, grid, random_network, ring, seeds
 from tests.synth.report.samples import adding, located, scattered
 
@@ -38,6 +38,12 @@ def test_a_region_is_drawn_to_scale_with_north_up():
 def test_a_network_across_the_date_line_stays_in_one_piece():
     auckland, suva, apia = frame_of(located([(174.8, -36.8), (178.4, -18.1), (-171.8, -13.8)])).places
     assert auckland[0] < suva[0] < apia[0]
+
+
+def test_a_world_map_is_cut_where_no_link_crosses():
+    network = located([(140, 35), (-122, 37), (-74, 41), (9, 50)], [(0, 1), (1, 2), (2, 3)])
+    tokyo, san_jose, new_york, frankfurt = (x for x, _ in frame_of(network).places)
+    assert tokyo < san_jose < new_york < frankfurt
 
 
 @pytest.mark.parametrize(
@@ -106,9 +112,30 @@ def test_a_crowded_map_names_the_ends_of_its_added_link_and_owns_up_to_the_rest(
     assert "no room for" in atlas([scene])[0].caption
 
 
+def test_among_many_weak_links_the_weakest_keep_their_badge_and_their_names():
+    network = scattered(200)
+    scene = Scene("", network, weak_links=dict.fromkeys(range(100), "a bridge"), weakest_links=(70,))
+    (badge,) = [marker for marker in drawn(scene, Marker) if marker.text]
+    names = {label.text for label in drawn(scene, Label) if label.bold}
+    assert names == set(badge.hint.split("\n")[0].split("–"))
+    assert badge.hint.startswith(network.link_name(network.links[70]))
+
+
 def test_designs_share_a_sheet_only_when_they_have_the_same_nodes():
     sheets = atlas([Scene("a", ring(5)), Scene("b", ring(6)), adding("c", ring(5), 0, 2)])
     assert [[view.label for view in sheet.views] for sheet in sheets] == [["a", "c"], ["b"]]
+
+
+def test_a_design_with_one_more_node_keeps_the_others_layout():
+    network = ring(12)
+    larger = replace(
+        network, nodes=(*network.nodes, Node("hub")), links=(*network.links, Link(0, 12), Link(6, 12))
+    )
+    before, after = (
+        [shape.at for shape in sheet.picture(sheet.views[0]).shapes if isinstance(shape, Marker)]
+        for sheet in atlas([Scene("", network), Scene("", larger)])
+    )
+    assert max(map(math.dist, before, after)) < 25
 
 
 def test_no_two_entries_of_a_legend_differ_only_in_colour():
