@@ -72,8 +72,9 @@ class BatchingExecutor(ABC):
     def _wait_for(self, future: Any) -> Reply:
         while True:
             try:
-                reply: Reply = future.result(timeout=_POLL_SECONDS)
+                future.exception(timeout=_POLL_SECONDS)  # only waits; fetching may take longer than a poll
             except TimeoutError:
                 self._while_waiting()
             else:
+                reply: Reply = future.result()
                 return reply
