@@ -123,7 +123,7 @@ def analyze(
         counts_of(network),
         found.scores,
         [ids_of(network, part) for part in parts],
-        within_limits("importance", lambda: importance_records(elements, settings)),
+        within_limits("importance", lambda: importance_records(elements, first_part)),
         *cut_records(elements, terminals, shown, inexact),
         demand_records(found, inexact) if network.demands else None,
         within_limits("load", lambda: load_record(network, settings)) if has_flows else None,

@@ -1,18 +1,22 @@
 """The sections of `analyze` that say which failures cut the terminals off."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from synth_evaluators.analysis.likeliest_cuts import MAX_STEPS, likeliest_cuts
 from synth_evaluators.analysis.single_points import single_points
 from synth_evaluators.connectivity import importance
 from synth_evaluators.connectivity.classical.elements import Element, Elements, union
-from synth_evaluators.model import Settings
+from synth_evaluators.memory import memory_limit
 from synth_evaluators.model.availability import HOURS_A_YEAR
+from synth_evaluators.stack import Evaluation
 
 from ..results import Record
 from .element_records import ElementRecord, element_record, element_records
 from .records import ids_of
+
+_ROUNDING = 1e-13  # two losses this close differ only by the rounding of their sums
+_MEMORY_WHEN_WIDE = 10**9
 
 
 @dataclass(frozen=True)
@@ -36,12 +40,18 @@ class CutRecord(Record):
     probability: float  # that all are down
 
 
-def importance_records(elements: Elements, settings: Settings) -> list[ImportanceRecord]:
+def importance_records(elements: Elements, found: Evaluation) -> list[ImportanceRecord]:
     """Every element, by the downtime that it causes."""
-    found = importance(elements.network, settings)
+    settings = found.settings
+    if "connectivity" in found.interval and settings.memory_limit is None:
+        # Even the score had no exact sweep, so this will hardly fit: find that out soon.
+        settings = replace(settings, memory_limit=min(_MEMORY_WHEN_WIDE, memory_limit(settings)))
+    kinds = importance(elements.network, settings)
     records = []
-    for kind, losses in (("link", found.links), ("node", found.nodes), ("risk", found.risks)):
-        for index, change in enumerate((losses.loss_if_down - losses.loss_if_up).clip(0, 1).tolist()):
+    for kind, losses in (("link", kinds.links), ("node", kinds.nodes), ("risk", kinds.risks)):
+        changes = losses.loss_if_down - losses.loss_if_up
+        changes[changes < _ROUNDING * losses.loss_if_down] = 0
+        for index, change in enumerate(changes.tolist()):
             element = Element(kind, index)
             down = elements.all_down(elements.bit(element))
             hours = down * change * HOURS_A_YEAR

@@ -1,17 +1,20 @@
 """Plans each scheme for a connection, and scores it."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from .. import watch
-from ..connectivity.classical.elements import Element, Elements, union
+from ..connectivity.classical.elements import Element, Elements
 from ..model import LimitError, Loss, Network, Settings
-from .condition import condition_loss
+from .condition import at_least, condition_loss
 from .connection import Connection, Route, Scheme
 from .cycles import plan_p_cycle, plan_ring
 from .restoration import restoration_loss, useful_links
 from .routes import MAX_ROUTES_TRIED, NotPossible, RouteFinder
 from .sections import Plan, plan_routes, plan_sections
+
+_BACKUPS_IN_BOUND = 3  # restoration does no worse than fixed routes, which narrows a wide interval
 
 
 @dataclass(frozen=True)
@@ -71,9 +74,15 @@ def _restoration(elements: Elements, connection: Connection, scheme: Scheme, set
     disjoint = "link" if connection.disjoint == "link" else "node"
     connection = replace(connection, disjoint=disjoint)
     ends = (connection.source, connection.target)
-    routes = RouteFinder(elements, disjoint).best(*ends, scheme.working)
+    finder = RouteFinder(elements, disjoint)
+    routes = finder.best(*ends, scheme.working)
     low, high = restoration_loss(elements, connection, scheme.working, settings)
     if low < high:
-        high = max(low, min(high, elements.any_down(union(elements.needs(*route) for route in routes))))
+        fixed = routes
+        with suppress(NotPossible):
+            while len(fixed) < scheme.working + _BACKUPS_IN_BOUND:
+                fixed = finder.best(*ends, len(fixed) + 1)
+        condition = at_least(scheme.working, [elements.needs(*route) for route in fixed])
+        high = max(low, min(high, condition_loss(elements, condition).high))
     spare = len(useful_links(elements.network, *ends)) - sum(len(route.links) for route in routes)
     return Outcome(scheme, True, Loss(low, high), routes, spare_capacity=spare)

@@ -10,6 +10,7 @@ from .. import watch
 from ..connectivity.classical.elements import Element, Elements, bits, union
 from ..model import LimitError
 from .connection import Route
+from .least_cost import least_cost_paths
 
 MAX_ROUTES_TRIED = 300  # in one search for routes that share no risk
 
@@ -66,26 +67,14 @@ class RouteFinder:
         return sorted(routes, key=lambda route: (self._cost_of([route]), route))
 
     def _cheapest(self, source: int, target: int, count: int, blocked: int) -> list[Route]:
-        """A least-cost flow of `count` units, taken apart into routes. It is blind to shared risks."""
+        """The best routes that share no link, or no node either. They may share a risk."""
         watch.check_time()
         graph = self._graph(source, target, blocked)
-        start, end = self._leaving(source), self._entering(target)
         try:
-            if count == 1:
-                return [self._route(nx.dijkstra_path(graph, start, end))]
-            graph.nodes[start]["demand"], graph.nodes[end]["demand"] = -count, count
-            _, flow = nx.network_simplex(graph)
-        except (nx.NetworkXNoPath, nx.NetworkXUnfeasible):
+            paths = least_cost_paths(graph, self._leaving(source), self._entering(target), count)
+        except nx.NetworkXNoPath:
             raise self._too_few(graph, source, target, blocked) from None
-        routes = []
-        for _ in range(count):
-            points = [start]
-            while points[-1] != end:
-                onward = flow[points[-1]]
-                points.append(next(point for point, units in onward.items() if units))
-                onward[points[-1]] -= 1
-            routes.append(self._route(points))
-        return routes
+        return [self._route(points) for points in paths]
 
     def _risk_disjoint(self, source: int, target: int, count: int, blocked: int) -> list[Route]:
         """Branch and bound: try each route as the cheapest of the set, and complete the set beside it."""
