@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import TYPE_CHECKING
+from functools import cached_property, wraps
+from typing import TYPE_CHECKING, TypeVar
 
 from . import connectivity
 from .model import DEFAULT_SETTINGS, LimitError, Loss, Network, Settings
@@ -11,6 +11,24 @@ from .scores import FLOW_SCORES, TERMINAL_SCORES, USUAL_SCORES, Scores, missing_
 
 if TYPE_CHECKING:
     from .flows import Admission, RouteCapacity
+
+
+Part = TypeVar("Part")
+
+
+def _shared(compute: Callable[["Evaluation"], Part]) -> "cached_property[Part]":
+    """Working that several scores need. Passing a limit is remembered too, since that can take long."""
+
+    @wraps(compute)
+    def once(evaluation: "Evaluation") -> Part:
+        if compute not in evaluation.limits_passed:
+            try:
+                return compute(evaluation)
+            except LimitError as error:
+                evaluation.limits_passed[compute] = error
+        raise evaluation.limits_passed[compute]
+
+    return cached_property(once)
 
 
 @dataclass
@@ -22,6 +40,7 @@ class Evaluation:
     losses: dict[str, Loss] = field(default_factory=dict)  # of the scores that stand
     inexact: dict[str, str] = field(default_factory=dict)
     interval: dict[str, list[float]] = field(default_factory=dict)
+    limits_passed: dict[object, LimitError] = field(default_factory=dict)
 
     @property
     def scores(self) -> Scores:
@@ -32,11 +51,11 @@ class Evaluation:
         """Whether some score that stands rests on `admission`."""
         return any(name in FLOW_SCORES for name in self.losses)
 
-    @cached_property
+    @_shared
     def terminal_loss(self) -> Loss:
         return connectivity.unavailability(self.network, self.settings)
 
-    @cached_property
+    @_shared
     def pair_losses(self) -> "PairLosses":
         pairs, shares = connectivity.demand_pairs(self.network)
         low, high = connectivity.pair_unavailability(self.network, pairs, self.settings)
@@ -47,19 +66,19 @@ class Evaluation:
             worst_pair=(int(pairs[worst][0]), int(pairs[worst][1])),
         )
 
-    @cached_property
+    @_shared
     def admission(self) -> "Admission":
         from .flows import admit
 
         return admit(self.network, self.settings)
 
-    @cached_property
+    @_shared
     def estimates(self) -> tuple[float, float]:
         from .flows import estimate_losses
 
         return estimate_losses(self.network, self.whole_admission())
 
-    @cached_property
+    @_shared
     def route_capacity(self) -> "RouteCapacity":
         from .flows import route_capacity
 
