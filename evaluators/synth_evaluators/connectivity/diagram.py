@@ -19,6 +19,7 @@ from .steps import ENTRY
 from .sweep import Swept, require_memory
 from .trace import Trace, onward_from, target_of, trace_of
 
+NO_COLOUR = 0
 ARC = np.dtype([("source", np.uint32), ("target", np.uint32), ("colour", np.uint32), ("weight", np.float64)])
 
 _ARCS_PER_SLICE = 5_000_000
@@ -43,7 +44,7 @@ class Diagram(NamedTuple):
 
 
 class _Draft(NamedTuple):
-    """What building a diagram needs beside the diagram. Layers, or steps, take turns with the pairs of rows."""
+    """Scratch for building a diagram. Layers, or steps, take turns with the pairs of rows."""
 
     first_steps: Ints  # of each layer, and the end
     swept_states: Ints  # two rows: the sweep's index for each of the diagram's states

@@ -1,27 +1,26 @@
 """The frontier method for one set of terminals."""
 
+import math
 from collections.abc import Sequence
-from contextlib import suppress
 
 import numpy as np
 
 from ..memory import memory_limit
 from ..model import Loss, Network, Settings
+from ..model.structure import Floats
 from .blocks import keep_needed_blocks
 from .graph import NONE, graph_of
-from .intervals import EFFORT, Limits, narrowed
+from .intervals import EFFORT, proved_limits
 from .plan import Purpose, make_plan
 from .reductions import reduce_graph
-from .sweep import TooWide, sweep
-
-QUICK_STATES = 3_000_000  # a sweep this small is done exactly, whatever the tolerance
+from .sweep import sweep
 
 
 def frontier_loss(
     network: Network, terminals: Sequence[int], settings: Settings, effort: float = EFFORT
 ) -> Loss:
     """Exact, or a proved interval when the tolerance allows one or no exact sweep fits."""
-    if not terminals:
+    if len(terminals) == 0:
         return Loss.exactly(0.0)
     # Shared risks tie the blocks to each other, so they stay one problem.
     nodes, separate = len(network.nodes), not network.risks
@@ -31,16 +30,12 @@ def frontier_loss(
     lost = float(graph.lost[0])
     if lost == 1:
         return Loss.exactly(1.0)
-    plan = make_plan(graph, Purpose.SCORE)
-    memory = memory_limit(settings)
-    if settings.tolerance is None or plan.rough_states < QUICK_STATES:
-        with suppress(TooWide):
-            return Loss.exactly(min(1.0, lost + (1 - lost) * sweep(plan, memory).failed))
+    memory, tolerance = memory_limit(settings), settings.tolerance
+    plan = make_plan(graph, Purpose.SCORE, effort=math.inf if tolerance is None else effort / 4)
 
-    def limits_keeping(keep: int) -> Limits:
+    def sweeper(keep: int) -> tuple[Floats, float]:
         swept = sweep(plan, memory, keep=keep)
-        low = lost + (1 - lost) * swept.failed
-        return np.array([low]), np.array([low + (1 - lost) * swept.dropped])
+        return np.array([min(1.0, lost + (1 - lost) * swept.failed)]), (1 - lost) * swept.dropped
 
-    low, high = narrowed(limits_keeping, plan, memory, settings.tolerance, effort)
-    return Loss(float(low[0]), float(high[0]))
+    low, high = proved_limits(sweeper, plan, memory, tolerance, effort)
+    return Loss(low.item(), high.item())

@@ -25,7 +25,7 @@ from .traffic import joined_traffic
 Score = Callable[[Network, Settings], Loss]
 Gains = Callable[[Structure, Ints, float], Floats]  # of perfect links with these ends, within an allowance
 
-_FEW_CANDIDATES = 3  # so few are quicker one at a time
+_FEW_CANDIDATES = 4  # so few are quicker one at a time
 _ROUNDING = 1e-15  # a pass may leave out this share of the loss: the subtraction rounds by as much
 _CANCELLATION = 1e-3  # a link that leaves less of the loss than this is scored by itself, to keep its digits
 
@@ -84,7 +84,7 @@ def _losses(
     allowance = loss * (_ROUNDING if present.exact or not tolerance else tolerance * _CANCELLATION)
 
     ends = np.array([[link.source for link in candidates], [link.target for link in candidates]], np.int64).T
-    up = np.array([link.span_availability for link in candidates])
+    up = np.array([link.span_availability for link in candidates]) * (ends[:, 0] != ends[:, 1])
     losses = np.zeros(len(candidates))
     for risks, members in _by_shared_risks(network, candidates, up).items():
         if len(members) > _FEW_CANDIDATES:
@@ -92,14 +92,14 @@ def _losses(
             risk_down[list(risks)] = 0.0
             spared = network.structure._replace(risk_down=risk_down)
             losses[members] = loss - up[members] * gains(spared, ends[members], allowance)
-    for index in np.flatnonzero(losses < loss * _CANCELLATION):
+    for index in np.flatnonzero(losses < loss * _CANCELLATION).tolist():
         grown = replace(network, links=(*network.links, candidates[index]))
         losses[index] = _standing(score(grown, settings), tolerance)
     return losses
 
 
 def _by_shared_risks(network: Network, candidates: Sequence[Link], up: Floats) -> dict[frozenset[int], Ints]:
-    """Group the candidates by the risks that they share with the network, and count all their risks in `up`."""
+    """Group the candidates by the risks that they share with the network, and count every risk in `up`."""
     if not network.risks:
         return {frozenset(): np.arange(len(candidates))}
     in_use = frozenset([*network.structure.node_risks.tolist(), *network.structure.link_risks.tolist()])

@@ -33,21 +33,16 @@ class Graph(NamedTuple):
 def graph_of(structure: Structure, terminals: Sequence[int] = (), spare_nodes: int = 0) -> Graph:
     """The terminals are taken to be up, and the chance that they are not starts `lost`."""
     nodes, links = len(structure.node_up) + spare_nodes, len(structure.link_up)
-    ends = np.empty(2 * links, np.int64)
-    ends[::2], ends[1::2] = structure.link_source, structure.link_target
-    down = np.zeros(nodes + links + len(structure.risk_down))
-    down[: len(structure.node_up)] = 1.0 - structure.node_up
-    down[nodes : nodes + links] = 1.0 - structure.link_up
-    risk_start, risks = np.zeros(nodes + links + 1, np.int64), structure.link_risks
-    if len(structure.risk_down):
-        down[nodes + links :] = structure.risk_down
-        risk_start[: len(structure.node_risk_start)] = structure.node_risk_start
-        risk_start[len(structure.node_risk_start) :] = len(structure.node_risks)
-        risk_start[nodes:] += structure.link_risk_start
-        risks = np.concatenate((structure.node_risks, structure.link_risks)) + nodes + links
-    terminal, kept = np.zeros(nodes, np.bool_), np.zeros(nodes, np.bool_)
-    graph = Graph(ends, down, terminal, kept, risk_start, risks, np.zeros(1))
-    _make_terminals(graph, np.array(terminals, np.int64))
+    graph = Graph(
+        np.empty(2 * links, np.int64),
+        np.zeros(nodes + links + len(structure.risk_down)),
+        np.zeros(nodes, np.bool_),
+        np.zeros(nodes, np.bool_),
+        np.empty(nodes + links + 1, np.int64),
+        np.empty(len(structure.node_risks) + len(structure.link_risks), np.int64),
+        np.zeros(1),
+    )
+    _fill(graph, structure, np.array(terminals, np.int64))
     return graph
 
 
@@ -82,7 +77,28 @@ def half_lists(ends: Ints, nodes: int) -> tuple[Ints, Ints]:
 
 
 @lean_kernel
-def _make_terminals(graph: Graph, terminals: Ints) -> None:
+def _fill(graph: Graph, structure: Structure, terminals: Ints) -> None:
+    first_link, node_risks = len(graph.terminal), len(structure.node_risks)
+    first_risk = first_link + len(structure.link_up)
+    for node in range(first_link):
+        is_spare = node >= len(structure.node_up)
+        graph.down[node] = 0.0 if is_spare else 1 - structure.node_up[node]
+        graph.risk_start[node] = node_risks if is_spare else structure.node_risk_start[node]
+    for link in range(len(structure.link_up)):
+        source, target = structure.link_source[link], structure.link_target[link]
+        graph.ends[2 * link], graph.ends[2 * link + 1] = (
+            (NONE, NONE) if source == target else (source, target)
+        )
+        graph.down[first_link + link] = 1 - structure.link_up[link]
+        graph.risk_start[first_link + link] = node_risks + structure.link_risk_start[link]
+    graph.risk_start[first_risk] = len(graph.risks)
+    for risk in range(len(structure.risk_down)):
+        graph.down[first_risk + risk] = structure.risk_down[risk]
+    for index in range(len(graph.risks)):
+        named = (
+            structure.node_risks[index] if index < node_risks else structure.link_risks[index - node_risks]
+        )
+        graph.risks[index] = first_risk + named
     for node in terminals:
         graph.terminal[node] = True
         require(graph, node)

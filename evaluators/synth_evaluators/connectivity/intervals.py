@@ -5,43 +5,71 @@ from collections.abc import Callable
 
 import numpy as np
 
+from .. import watch
 from ..model.structure import Floats
 from .plan import Plan
-from .sweep import TooWide, most_states_kept
+from .sweep import EVERY_STATE, TooWide, most_states_kept
 
 Limits = tuple[Floats, Floats]
+# Given how many states to keep, it returns the losses found and the mass dropped.
+Sweeper = Callable[[int], tuple[Floats, float]]
 
 EFFORT = 100_000_000  # states × words in the last sweep, when no tolerance is in reach: a few seconds
 
-_FIRST_KEEP = 1000
-_GROWTH = 4
+_QUICK_STATES = 3_000_000  # a sweep this small is done exactly, whatever the tolerance
+_SLOW_STATES = 3_000_000_000
+_FIRST_KEEP, _GROWTH = 1000, 4
+_MARGIN = 0.25  # of the tolerance, aimed at while that is cheap: narrower intervals tie fewer designs
 _ROUNDING = 1e-12  # an interval is widened by this share, to cover the error of its sums
 
 
-def narrowed(
-    limits_keeping: Callable[[int], Limits], plan: Plan, memory: int, tolerance: float | None, effort: float
+def proved_limits(
+    sweeper: Sweeper, plan: Plan, memory: int, tolerance: float | None, effort: float
 ) -> Limits:
+    """An interval inside the tolerance where that is quicker, else exact losses, else the best interval."""
+    interval = None
+    if tolerance is not None and plan.rough_states > _QUICK_STATES:
+        interval = _narrowed(sweeper, plan, memory, tolerance, effort)
+        if _width(interval) < tolerance:
+            return interval
+    elif _SLOW_STATES < plan.rough_states < memory:
+        watch.notice(
+            "An exact sweep of this network is slow. --tolerance 1e-6 may give a proved interval sooner."
+        )
+    try:
+        losses, _ = sweeper(EVERY_STATE)
+        return losses, losses
+    except TooWide:
+        pass  # leaving the handler frees the abandoned sweep
+    return interval or _narrowed(sweeper, plan, memory, tolerance, effort)
+
+
+def _narrowed(sweeper: Sweeper, plan: Plan, memory: int, tolerance: float | None, effort: float) -> Limits:
     """Keep ever more states until every interval is inside the tolerance, or there is no prospect of it."""
     most = most_states_kept(plan, memory, traced=plan.layout.colours > 0)
-    if most < 1:
-        raise TooWide(memory / max(most_states_kept(plan, 2**40, plan.layout.colours > 0), 1) * 2**40, memory)
     affordable = effort / (len(plan.steps) * len(plan.words))
     keep, previous_width = min(_FIRST_KEEP, most), math.inf
     while True:
-        low, high = limits_keeping(keep)
-        exact = low == high
-        low = np.where(exact, low, low * (1 - _ROUNDING))
-        high = np.minimum(np.where(exact, high, high * (1 + _ROUNDING)), 1.0)
-        width = float(np.max((high - low)[~exact] / (high + low)[~exact] * 2, initial=0))
-        if width < max(tolerance or 0, 4 * _ROUNDING) or keep == most:
-            return low, high
-        if keep * _GROWTH > affordable and not _in_reach(tolerance, width, previous_width, most / keep):
-            return low, high
+        found, dropped = sweeper(keep)
+        if dropped == 0:
+            return found, found
+        interval = found * (1 - _ROUNDING), np.minimum((found + dropped) * (1 + _ROUNDING), 1.0)
+        width = _width(interval)
+        if width < max(_MARGIN * (tolerance or 0), 4 * _ROUNDING) or keep == most:
+            return interval
+        if keep * _GROWTH > affordable and not _worth_more(tolerance, width, previous_width, most / keep):
+            return interval
         keep, previous_width = min(keep * _GROWTH, most), width
 
 
-def _in_reach(tolerance: float | None, width: float, previous_width: float, headroom: float) -> bool:
-    """Whether the interval, narrowing at twice its present rate, meets the tolerance before memory ends."""
-    if tolerance is None or width > previous_width / 2:
+def _width(interval: Limits) -> float:
+    """Of the widest, as a share of its middle."""
+    low, high = interval
+    return float(np.max(2 * (high - low) / np.where(high > 0, high + low, 1)))
+
+
+def _worth_more(tolerance: float | None, width: float, previous_width: float, headroom: float) -> bool:
+    """Whether the tolerance is unmet, and would be met inside the memory at twice the present rate."""
+    if tolerance is None or not tolerance <= width <= previous_width / 2:
         return False
     return bool(width * (width / previous_width) ** (2 * math.log(headroom, _GROWTH)) < tolerance)

@@ -5,15 +5,18 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..jit import inlined, lean_kernel
+from ..jit import inlined, lean_kernel, lean_subkernel
 from ..model.structure import Floats, Ints
-from .states import ALIVE, DOWN, DROPPED, FAILED, JOINED, Layout, follow, masks_of, move_of
+from .graph import NONE
+from .states import DOWN, DROPPED, FAILED, JOINED, Layout, Masks, Move, follow, masks_of, move_of
 from .steps import ENTRY, GATE, Step, Steps
-from .wide import Words, digest, load, store, zero
+from .wide import Words, digest, load, prefetch, store, zero
 
 Indices = NDArray[np.int32]
 
 _STATES_PER_SLICE = 4_000_000
+_CACHED_TABLE_BITS = 18  # a larger table misses the cache, so each cell is asked for ahead of its use
+_LOOKAHEAD = 128
 
 
 class Layers(NamedTuple):
@@ -51,65 +54,101 @@ def advance(
     It pauses when a layer has more than `keep` states or needs more room.
     Returns the next step, and how many targets are then `traced`.
     """
-    masks = masks_of(layout, zero(words))
-    table, sizes, ranks, ended, targets = (
-        layers.table,
-        layers.sizes,
-        layers.ranks,
-        layers.ended,
-        layers.targets,
-    )
+    masks, sizes, ended = masks_of(layout, zero(words)), layers.sizes, layers.ended
     swept = 0
     for index in range(start, len(steps)):
-        step = steps[index]
-        states, masses = layers.states[index & 1], layers.masses[index & 1]
-        next_states, next_masses = layers.states[~index & 1], layers.masses[~index & 1]
+        step, row = steps[index], index & 1
         if step.starts_part and ended[JOINED] > 0:
-            store(states, 0, masks.blank)
-            sizes[index], masses[0], ended[JOINED] = 1, ended[JOINED], 0.0
+            store(layers.states[row], 0, masks.blank)
+            sizes[index], layers.masses[row, 0], ended[JOINED] = 1, ended[JOINED], 0.0
         most = sizes[index] * step.outcomes
-        crowded = most > len(masses) or 0 < len(targets) < traced + most
+        crowded = most > layers.masses.shape[1] or 0 < len(layers.targets) < traced + most
         if crowded or swept > _STATES_PER_SLICE or (sizes[index] > keep and index > start):
             return index, traced
         if step.kind != GATE:
-            ranks[step.near] = step.rank
-
-        table_bits = 4
-        while 1 << table_bits < 2 * most:
-            table_bits += 1
-        last_cell = (1 << table_bits) - 1
-        for cell in range(last_cell + 1):
-            table[cell] = -1
-        count, failed, joined, dropped = 0, 0.0, 0.0, 0.0
-        for outcome in range(step.outcomes):
-            weight, move = chance(step, outcome), move_of(step, outcome, layout)
-            for source in range(sizes[index]):
-                mass = masses[source] * weight
-                target, state = follow(load(states, source, words), move, layout, masks, ranks)
-                if target == FAILED:
-                    failed += mass
-                elif target != ALIVE:
-                    joined += mass
-                elif mass < floor:
-                    target, dropped = DROPPED, dropped + mass
-                else:
-                    cell = digest(state, words) >> 64 - table_bits & last_cell
-                    target = table[cell]
-                    while target >= 0 and not load(next_states, target, words) == state:  # noqa: SIM201
-                        cell = cell + 1 & last_cell
-                        target = table[cell]
-                    if target >= 0:
-                        next_masses[target] += mass
-                    else:
-                        store(next_states, count, state)
-                        table[cell], next_masses[count], target = count, mass, count
-                        count += 1
-                if len(targets):
-                    targets[traced] = target
-                    traced += 1
-        ended[FAILED] += failed
-        ended[JOINED] += joined
-        ended[DROPPED] += dropped
-        sizes[index + 1] = count
+            layers.ranks[step.near] = step.rank
+        targets = layers.targets[traced:]
+        sizes[index + 1] = _next_layer(step, layout, masks, words, layers, row, sizes[index], targets, floor)
+        traced += most if len(layers.targets) else 0
         swept += sizes[index] + 1
     return len(steps), traced
+
+
+@inlined
+def _next_layer(
+    step: Step,
+    layout: Layout,
+    masks: Masks,
+    words: Words,
+    layers: Layers,
+    row: int,
+    size: int,
+    targets: Indices,
+    floor: float,
+) -> int:
+    """Write the layer that follows the `size` states of a row, and return its size."""
+    states, masses, table, ranks = layers.states[row], layers.masses[row], layers.table, layers.ranks
+    next_states, next_masses = layers.states[1 - row], layers.masses[1 - row]
+    table_bits = 4
+    while 1 << table_bits < 2 * size * step.outcomes:
+        table_bits += 1
+    for cell in range(1 << table_bits):
+        table[cell] = NONE
+
+    count, failed, joined, dropped = 0, 0.0, 0.0, 0.0
+    for outcome in range(step.outcomes):
+        weight, move = chance(step, outcome), move_of(step, outcome, layout)
+        for source in range(size):
+            if table_bits > _CACHED_TABLE_BITS and source % _LOOKAHEAD == 0 and source + _LOOKAHEAD < size:
+                _prefetch_cells(states, source, move, layout, masks, ranks, words, table, table_bits)
+            mass = masses[source] * weight
+            target, state = follow(load(states, source, words), move, layout, masks, ranks)
+            if target == FAILED:
+                failed += mass
+            elif target == JOINED:
+                joined += mass
+            elif mass < floor:
+                target, dropped = DROPPED, dropped + mass
+            else:
+                cell = _find(table, table_bits, next_states, state, words)
+                target = table[cell]
+                if target >= 0:
+                    next_masses[target] += mass
+                else:
+                    store(next_states, count, state)
+                    table[cell], next_masses[count], target = count, mass, count
+                    count += 1
+            if len(targets):
+                targets[outcome * size + source] = target
+    layers.ended[FAILED] += failed
+    layers.ended[JOINED] += joined
+    layers.ended[DROPPED] += dropped
+    return count
+
+
+@lean_subkernel
+def _prefetch_cells(
+    states: Ints,
+    first: int,
+    move: Move,
+    layout: Layout,
+    masks: Masks,
+    ranks: Ints,
+    words: Words,
+    table: Indices,
+    table_bits: int,
+) -> None:
+    for source in range(first, first + _LOOKAHEAD):
+        _, state = follow(load(states, source, words), move, layout, masks, ranks)
+        prefetch(table, digest(state, words, table_bits))
+
+
+@inlined
+def _find(table: Indices, table_bits: int, states: Ints, state: int, words: Words) -> int:
+    """The cell that points to the state, or else the empty one that should."""
+    cell = digest(state, words, table_bits)
+    while table[cell] >= 0:
+        if load(states, table[cell], words) == state:
+            break
+        cell = cell + 1 & (1 << table_bits) - 1
+    return cell

@@ -12,6 +12,7 @@ MAX_WIDTH = 70
 
 _STATES = 3.0 ** np.arange(MAX_WIDTH + 1)  # roughly, for a frontier of each width
 _LOOKAHEAD = 4.0  # an order is judged as if its frontier lasted this many nodes for each link leading on
+_MAX_CUT = 6  # links for each frontier node that count so; a hub would otherwise be put off
 _MAX_SCAN = 64  # of a hub's neighbours, so that a step does not cost its degree
 
 # A partial order is a row of integers. Each frontier node has three: itself, its number of unplaced
@@ -180,7 +181,7 @@ def _place(component: _Component, node: int, row: Ints, longer: Ints) -> None:
 def _offer_moves(
     component: _Component, row: Ints, parent: int, cost: float, shortlist: _Shortlist, count: int
 ) -> int:
-    """Offer the shortlist, which holds `count` moves, each neighbour of the frontier. Returns its new count."""
+    """Offer each neighbour of the frontier to a shortlist of `count` moves. Returns its new count."""
     start, neighbours, touching, freeing, options = component
     option_count = 0
     for column in range(_FRONTIER, _FRONTIER + 3 * row[_WIDTH], 3):
@@ -201,7 +202,7 @@ def _offer_moves(
         touching[node] = freeing[node] = 0
         if width <= MAX_WIDTH:
             states = _STATES[width]
-            score = cost + states * (1 + _LOOKAHEAD * cut)
+            score = cost + states * (1 + _LOOKAHEAD * (cut if cut < _MAX_CUT * width else _MAX_CUT * width))
             if count < len(shortlist.score) or score < shortlist.score[count - 1]:
                 digest, move = row[_DIGEST] + _scrambled(node), parent * len(options) + node
                 count = _enlist(shortlist, count, score, cost + states, digest, move)

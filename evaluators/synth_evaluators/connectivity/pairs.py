@@ -1,39 +1,33 @@
 """Many pairs of nodes in one pass."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 
 import numpy as np
 
 from .. import watch
 from ..jit import lean_kernel
 from ..memory import memory_limit
-from ..model import LimitError, Network, Settings
+from ..model import Network, Settings
 from ..model.structure import Floats, Ints
-from .diagram import Diagram, diagram_of
-from .frontier import QUICK_STATES, frontier_loss
+from .diagram import NO_COLOUR, Diagram, diagram_of
+from .frontier import frontier_loss
 from .graph import Graph, graph_of
-from .intervals import EFFORT, Limits, narrowed
+from .intervals import EFFORT, Limits, proved_limits
 from .plan import Plan, Purpose, make_plan
 from .reductions import reduce_graph
 from .rows import add_product, clear_rows, zero_rows
-from .sweep import Swept, TooWide, require_memory, sweep
+from .sweep import require_memory, sweep
 from .terminals import terminal_floor
 
-_FEW_PAIRS = 3  # so few are quicker one at a time
-_FEW_WIDE_PAIRS = 20  # and so few, where the one pass does not fit
+_FEW_PAIRS = 6  # so few are quicker one at a time
 _MAX_COLUMNS = 64
-_CELLS_PER_SLICE = 1_000_000_000  # arcs × columns
+_CELLS_PER_SLICE = 2_000_000_000  # arcs × columns
 
 
 def frontier_pair_losses(network: Network, pairs: Sequence[tuple[int, int]], settings: Settings) -> Limits:
-    """Each pair's unavailability: exact, or proved limits when the tolerance allows them or nothing else fits."""
+    """Each pair's unavailability: exact, or limits when the tolerance allows them or nothing else fits."""
     if len(pairs) > _FEW_PAIRS:
-        try:
-            return _in_one_pass(network, np.array(pairs, np.int64), settings)
-        except LimitError:
-            if len(pairs) > _FEW_WIDE_PAIRS:
-                raise
+        return _in_one_pass(network, np.array(pairs, np.int64), settings)
     losses = [frontier_loss(network, pair, settings, EFFORT / len(pairs)) for pair in pairs]
     return np.array([loss.low for loss in losses]), np.array([loss.high for loss in losses])
 
@@ -50,7 +44,7 @@ def plan_keeping(graph: Graph, purpose: Purpose, *kept: Ints) -> tuple[Plan, Int
 
 
 def split_masses(diagram: Diagram, layers: Ints, later_colour: int, memory: int) -> Floats:
-    """For each row of two layers, the mass of the paths with colour 1 at the earlier and `later_colour` there."""
+    """For each two layers, the mass of the paths with colour 1 at the earlier and that colour at the later."""
     earlier, later = layers.min(axis=1), layers.max(axis=1)
     sources, column = np.unique(earlier, return_inverse=True)
     columns = column_count(diagram, min(len(sources), _MAX_COLUMNS), 16 * diagram.widest, memory)
@@ -80,24 +74,16 @@ def _in_one_pass(network: Network, pairs: Ints, settings: Settings) -> Limits:
     plan, layer_of = plan_keeping(graph, Purpose.PAIRS, pairs)
     layers = layer_of[pairs]
     node_down = graph.down[: len(network.nodes)].copy()
-    for node in np.flatnonzero(np.diff(network.structure.node_risk_start)):
+    for node in np.flatnonzero(np.diff(network.structure.node_risk_start)).tolist():
         node_down[node] = terminal_floor(network, [node])
     earlier_down = node_down[plan.order[layers.min(axis=1)]]
 
-    def limits(swept: Swept) -> Limits:
-        low = earlier_down + split_masses(diagram_of(plan, swept, memory), layers, 0, memory)
-        return np.minimum(low, 1.0), np.minimum(low + swept.dropped, 1.0)
+    def sweeper(keep: int) -> tuple[Floats, float]:
+        swept = sweep(plan, memory, keep=keep, traced=True)
+        apart = split_masses(diagram_of(plan, swept, memory), layers, NO_COLOUR, memory)
+        return np.minimum(earlier_down + apart, 1.0), swept.dropped
 
-    if settings.tolerance is None or plan.rough_states * 4 < QUICK_STATES:
-        with suppress(*[TooWide] if len(pairs) > _FEW_WIDE_PAIRS else []):
-            return limits(sweep(plan, memory, traced=True))
-    return narrowed(
-        lambda keep: limits(sweep(plan, memory, keep=keep, traced=True)),
-        plan,
-        memory,
-        settings.tolerance,
-        EFFORT / 4,
-    )
+    return proved_limits(sweeper, plan, memory, settings.tolerance, EFFORT / 4)
 
 
 @lean_kernel

@@ -18,8 +18,9 @@ from .wide import Words
 MAX_FLAG_BITS = 62
 MAX_WORDS = 8
 
-_FIRST_BEAM, _WIDEST_BEAM = 8, 2048
-_MAX_BEAM_CELLS = 1_000_000  # beam × nodes
+_FEW_RISKS = 2  # with more open at once, an order that keeps each risk's members together is tried too
+_FIRST_BEAM, _WIDEST_BEAM = 4, 1024
+_MAX_BEAM_CELLS = 500_000  # beam × nodes
 _CELL_COST = 100  # a wider beam is tried when the sweep has this many states, plus the beam, for each cell
 
 # The partitions of a frontier that a planar network can reach: Catalan's numbers.
@@ -33,7 +34,7 @@ class Purpose(Enum):
     IMPORTANCE = 0, 3
     PAIRS = 1, 30
     GAINS = 2, 40
-    TRAFFIC_GAINS = 2, 500
+    TRAFFIC_GAINS = 2, 300
 
     def __init__(self, colours: int, work: int) -> None:
         self.colours, self.work = colours, work
@@ -46,24 +47,32 @@ class Plan(NamedTuple):
     words: Words
     rough_states: float  # over all steps, as the ordering counts them
 
+    def most_open_risks(self) -> int:
+        return int(np.cumsum(self.steps["risks_opened"]).max(initial=0))
+
     def layer_estimates(self) -> Floats:
         """About how many states each step leaves. Marks and colours are left out, so it errs low."""
-        layers = np.log2(_PARTITIONS[self.steps["width"]]) + self.steps["open_risks"]
+        layers = np.log2(_PARTITIONS[np.cumsum(self.steps["widening"])]) + np.cumsum(
+            self.steps["risks_opened"]
+        )
         doublings = np.cumsum(np.log2(self.steps["outcomes"]))
-        estimates: Floats = np.exp2(doublings + np.minimum.accumulate(np.minimum(layers - doublings, 0)))
+        headroom = np.minimum.accumulate(np.minimum(layers - doublings, 0))
+        estimates: Floats = np.exp2(np.minimum(doublings + headroom, 500))
         return estimates
 
 
-def make_plan(graph: Graph, purpose: Purpose, gated: Flags | None = None) -> Plan:
-    """The elements that can fail get gates, unless `gated` says which do."""
-    gated = graph.down > 0 if gated is None else gated
+def make_plan(graph: Graph, purpose: Purpose, gated: Flags | None = None, effort: float = math.inf) -> Plan:
+    """The elements that can fail get gates, unless `gated` says which do.
+
+    `effort` is the most states that the sweep will visit, where it is to be truncated.
+    """
+    gates = graph.down > 0 if gated is None else gated
     # A score has no use for a terminal whose links have all been reduced away.
     wanted = graph.kept if purpose is Purpose.SCORE else graph.kept | graph.terminal
-    order, states = best_order(graph.ends, wanted, purpose.work)
-    plan = _plan_for(graph, purpose, gated, order, states)
-    if len(graph.risks) and (plan is None or plan.steps["open_risks"].max(initial=0) > 2):
-        tied_ends = np.concatenate((graph.ends, _risk_ties(graph, gated)))
-        tied = _plan_for(graph, purpose, gated, *best_order(tied_ends, wanted, purpose.work))
+    plan = _plan_for(graph, purpose, gates, *_best_order(graph.ends, wanted, purpose.work, effort))
+    if len(graph.risks) and (plan is None or plan.most_open_risks() > _FEW_RISKS):
+        tied_ends = np.concatenate((graph.ends, _risk_ties(graph, gates)))
+        tied = _plan_for(graph, purpose, gates, *_best_order(tied_ends, wanted, purpose.work, effort))
         plans = [each for each in (plan, tied) if each is not None]
         plan = min(plans, key=lambda each: each.layer_estimates().sum(), default=None)
     if plan is None:
@@ -72,17 +81,21 @@ def make_plan(graph: Graph, purpose: Purpose, gated: Flags | None = None) -> Pla
             "lie between any two halves of it",
             "Score a part of it, or merge nodes or risks",
         )
-    return plan
+    return (
+        plan._replace(rough_states=plan.rough_states * 2.0 ** plan.most_open_risks())
+        if len(graph.risks)
+        else plan
+    )
 
 
-def best_order(ends: Ints, wanted: Flags, work: float = 1) -> tuple[Ints, float]:
+def _best_order(ends: Ints, wanted: Flags, work: float, effort: float) -> tuple[Ints, float]:
     """Widen the beam for as long as ordering costs much less than the sweep would."""
     beam = _FIRST_BEAM
     order, states = beam_order(ends, wanted, beam)
     while beam < _WIDEST_BEAM:
         beam *= 4
         cells = beam * len(order)
-        if states * work <= cells * (_CELL_COST + beam) or cells > _MAX_BEAM_CELLS:
+        if min(states * work, effort) <= cells * (_CELL_COST + beam) or cells > _MAX_BEAM_CELLS:
             break
         watch.check_time()
         other_order, other_states = beam_order(ends, wanted, beam)
@@ -122,4 +135,5 @@ def _risk_ties(graph: Graph, gated: Flags) -> Ints:
     sites = np.repeat(site_of, np.diff(graph.risk_start))
     members = np.unique(np.column_stack((graph.risks, sites))[gated[graph.risks] & (sites != NONE)], axis=0)
     same_risk = members[1:, 0] == members[:-1, 0]
-    return np.column_stack((members[:-1, 1], members[1:, 1]))[same_risk].ravel()
+    ties: Ints = np.column_stack((members[:-1, 1], members[1:, 1]))[same_risk]
+    return ties.ravel()

@@ -6,28 +6,22 @@ from .graph import NONE, Graph, filled, half_lists, require
 
 
 @kernel
-def reduce_graph(graph: Graph) -> Ints:
-    """Reduce until nothing more goes, in linear time. Elements that name a risk are never merged.
-
-    Returns three numbers for each node taken away, in turn: the node and its two last neighbours,
-    which for a leaf are the same.
-    """
+def reduce_graph(graph: Graph) -> None:
+    """Reduce until nothing more goes, in linear time. Elements that name a risk are never merged."""
     ends, terminal, nodes = graph.ends, graph.terminal, len(graph.terminal)
     first, following = half_lists(ends, nodes)
-    half_to = filled(nodes, NONE)
-    taken, taken_count = filled(3 * nodes, NONE), 0
-    queue, queued, terminals = filled(3 * nodes, NONE), 0, 0
+    half_to, queue = filled(nodes, NONE), filled(3 * nodes, NONE)
+    queued = turn = terminals = 0
     for node in range(nodes):
         terminals += terminal[node]
         queue[queued] = node
         queued += first[node] != NONE
 
-    turn = 0
     while turn < queued:
         node = queue[turn]
         turn += 1
         degree = _merge_parallels(graph, node, first, following, half_to, 3)
-        if graph.kept[node] or degree == 0 or degree > 2:
+        if graph.kept[node] or degree == 0 or degree > 2 or (terminal[node] and terminals == 1):
             continue
         half = first[node]
         other_half = half if degree == 1 else following[half]
@@ -37,8 +31,6 @@ def reduce_graph(graph: Graph) -> Ints:
                 continue
             ends[half], following[half], first[right] = right, first[right], half
         elif terminal[node]:
-            if terminals == 1:
-                continue
             require(graph, nodes + (half >> 1))
             require(graph, left)
             terminals += not terminal[left]
@@ -46,13 +38,11 @@ def reduce_graph(graph: Graph) -> Ints:
         ends[other_half] = ends[other_half ^ 1] = first[node] = NONE
         terminals -= terminal[node]
         terminal[node] = False
-        taken[taken_count], taken[taken_count + 1], taken[taken_count + 2] = node, left, right
         queue[queued], queue[queued + 1] = left, right
-        taken_count, queued = taken_count + 3, queued + 2
+        queued += 2
 
     for node in range(nodes):
         _merge_parallels(graph, node, first, following, half_to, len(ends))
-    return taken[:taken_count]
 
 
 @lean_subkernel

@@ -27,8 +27,8 @@ STEP = np.dtype(
         ("rank", np.int64),  # the newest node's place in the order of leaving
         ("gates", np.int64),  # the bit that a GATE sets, or the bits that take a node or link down
         ("spent_gates", np.int64),  # the bits that no later step needs
-        ("width", np.int64),  # of the frontier, after the step
-        ("open_risks", np.int64),
+        ("widening", np.int64),  # the nodes that enter, less those that leave
+        ("risks_opened", np.int64),  # likewise
         ("terminal_enters", np.bool_),
         ("near_leaves", np.bool_),
         ("far_leaves", np.bool_),
@@ -40,6 +40,13 @@ STEP = np.dtype(
 )
 Step = Any  # one record of that type
 Steps = NDArray[np.void]
+
+
+class _Places(NamedTuple):
+    """Slots or gate bits, each held by one element at a time."""
+
+    of_element: Ints  # NONE until it has claimed one
+    taken: Ints  # for each place
 
 
 class Schedule(NamedTuple):
@@ -55,10 +62,9 @@ def schedule(graph: Graph, order: Ints, gated: Flags, colours: int, in_parts: bo
 
     With `colours`, every node has an ENTRY step. With `in_parts`, each component is a problem of its own.
     """
-    ends, nodes = graph.ends, len(graph.terminal)
-    visits = _visits(ends, nodes, order, colours > 0)
-    needs = filled(len(graph.risks) + 2, NONE)
-    last_visit, holding = filled(len(graph.down), NONE), filled(len(graph.down), NONE)
+    nodes = len(graph.terminal)
+    visits = _visits(graph.ends, nodes, order, colours > 0)
+    needs, last_visit = filled(len(graph.risks) + 2, NONE), filled(len(graph.down), NONE)
     step_count = len(visits)
     for index, visit in enumerate(visits):
         for element in needs[: _list_needs(graph, visit, needs)]:
@@ -66,62 +72,46 @@ def schedule(graph: Graph, order: Ints, gated: Flags, colours: int, in_parts: bo
             last_visit[element] = index
 
     steps: Any = np.zeros(step_count, STEP)
-    slot_of, slot_users, bit_users = filled(nodes, NONE), filled(nodes + 1, 0), filled(step_count + 1, 0)
-    count = slots = gate_bits = width = open_risks = 0
-    all_terminal = True
+    slots = _Places(filled(nodes, NONE), filled(nodes, 0))
+    bits = _Places(filled(len(graph.down), NONE), filled(step_count, 0))
+    count = 0
     for index, visit in enumerate(visits):
-        gates = spent_gates = 0
         needed = needs[: _list_needs(graph, visit, needs)]
         for element in needed:
-            if gated[element] and holding[element] == NONE:
-                holding[element] = _claim(bit_users)
-                gate_bits += holding[element] == gate_bits
-                open_risks += element >= nodes
-                step = steps[count]
-                step.kind, step.element, step.down, step.outcomes = GATE, element, graph.down[element], 2
-                step.gates, step.width, step.open_risks = 1 << (holding[element] & 63), width, open_risks
+            if gated[element] and bits.of_element[element] == NONE:
+                gate = steps[count]
+                gate.kind, gate.element, gate.outcomes = GATE, element, 2
+                gate.gates, gate.risks_opened = 1 << (_claim(bits, element) & 63), element >= nodes
                 count += 1
-            if gated[element]:
-                gates |= 1 << (holding[element] & 63)
-        for element in needed:
-            if gated[element] and last_visit[element] == index and bit_users[holding[element]]:
-                spent_gates |= 1 << (holding[element] & 63)
-                bit_users[holding[element]] = 0
-                open_risks -= element >= nodes
 
         step, near, far = steps[count], needed[0], needed[1]
+        count += 1
         if visit < 0:
             step.kind, step.element, step.outcomes = ENTRY, near, 1 + colours
         else:
             step.kind, step.element, step.outcomes = LINK, nodes + (visit >> 1), 2
-            step.down = graph.down[step.element]
-        if slot_of[near] == NONE:
-            slot_of[near] = _claim(slot_users)
-            slots, width = slots + (slot_of[near] == slots), width + 1
-            step.terminal_enters = graph.terminal[near]
-            all_terminal &= graph.terminal[near]
-        step.near, step.far, step.rank = slot_of[near], slot_of[far], 2 * last_visit[near]
+        if slots.of_element[near] == NONE:
+            _claim(slots, near)
+            step.widening, step.terminal_enters = 1, graph.terminal[near]
+        step.near, step.far = slots.of_element[near], slots.of_element[far]
+        # Where both ends leave in one step, the far one goes first.
         last = visits[last_visit[near]]
-        step.rank += last < 0 or ends[last] == near
-        step.near_leaves, step.far_leaves = (
-            last_visit[near] == index,
-            far != near and last_visit[far] == index,
-        )
-        slot_users[step.near] -= step.near_leaves
-        slot_users[step.far] -= step.far_leaves
-        width -= step.near_leaves + step.far_leaves
-        step.gates, step.spent_gates, step.width, step.open_risks = gates, spent_gates, width, open_risks
-        step.ends_part = width == 0 and (in_parts or index == len(visits) - 1)
-        count += 1
+        step.rank = 2 * last_visit[near] + (last < 0 or graph.ends[last] == near)
+        step.near_leaves = last_visit[near] == index and _release(slots, near)
+        step.far_leaves = last_visit[far] == index and _release(slots, far)
+        step.widening -= step.near_leaves + step.far_leaves
+        for element in needed:
+            bit = 1 << (bits.of_element[element] & 63) if gated[element] else 0
+            step.gates |= bit
+            if bit and last_visit[element] == index and _release(bits, element):
+                step.spent_gates |= bit
+                step.risks_opened -= element >= nodes
 
-    terminals_to_come = False
-    for index in range(count - 1, -1, -1):
-        step = steps[index]
-        terminals_to_come &= not step.ends_part
-        step.up = 1 - step.down
-        step.has_all_terminals, step.starts_part = not terminals_to_come, steps[index - 1].ends_part
-        terminals_to_come |= step.terminal_enters
-    return Schedule(steps, slots, gate_bits, all_terminal)
+    _finish(steps, graph, in_parts)
+    all_terminal = True
+    for node in order:
+        all_terminal &= graph.terminal[node]
+    return Schedule(steps, _places_used(slots), _places_used(bits), all_terminal)
 
 
 @subkernel
@@ -164,10 +154,40 @@ def _list_needs(graph: Graph, visit: int, needs: Ints) -> int:
 
 
 @lean_subkernel
-def _claim(users: Ints) -> int:
-    """Take the lowest free place."""
+def _finish(steps: Any, graph: Graph, in_parts: bool) -> None:
+    """Fill in each step's chances, and where it lies in its part."""
+    width, terminals_to_come = 0, False
+    for index in range(len(steps) - 1, -1, -1):
+        step = steps[index]
+        step.down, step.up = graph.down[step.element], 1 - graph.down[step.element]
+        step.ends_part = index == len(steps) - 1 or (in_parts and width == 0 and step.kind != GATE)
+        steps[(index + 1) % len(steps)].starts_part = step.ends_part
+        step.has_all_terminals = step.ends_part or not terminals_to_come
+        terminals_to_come = step.terminal_enters or not step.has_all_terminals
+        width -= step.widening
+
+
+@lean_subkernel
+def _claim(places: _Places, element: int) -> int:
+    """Give an element the lowest free place."""
     place = 0
-    while users[place]:
+    while places.taken[place]:
         place += 1
-    users[place] = 1
+    places.taken[place], places.of_element[element] = 1, place
     return place
+
+
+@lean_subkernel
+def _release(places: _Places, element: int) -> bool:
+    """Free an element's place, and say whether it was still taken."""
+    was_taken = places.taken[places.of_element[element]] > 0
+    places.taken[places.of_element[element]] = 0
+    return bool(was_taken)
+
+
+@lean_subkernel
+def _places_used(places: _Places) -> int:
+    count = 0
+    for place in places.of_element:
+        count = place + 1 if place >= count else count
+    return count

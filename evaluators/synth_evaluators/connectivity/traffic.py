@@ -121,7 +121,7 @@ def _join(
     stop: int,
     negligible: float,
 ) -> None:
-    """Score the links whose earlier ends are in these layers. Rows 0 and 1 carry all paths, 2 and 3 one end's."""
+    """Score the links that start in these layers. Rows 0 and 1 carry all paths, and 2 and 3 one end's."""
     for end in range(start, stop):
         link, layer, before, colour = links.start[end], end, rows[end & 1], 1
         while link < links.start[end + 1]:

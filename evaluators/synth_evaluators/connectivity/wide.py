@@ -10,6 +10,7 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 from ..jit import inlined, native
@@ -95,10 +96,24 @@ def store(typing_context: Any, array: Any, index: Any, wide: Any) -> Any:
     return types.none(array, types.int64, wide), lower
 
 
+@native
+def prefetch(typing_context: Any, array: Any, index: Any) -> Any:
+    """Start to bring an array's element into the cache."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        element = _address(context, builder, array, values[0], values[1], context.get_data_type(array.dtype))
+        address, integer = builder.bitcast(element, cgutils.voidptr_t), cgutils.int32_t
+        kind = ir.FunctionType(ir.VoidType(), [address.type, integer, integer, integer])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [address, integer(0), integer(3), integer(1)])
+
+    return types.none(array, types.int64), lower
+
+
 @inlined
-def digest(wide: int, words: Words) -> int:
-    """A hash, whose high bits are the well-mixed ones."""
+def digest(wide: int, words: Words, bits: int) -> int:
+    """A hash of that many bits."""
     mixed = 0
     for word in range(len(words)):
         mixed = (mixed ^ mixed >> 32 ^ low_word(wide >> 64 * word)) * -0x61C8864680B583EB
-    return mixed
+    return mixed >> 64 - bits & (1 << bits) - 1
