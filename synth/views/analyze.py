@@ -143,7 +143,7 @@ def _weak_scene(result: AnalyzeResult) -> Scene:
     texts = {(element.kind, element.index): " ".join(lines) for element, lines in reasons.items()}
     network = result._evaluation.network
 
-    def weak(kind: str, items: Sequence[Link] | Sequence[Node]) -> dict[int, str]:
+    def weak(kind: str, items: Sequence[Link | Node]) -> dict[int, str]:
         """A risk has no place on the map, so it shows on whatever names it."""
         found = {}
         for index, item in enumerate(items):

@@ -103,8 +103,8 @@ def _route_table(result: ProtectResult) -> Table:
 
 def _scene(result: ProtectResult, record: SchemeRecord, names: Names) -> Scene:
     outcome = record._outcome
-    roles = {link: "backup" for route in outcome.backups for link in route.links}
-    roles |= {link: "working" for route in outcome.routes for link in route.links}
+    roles = {link: "working" for route in outcome.routes for link in route.links}
+    roles |= {link: "backup" for route in outcome.backups for link in route.links if link not in roles}
     cut = record.cut or ()
     reason = f"In the cut that prevents {record.name}: {names.listed(cut)}"
     return Scene(

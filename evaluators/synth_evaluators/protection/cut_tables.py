@@ -132,4 +132,4 @@ class CutTables:
 
     def _cut_with_all_on(self, side: int) -> Ints:
         cell: tuple[Any, ...] = (slice(None), *[side] * len(self._frontier))
-        return self._tables[cell].astype(np.int64)
+        return np.array(self._tables[cell], np.int64)

@@ -196,6 +196,13 @@ def test_a_trap_topology_gets_its_disjoint_pair():
     assert {route.nodes for route in (*found.routes, *found.backups)} == {(0, 1, 3), (0, 2, 3)}
 
 
+def test_a_risk_that_every_route_meets_is_the_cut():
+    links = (link(0, 1, risks=(0,)), link(0, 1, risks=(0,)))
+    network = replace(graph([(0, 1)]), links=links, risks=(Risk("duct", 0.001),))
+    for scope in ("route", "link"):
+        assert outcome(network, 1, ("1+1", scope, 1, 1), disjoint="risk").cut == (("risk", 0),)
+
+
 def test_risk_disjoint_routes_keep_out_of_one_duct():
     links = (link(0, 1, 0.999, risks=(0,)), link(0, 1, 0.999, risks=(0,)), link(0, 1, 0.9))
     network = replace(graph([(0, 1)]), links=links, risks=(Risk("duct", 0.001),))
