@@ -42,16 +42,18 @@ def html_table(table: Table, most_rows: int) -> HtmlTable:
 
 
 def page_wide_parts(table: Table) -> list[Table]:
-    """A table too wide for a page, as several that repeat its first column, if that tells its rows apart."""
-    if len({row[0] for row in table.rows}) < len(table.rows):
-        return [table]
+    """A table without its empty columns, split where it is too wide for a page.
+
+    Each part repeats the first column, so only a table whose first column tells its rows apart is split.
+    """
     widths = _column_ems(table)
+    splits = len({row[0] for row in table.rows}) == len(table.rows)
     groups = [[0]]
     for position in range(1, len(widths)):
-        if (
-            len(groups[-1]) > 1
-            and sum(widths[at] for at in (*groups[-1], position)) > _PAGE_EMS_IN_SMALL_TYPE
-        ):
+        if all(row[position] is None for row in table.rows):
+            continue
+        too_wide = sum(widths[at] for at in (*groups[-1], position)) > _PAGE_EMS_IN_SMALL_TYPE
+        if splits and too_wide and len(groups[-1]) > 1:
             groups.append([0])
         groups[-1].append(position)
     return [

@@ -89,7 +89,9 @@ class LinkLayer:
         self.lines += [Line(points, pen, hint) for pen in pens]
         if one_way:
             share = max(0.6, 1 - (2 * self._frame.radius + 24) / (arc.length or 1))
-            radius = min(self._frame.radius, 5) + max(pen.width for pen in pens) * 0.7
+            radius = min(self._frame.radius, 5) + 0.8 * max(
+                pen.width for pen in pens if pen.colour != WEAK_GLOW
+            )
             self.badges.append(
                 replace(_ARROW, at=arc.at(share), radius=radius, angle=arc.heading(share), hint=hint)
             )
