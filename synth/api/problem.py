@@ -66,7 +66,9 @@ def problem_for(
         notes.append("The network names no risk, so --survive risk asks only that the terminals be joined.")
     if strategy == "ilp":
         problem, ilp_notes = ilp_problem(problem, _length_limit(changes.max_length))
-        return problem, notes + ilp_notes
+        # The default may differ now that links with modules have a capacity of 0.
+        name = _objective(problem.network, objective, placing_stations=stations is not None)
+        return replace(problem, objective=name), notes + ilp_notes
     link_options = (changes.add, changes.budget, changes.target, changes.survive)
     if all(option is None for option in link_options):
         if stations is None and not problem.remove:

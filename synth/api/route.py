@@ -4,7 +4,7 @@ from typing import Unpack
 
 from synth_evaluators import stack, watch
 from synth_evaluators.model import InputError
-from synth_evaluators.scores import USUAL_SCORES, missing_for
+from synth_evaluators.scores import USUAL_SCORES
 
 from .. import checks
 from ..options import Options, Source
@@ -45,7 +45,7 @@ def route(
 
         require_writable_format(output)
     request = prepare(network, options)
-    if missing_for("q", request.network):
+    if request.network.placement is None and not request.network.demands:
         remedy = "Add demands or management stations to the file, or give --demands"
         raise InputError("there is no traffic to route", remedy, file=request.network.source or None)
 

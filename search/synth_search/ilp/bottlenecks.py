@@ -45,8 +45,9 @@ def bottlenecks(instance: Instance, graphs: RouteGraphs, lone: LoneRoutes, plan:
         for flow, rate in waiting[:_MOST_FLOWS_TRACED]
         for side in _sides(instance, graphs, ledger, flow, rate)
     }
+    nodes = len(instance.network.nodes)
     cuts: dict[tuple[int, ...], Bottleneck] = {}
-    for side in sorted(sides, key=lambda side: (len(side), sorted(side))):
+    for side in sorted(sides, key=lambda side: (min(len(side), nodes - len(side)), sorted(side))):
         if (cut := _overloaded_cut(instance, ledger, routable, side)) is not None:
             cuts.setdefault(cut.arcs, cut)
     elements = _overloaded_elements(instance, graphs, lone, ledger, waiting)

@@ -147,7 +147,9 @@ class FlowModel:
                     terms[self.buying.counts[row.link, number]] = (
                         -module.capacity * instance.rules.max_utilization
                     )
-            if row.link is not None and row.link in sums.present and terms and room > 0:  # it has this room only if it is there
+            if (
+                row.link is not None and row.link in sums.present and terms and room > 0
+            ):  # it has this room only if it is there
                 terms[sums.present[row.link]], room = -room, 0.0
             name = f"capacity_n{row.node}" if row.link is None else f"capacity_l{row.link}"
             self.model.at_most(name, terms, room - sums.base_loads.get(index, 0.0))

@@ -4,6 +4,7 @@ The copy goes to the linear solver interface: under MathOpt, a SCIP that can be 
 """
 
 import math
+import time
 from typing import Any
 
 from ortools.linear_solver import linear_solver_pb2, pywraplp
@@ -15,6 +16,7 @@ _NAMES = {"ortools": "OR-Tools", "scip": "OR-Tools SCIP", "cp-sat": "OR-Tools CP
 _FEASIBILITY_TOLERANCE = 1e-9
 _CP_SAT_WORK_PER_NODE = 0.005  # it counts its work in "deterministic seconds"
 _NO_BOUND = 1e19
+_MOST_MILLISECONDS = 1e12
 # A node limit bounds the time only if each node, and the root above all, is cheap.
 _HURRIED_SCIP = (
     "separating/maxroundsroot = 8",
@@ -32,9 +34,10 @@ class OrTools:
         self.takes_fractions = choice != "cp-sat"  # CP-SAT would silently make them whole
         self._choice = choice
         self._running: Any = None
+        self._stopped = False
 
     def run(self, job: Job) -> Reply:
-        branches = any(job.model.whole)
+        deadline, branches = time.monotonic() + job.seconds, any(job.model.whole)
         engine = ENGINES[self._choice] if branches or self._choice != "ortools" else "GLOP"
         solver = self._running = pywraplp.Solver.CreateSolver(engine)
         if error := solver.LoadModelFromProto(_copied(job)):
@@ -43,13 +46,13 @@ class OrTools:
             solver.SetHint(
                 solver.variables(), [job.start.get(index, 0.0) for index in range(solver.NumVariables())]
             )
-        if math.isfinite(job.seconds):
-            solver.SetTimeLimit(max(1, int(min(job.seconds * 1000, 2**53))))
+        if math.isfinite(deadline):
+            solver.SetTimeLimit(max(1, int(min((deadline - time.monotonic()) * 1000, _MOST_MILLISECONDS))))
         solver.SetSolverSpecificParametersAsString("\n".join(_settings(engine, job.nodes)))
         parameters = pywraplp.MPSolverParameters()
         if branches:
             parameters.SetDoubleParam(parameters.RELATIVE_MIP_GAP, 0.0)
-        status = solver.Solve(parameters)
+        status = solver.NOT_SOLVED if self._stopped else solver.Solve(parameters)
         if status not in (solver.OPTIMAL, solver.FEASIBLE):
             return Reply(None, finished=status == solver.INFEASIBLE)
         response = linear_solver_pb2.MPSolutionResponse()
@@ -62,6 +65,7 @@ class OrTools:
         return Reply(list(response.variable_value), status == solver.OPTIMAL, bound)
 
     def stop(self) -> None:
+        self._stopped = True
         if self._running is not None:
             self._running.InterruptSolve()
 

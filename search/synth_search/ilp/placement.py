@@ -20,6 +20,7 @@ from .solver import Answer, Solver, unhurried
 
 _START_IN_SOLVER_UNITS = 1e5  # so that the solver's tolerance of 10⁻⁶ is below a tie
 _DEAREST = 4.0  # times the start's value: a dearer term is as bad as an infinite one
+_AGREEMENT = 1e-8  # between the solver's optimum and the stack's score of its placement
 _RANKING_SECONDS = 5.0
 _FURTHER_NODES = 200
 
@@ -141,10 +142,10 @@ def place_stations(run: Run) -> None:
     placement = _offer(run, model, answer) or start
     if not layout.exact:
         _offer_others(run, model, solver, placement)
-    elif answer.finished and answer.values is not None:
-        _settle_ranking(run, model, solver, placement)
+    elif answer.finished and math.isclose(run.ranking.best[0].loss.value, answer.bound, rel_tol=_AGREEMENT):
+        _settle_ranking(run, solver)
     else:
-        run.findings.bound = answer.bound if 0 < answer.bound < math.inf else None
+        run.findings.bound = answer.bound if 0 < answer.bound < run.ranking.best[0].loss.value else None
         solver.check()
         if watch.seconds_left() < math.inf:
             raise watch.OutOfTime
@@ -166,7 +167,7 @@ def _offer_others(run: Run, model: PlacementModel, solver: Solver, placement: Pl
     solver.check()
 
 
-def _settle_ranking(run: Run, model: PlacementModel, solver: Solver, placement: Placement) -> None:
+def _settle_ranking(run: Run, solver: Solver) -> None:
     """The optimum is proved. Branch-and-bound, which starts from it, orders its ties and the runners-up."""
     try:
         with solver.within(_RANKING_SECONDS):
@@ -175,8 +176,6 @@ def _settle_ranking(run: Run, model: PlacementModel, solver: Solver, placement: 
             run.note(
                 "The best placement is proved. Those below it are good ones, but may not be the next best."
             )
-            with solver.within(math.inf):
-                _offer_others(run, model, solver, placement)
     finally:
         run.findings.proved = True
 

@@ -87,8 +87,9 @@ class Solver:
                 wait([future], _POLL_SECONDS)
         except KeyboardInterrupt:
             self._interrupted = True
-            backend.stop()
-            wait([future], _GRACE_SECONDS)
+            for _ in range(round(_GRACE_SECONDS / _POLL_SECONDS)):
+                backend.stop()  # a solver that is only starting can miss the first
+                wait([future], _POLL_SECONDS)
         if not future.done() or (self._interrupted and future.exception()):
             return Reply(None, finished=False)
         if error := future.exception():
