@@ -83,21 +83,21 @@ def exact_loss(network: Network, admission: Admission, settings: Settings = DEFA
     order = outward_arcs(graph, table.stations.central, admission.store)
     failure = np.empty(len(table.rows))
     flow = table.management_count
-    for size in diagram_sizes(settings):
-        # Each demand leaves dead nodes behind, so a full diagram is begun again.
-        # It grows only when one demand alone fills it.
-        while flow < len(failure):
-            diagram = ordered_diagram(graph, scratch, size, table.stations.central, order)
-            first, flow = flow, _score_demands(diagram, scratch, admission, flow, failure)
-            if flow == first:
-                break
-        else:
-            return table.ikc_loss(failure) or 0.0
-    raise LimitError(
-        f"q_exact needs a decision diagram of more than {size:,} nodes",
-        "Use its estimates, q_lower and q_upper, or lower --max-routes",
-        file=network.source or None,
-    )
+    sizes = diagram_sizes(settings)
+    size = next(sizes)
+    while flow < len(failure):  # each demand leaves dead nodes behind, so a full diagram is begun again
+        diagram = ordered_diagram(graph, scratch, size, table.stations.central, order)
+        first, flow = flow, _score_demands(diagram, scratch, admission, flow, failure)
+        if flow > first:
+            continue
+        if (larger := next(sizes, None)) is None:
+            raise LimitError(
+                f"q_exact needs a decision diagram of more than {size:,} nodes",
+                "Use its estimates, q_lower and q_upper, or lower --max-routes",
+                file=network.source or None,
+            )
+        size = larger
+    return table.ikc_loss(failure) or 0.0
 
 
 def _score_demands(

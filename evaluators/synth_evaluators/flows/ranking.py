@@ -13,7 +13,7 @@ from .graph import Records, RouteGraph
 from .labels import NONE, ZERO, outweighs, pop, precedes, push
 from .workspace import Rules, Workspace
 
-STEPS_IN_A_SLICE = 2_000_000
+STEPS_IN_A_SLICE = 250_000
 
 
 @lean_subkernel

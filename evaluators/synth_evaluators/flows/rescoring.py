@@ -125,7 +125,7 @@ class Rescorer:
         counts[np.cumsum(counts) > room] = 0
         original = original._replace(stages=self._stages(int(counts.sum())))
         original.stages.flow[:] = np.repeat(np.arange(len(counts)), counts)
-        flows_in_a_slice = max(1, STEPS_IN_A_SLICE // (4 * len(router.graph.arcs)))
+        flows_in_a_slice = max(1, STEPS_IN_A_SLICE // len(router.graph.arcs))
         for start in range(0, len(counts), flows_in_a_slice):
             watch.check_time()
             first, end = np.searchsorted(original.stages.flow, (start, start + flows_in_a_slice))

@@ -1,6 +1,8 @@
 """Very many routes, very long ones, and what happens at the limits."""
 
 from dataclasses import replace
+from itertools import combinations, islice, pairwise
+from unittest.mock import Mock
 
 import pytest
 
@@ -62,11 +64,17 @@ def test_a_ring_of_twenty_thousand_nodes_is_routed_both_ways_round(disjoint):
     assert flows.admit(network).q_loss == pytest.approx((1 - 0.99999**5_000) * (1 - 0.99999**15_000))
 
 
-def test_a_search_that_spans_many_slices_goes_on_where_it_paused():
-    network = replace(grid(60), demands=(Demand(0, 3599),), routing=Routing(max_routes=60, disjoint="none"))
-    routes = [route.nodes for route in flows.admit(network).routes(0)]
-    assert routes == sorted(set(routes))
-    assert [len(route) for route in routes] == [119] * 60
+def test_a_search_that_spans_several_slices_goes_on_where_it_paused():
+    side, count, observer = 60, 20, Mock()
+    routing = Routing(max_routes=count, disjoint="none")
+    with watch.watching(observer):
+        admission = flows.admit(replace(grid(side), demands=(Demand(0, side * side - 1),), routing=routing))
+    observer.progress.assert_any_call("Routing flows", 0, 1)
+    steps_across = [
+        tuple(hop for hop, (tail, head) in enumerate(pairwise(route.nodes)) if head == tail + 1)
+        for route in admission.routes(0)
+    ]
+    assert steps_across == list(islice(combinations(range(2 * side - 2), side - 1), count))
 
 
 def test_a_time_limit_stops_the_routing():
