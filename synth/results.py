@@ -16,9 +16,9 @@ class Record:
     """A dataclass whose public fields and cached properties are its JSON keys. `from_` is the key `from`."""
 
     def __getitem__(self, key: str) -> Any:
-        if key not in _keys(type(self)):
+        if key not in _keys(self):
             raise KeyError(key)
-        return getattr(self, _keys(type(self))[key])
+        return getattr(self, _keys(self)[key])
 
     if not TYPE_CHECKING:
 
@@ -26,7 +26,7 @@ class Record:
             return object.__getattribute__(self, "from_" if name == "from" else name)
 
     def to_dict(self) -> dict[str, Any]:
-        return {key: _plain(getattr(self, name)) for key, name in _keys(type(self)).items()}
+        return {key: _plain(getattr(self, name)) for key, name in _keys(self).items()}
 
 
 class Result(Record):
@@ -69,8 +69,14 @@ class Result(Record):
         return as_text(self._present())
 
 
+def _keys(record: object) -> dict[str, str]:
+    """The attribute behind each JSON key."""
+    kind: type = type(record)
+    return _keys_of_class(kind)
+
+
 @cache
-def _keys(kind: type) -> dict[str, str]:
+def _keys_of_class(kind: type) -> dict[str, str]:
     names = [field.name for field in dataclasses.fields(kind)]
     names += [name for name, member in vars(kind).items() if isinstance(member, cached_property)]
     return {name.removesuffix("_"): name for name in names if not name.startswith("_")}
@@ -86,5 +92,5 @@ def _plain(value: Any) -> Any:
     if isinstance(value, dict):
         return {key: _plain(item) for key, item in value.items()}
     if dataclasses.is_dataclass(value):
-        return {key: _plain(getattr(value, name)) for key, name in _keys(type(value)).items()}
+        return {key: _plain(getattr(value, name)) for key, name in _keys(value).items()}
     return value.item()  # a numpy number

@@ -2,12 +2,10 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache
 from typing import Any
 
-from synth_evaluators import stack, watch
+from synth_evaluators import watch
 from synth_evaluators.model import Design
-from synth_evaluators.scores import USUAL_SCORES
 from synth_evaluators.stack import Evaluation
 
 from .checkpoint import Checkpoint, Storage
@@ -17,6 +15,7 @@ from .problem import Problem
 from .ranking import Scored, compare_values
 from .run import Findings, Run
 from .strategies import run_strategy
+from .whole_stack import WholeStack
 
 _WINDING_DOWN_SHARE = 0.03  # of the time limit, for stopping the workers and the slice in hand
 
@@ -59,13 +58,7 @@ def solve(
     equipment: Equipment = _NO_EQUIPMENT,
 ) -> Outcome:
     """Search, and return the best so far if time runs out or Ctrl-C is pressed."""
-    required = (problem.objective, *(scores or ()))
-    names = (problem.objective, *(scores or USUAL_SCORES))
-
-    @cache
-    def whole_stack(design: Design) -> Evaluation:
-        return stack.evaluate(problem.build(design), problem.settings, names, required)
-
+    whole_stack = WholeStack(problem, scores, time_limit)
     run = Run(problem)
     started = watch.clock()
     unchanged, competes = _unchanged(run, strategy)
@@ -75,7 +68,7 @@ def solve(
         if checkpoint is not None:
             checkpoint.attach()
         scoring_started = watch.clock()
-        baseline = whole_stack(unchanged)
+        baseline = whole_stack.baseline(unchanged)
         final_scoring = (watch.clock() - scoring_started) * problem.top
         if competes:
             run.offer(Scored(unchanged, baseline.losses[problem.objective], problem.cost(unchanged)))
@@ -99,8 +92,8 @@ def solve(
         curve = [point for point in curve if compare_values(point.cost, best[0].cost) <= 0]
     return Outcome(
         baseline,
-        [Proposal(scored, whole_stack(scored.design)) for scored in best],
-        [Proposal(scored, whole_stack(scored.design)) for scored in curve],
+        [Proposal(scored, whole_stack.of(scored.design)) for scored in best],
+        [Proposal(scored, whole_stack.of(scored.design)) for scored in curve],
         run.findings,
         run.objective.evaluated,
         stopped,

@@ -99,7 +99,8 @@ def optimize(
 
         lost = write_network(outcome.designs[0].evaluation.network, output)
         notes += [f"{output}: {text}" for text in lost]
-    changed = {name: value for name, value in keywords.items() if value != optimize.__kwdefaults__[name]}
+    defaults = optimize.__kwdefaults__ or {}
+    changed = {name: value for name, value in keywords.items() if value != defaults[name]}
     return request.deliver(result_of(problem, strategy, outcome, notes), "optimize", **changed)
 
 

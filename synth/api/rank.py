@@ -62,7 +62,7 @@ def rank(
     requests, notes = _on_equal_weights(requests)
     chosen = _common_objective([request.network for request in requests], objective)
 
-    scored = []
+    scored: list[RankedDesign] = []
     for request in requests:
         watch.progress("Scoring", len(scored), len(requests))
         scored.append(_scored(request, chosen))
@@ -129,7 +129,7 @@ def _unlike(requests: list[Request]) -> list[str]:
             (network.nodes[d.source].id, network.nodes[d.target].id, d.rate) for d in network.demands
         )
 
-    differences = {
+    differences: dict[str, set[object]] = {
         "terminals": {
             frozenset(r.network.nodes[t].id for t in r.settings.terminals_of(r.network)) for r in requests
         },

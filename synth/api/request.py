@@ -1,7 +1,7 @@
 """The start and the end that every command shares: check the options, then write the files asked for."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any, Final, TypeVar
@@ -50,8 +50,9 @@ class Request:
 def prepare(source: Source, options: Options) -> Request:
     """Everything that can be refused is refused here, before any long work."""
     require_known(options, Options.__annotations__)
+    destinations: Mapping[str, Any] = options
     for kind in _FILES:
-        if (path := options.get(kind)) is not None:
+        if (path := destinations.get(kind)) is not None:
             from ..report import require_destination
 
             require_destination(kind, path)

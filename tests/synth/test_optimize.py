@@ -74,3 +74,16 @@ def test_a_target_on_unavailability_is_an_upper_limit():
 )
 def test_a_request_that_makes_no_sense_exits_2(arguments, message):
     assert message in refusal("optimize", *arguments)
+
+
+def test_a_score_that_outlasts_the_time_limit_is_null_and_the_answer_stands(monkeypatch):
+    def too_slow(*arguments):
+        raise watch.OutOfTime
+
+    monkeypatch.setattr("synth_evaluators.connectivity.pair_unavailability", too_slow)
+    result = synth.optimize(MANAGED, add=1, objective="connectivity")
+    assert result.optimal
+    assert result.designs[0].scores.traffic_connectivity is None
+    assert "time limit" in result.inexact["traffic_connectivity"]
+    with pytest.raises(synth.LimitError, match="longer than the time limit"):
+        synth.optimize(MANAGED, add=1, objective="traffic_connectivity")
