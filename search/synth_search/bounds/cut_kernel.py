@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from synth_evaluators.jit import kernel, lean_subkernel
 from synth_evaluators.model.structure import Floats, Ints
 
-MOST_ELEMENTS = 6
+MOST_ELEMENTS = 12
 INSIDE, OUTSIDE, DOWN = 1, 0, -1
 
 

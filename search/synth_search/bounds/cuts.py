@@ -12,7 +12,7 @@ from synth_evaluators.model.structure import Floats, Ints
 
 from .cut_kernel import INSIDE, MOST_ELEMENTS, OUTSIDE, Cuts, Forest, Graph, list_cuts
 
-MOST_CUTS = 2000
+_MOST_CUTS = 2000
 _MOST_CELLS = 40_000_000  # of a table of cuts by nodes, or by candidates
 _THRESHOLD_STEP = 8
 
@@ -49,7 +49,7 @@ def likeliest_cuts(
     """
     nodes = len(network.nodes)
     graph = _graph(network, wanted, chance)
-    room = max(1, min(MOST_CUTS, _MOST_CELLS // max(nodes, candidates)))
+    room = max(1, min(_MOST_CUTS, _MOST_CELLS // max(nodes, candidates)))
     cuts = Cuts(np.empty((room, MOST_ELEMENTS), np.int64), np.empty((room, nodes), np.int8), np.empty(room))
     sizes = (nodes + len(network.links), *[nodes] * 7, nodes + 2, MOST_ELEMENTS)
     forest = Forest(*(np.zeros(size, np.int64) for size in sizes))
@@ -59,6 +59,8 @@ def likeliest_cuts(
         if least or not passed_over or work <= 0 or count == room:
             break
         below, threshold = threshold, min(passed_over, threshold / _THRESHOLD_STEP) * (1 - 1e-9)
+    if work <= 0:
+        count = _append_small_sides(graph, cuts, count, below)
     order = np.argsort(-cuts.chance[:count], kind="stable")
     return Cuts(cuts.elements[order], cuts.sides[order], cuts.chance[order])
 
@@ -73,7 +75,29 @@ def crossings(network: Network, cuts: Cuts, spans: Spans) -> NDArray[np.bool_]:
     return crosses
 
 
-def starts_of(owners: Ints, count: int) -> Ints:
+def _append_small_sides(graph: Graph, cuts: Cuts, count: int, below: float) -> int:
+    """The links around one node, or two. In a dense network these matter most, and lie beyond the search."""
+    ends = graph.link_ends.reshape(-1, 2).tolist()
+    around = [set(links.tolist()) for links in np.split(graph.arc_link, graph.arc_start[1:-1])]
+    sides = {frozenset(around[a] ^ around[b]): [a, b] for a, b in ends}
+    sides |= {frozenset(links): [node] for node, links in enumerate(around)}
+    for listed in cuts.elements[:count].tolist():
+        sides.pop(frozenset(listed) - {-1}, None)
+    chance = graph.chance.tolist()
+    found = [
+        (math.prod(chance[link] for link in links), sorted(links), side) for links, side in sides.items()
+    ]
+    for whole, links, side in sorted(found, reverse=True):
+        if 0 < whole < below and 0 < len(links) <= MOST_ELEMENTS and count < len(cuts.chance):
+            cuts.elements[count] = links + [-1] * (MOST_ELEMENTS - len(links))
+            cuts.sides[count] = OUTSIDE
+            cuts.sides[count, side] = INSIDE
+            cuts.chance[count] = whole
+            count += 1
+    return count
+
+
+def _starts_of(owners: Ints, count: int) -> Ints:
     """Where each owner's entries begin once they are sorted by owner, and where the last one's end."""
     starts = np.zeros(count + 1, np.int64)
     np.cumsum(np.bincount(owners, minlength=count), out=starts[1:])
@@ -99,11 +123,11 @@ def _graph(network: Network, wanted: Sequence[int] | Ints, chance: Floats) -> Gr
     is_wanted = np.zeros(nodes, np.int64)
     is_wanted[np.asarray(wanted, np.int64)] = 1
     return Graph(
-        starts_of(link_ends, nodes),
+        _starts_of(link_ends, nodes),
         link_ends[arcs ^ 1],
         nodes + arcs // 2,
         link_ends,
-        starts_of(causes, len(chance)),
+        _starts_of(causes, len(chance)),
         victims,
         is_wanted,
         chance,

@@ -14,12 +14,11 @@ from numpy.typing import NDArray
 from synth_evaluators.jit import kernel, lean_subkernel
 from synth_evaluators.model.structure import Floats, Ints
 
-from .cuts import starts_of
-
 _FIRST_STEP, _LAST_STEP = 1.0, 0.003  # in the logarithm of a price, for each crossing too many or too few
 _MOST_EXCESS = 3  # crossings that count in one step
+_DRIFT = 0.1  # crossings; of two equally good prices, the lower is less upset by a step
 _TUNED_CUTS = 160
-_MOST_TUNING_WORK = 100_000_000
+_MOST_TUNING_WORK = 300_000_000
 _ROUNDING = 1e-13  # of the constant: the gains are subtracted from it, and can cancel nearly all of it
 
 
@@ -32,8 +31,10 @@ class Cover(NamedTuple):
 
     @classmethod
     def of(cls, crosses: NDArray[np.bool_], failure: Floats) -> "Cover":
-        candidates, cuts = np.nonzero(crosses)
-        return cls(starts_of(candidates, len(crosses)), cuts.astype(np.int32), failure)
+        cells, cut_count = np.flatnonzero(crosses), crosses.shape[1]
+        start = np.searchsorted(cells, np.arange(len(crosses) + 1) * cut_count)
+        cells %= max(cut_count, 1)
+        return cls(start, cells.astype(np.int32), failure)
 
     def crossed_by(self, candidate: int) -> NDArray[np.int32]:
         return self.cuts[self.start[candidate] : self.start[candidate + 1]]
@@ -87,11 +88,14 @@ def at_tuned_prices(
 def for_needs(crosses: NDArray[np.bool_], needs: Floats, knapsack: Knapsack, rounds: int) -> Linear:
     """A limit that is at most 0 for any links that meet every need. Tuning raises the size that they take."""
     cover = Cover.of(crosses, np.zeros(len(crosses)))
-    cheapest = np.where(crosses, knapsack.sizes[:, None], np.inf).min(axis=0)
+    owners = np.repeat(np.arange(len(crosses)), np.diff(cover.start))
+    cheapest = np.full(len(needs), knapsack.sizes.max())
+    np.minimum.at(cheapest, cover.cuts, knapsack.sizes[owners])
     prices = np.maximum(cheapest, 1e-6 * (knapsack.sizes.max() or 1.0))
     terms = _Terms(np.full(len(needs), np.inf), needs, np.ones(len(needs)), prices, np.empty(len(needs)))
     _tune_in_place(cover, terms, np.zeros(len(crosses)), knapsack, knapsack.room, rounds)
-    return Linear(float(prices @ needs) * (1 - 1e-12), crosses @ prices)
+    gains = np.bincount(owners, prices[cover.cuts], len(crosses)).astype(np.float64)
+    return Linear(float(prices @ needs) * (1 - 1e-12), gains)
 
 
 def _restricted(cover: Cover, allowed: Ints, cuts: Ints, cut_count: int) -> Cover:
@@ -106,18 +110,11 @@ def _restricted(cover: Cover, allowed: Ints, cuts: Ints, cut_count: int) -> Cove
 def _tune_in_place(
     cover: Cover, terms: _Terms, base_gains: Floats, knapsack: Knapsack, enough: float, rounds: int
 ) -> None:
-    rounds = max(2, min(rounds, _MOST_TUNING_WORK // (int(cover.start[-1]) + 20 * len(base_gains))))
+    picks = int(terms.need.sum() or np.searchsorted(np.sort(knapsack.sizes).cumsum(), knapsack.room))
+    rounds = max(1, min(rounds, _MOST_TUNING_WORK // (int(cover.start[-1]) + (picks + 2) * len(base_gains))))
+    knapsack = knapsack._replace(room=float(knapsack.room))
     by_cut, by_candidate = np.zeros((2, len(terms.weight))), np.zeros((2, len(base_gains)))
-    _tune(
-        cover,
-        terms,
-        base_gains,
-        Knapsack(knapsack.sizes, float(knapsack.room)),
-        enough,
-        rounds,
-        by_cut,
-        by_candidate,
-    )
+    _tune(cover, terms, base_gains, knapsack, float(enough), rounds, by_cut, by_candidate)
 
 
 @kernel
@@ -182,8 +179,11 @@ def _tune(
                 best_prices[cut] = terms.price[cut]
             if best > enough:
                 break
+        drift = 0.0 if terms.need[0] else _DRIFT * step
         for cut in range(len(shortage)):
-            price = terms.price[cut] * math.exp(step * max(-_MOST_EXCESS, min(shortage[cut], _MOST_EXCESS)))
+            price = terms.price[cut] * math.exp(
+                step * max(-_MOST_EXCESS, min(shortage[cut], _MOST_EXCESS)) - drift
+            )
             terms.price[cut] = min(price, terms.weight[cut] * (1 - terms.least_failure[cut]))
         step *= slowing
     for cut in range(len(best_prices)):

@@ -31,6 +31,14 @@ def openings(problem: Problem, ranking: Ranking) -> list[Opening]:
     return found
 
 
+def merged(found: list[Opening], most: int) -> list[Opening]:
+    """No more than that many openings, which together take in all of these."""
+    if len(found) <= most:
+        return found
+    groups = np.array_split(np.array(sorted(found)), most)
+    return [Opening(*group.max(axis=0)) for group in groups]
+
+
 def within_any(found: list[Opening], losses: Floats, costs: Floats) -> NDArray[np.bool_]:
     inside = np.zeros(len(losses), np.bool_)
     for opening in found:

@@ -14,10 +14,11 @@ from ..bounds.packing import Packing
 from ..bounds.prices import Knapsack, Linear, at_full_price, at_tuned_prices, for_needs
 from ..objective import Objective
 from ..ranking import Ranking
-from .openings import openings
+from .openings import merged, openings
 
 _TUNING_ROUNDS = 100
 _FIRST_TUNING_ROUNDS = 1000  # with nothing chosen yet, where the limit decides the gap that users see
+_MOST_CELLS = 500_000  # of a table of openings by candidates; a long curve has many openings
 _ROUNDING = 1e-12
 
 
@@ -42,7 +43,7 @@ class Outlook:
         self.promise = -objective.costs[allowed]
         self.needs: Needs | None = None
 
-        found = np.array(openings(problem, ranking))
+        found = np.array(merged(openings(problem, ranking), max(2, _MOST_CELLS // len(allowed))))
         self._rooms = (np.floor(found[:, :1]) if self._whole_costs else found[:, :1]) - self._spent
         self._most_losses = found[:, 1:]
         self._is_open = objective.costs[allowed] <= self._rooms * (1 + _ROUNDING)  # [opening, candidate]

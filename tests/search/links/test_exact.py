@@ -41,6 +41,9 @@ def test_the_paths_that_only_large_searches_take_agree_too(objective, seed):
     with pytest.MonkeyPatch.context() as patch:
         for name in ("_BRANCHES", "_LEAVES", "WORTH_ONE_PASS", "FLOW_CANDIDATES_AT_ONCE"):
             patch.setattr(branching, name, 2)
+        patch.setattr("synth_search.links.outlook._MOST_CELLS", 1)
+        patch.setattr("synth_search.bounds.prices._TUNED_CUTS", 3)
+        patch.setattr("synth_search.bounds.cut_bound._work", lambda objective, anchor: 60)
         require_the_true_ranking(random_problem(seed, objective))
 
 

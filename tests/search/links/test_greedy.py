@@ -8,7 +8,7 @@ import synth
 from synth_evaluators import watch
 from synth_evaluators.model import Demand, Design, LimitError
 from synth_search import objective as objective_module
-from synth_search.links import greedy, stages
+from synth_search.links import extension, greedy, stages
 from synth_search.links.moves import adding, removing
 from synth_search.ranking import Scored, compare_losses
 from synth_search.run import Run
@@ -56,8 +56,8 @@ def test_each_stage_is_the_best_of_all_that_it_could_be(objective, screened, see
     )
     run = Run(problem)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(stages, "_is_worth_screening", lambda objective, _: screened and objective.monotone)
-        patch.setattr(stages, "WORTH_ONE_PASS", 3)
+        patch.setattr(extension, "_is_worth_screening", lambda objective, _: screened and objective.monotone)
+        patch.setattr(extension, "WORTH_ONE_PASS", 3)
         greedy(run)
     expected = designs_of(plain_stages(problem))
     assert designs_of(run.findings.stages[: len(expected)]) == expected
@@ -126,6 +126,7 @@ def test_a_demand_that_needs_two_new_links_gets_both():
 
 def test_without_one_pass_gains_greedy_scores_a_shortlist_and_says_so(monkeypatch):
     monkeypatch.setattr(objective_module, "_ONE_PASS_GAINS", {})
+    monkeypatch.setattr(extension, "MOST_SCORED_SINGLY", 2)
     monkeypatch.setattr(stages, "MOST_SCORED_SINGLY", 2)
     result = synth.optimize(ring(8), add=1, strategy="greedy")
     assert abs(result.designs[0].network.links[-1].source - result.designs[0].network.links[-1].target) == 4
@@ -133,12 +134,12 @@ def test_without_one_pass_gains_greedy_scores_a_shortlist_and_says_so(monkeypatc
 
 
 def test_a_design_too_wide_to_score_ends_the_search_with_the_best_so_far(monkeypatch):
-    def second_stage_is_too_wide(objective, extension, extend=stages._extend):
-        if extension.partial.added:
+    def second_stage_is_too_wide(objective, share):
+        if share.design.added:
             raise LimitError("it is too wide")
-        return extend(objective, extension)
+        return extension.extend(objective, share)
 
-    monkeypatch.setattr(stages, "_extend", second_stage_is_too_wide)
+    monkeypatch.setattr(stages, "extend", second_stage_is_too_wide)
     result = synth.optimize(ring(6), add=3, strategy="greedy", workers=1)
     assert len(result.designs[0].added) == 1
     assert any("ended early" in text and "too wide" in text for text in result.assumptions)
