@@ -4,9 +4,10 @@ from collections import Counter, defaultdict, deque
 from collections.abc import Sequence
 from typing import TypeVar
 
+from ..figures import counted
 from . import values
 from .building.sources import SOURCE_KEYS
-from .document import Data, Document, Part, counted, listed, shown
+from .document import Data, Document, Part, listed, shown
 
 Entry = TypeVar("Entry", bound=Data)
 _DIRECTED_KEYS = ("capacity", "weight")

@@ -104,7 +104,7 @@ def _is_plausible(words: str, page: str) -> bool:
     if re.search(r"[£¥¢¤¦§©¬®¯±¶][^\W\d]|[^\W\d][£¥¢¤¦§©¬¯±¶]", words):
         return False
     if page == "cp1251":
-        return not re.search("[A-Za-z][\u0400-\u04ff]|[\u0400-\u04ff][A-Za-z]", words)
+        return not re.search("[A-Za-z][Ѐ-ӿ]|[Ѐ-ӿ][A-Za-z]|[а-я][А-Я]|[А-Я]{2}[а-я]{2}", words)
     return not re.search(r"[^\W\x00-\x7f]{4}", words)
 
 

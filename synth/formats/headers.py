@@ -12,10 +12,9 @@ from .rate_units import bits_per_second
 
 # Each field, then its other names, best first.
 _ENDS = {
-    "from": "source src origin start fromnode sourcenode startnode nodea node1 sitea site1 aend enda fromid "
-    "sourceid a u",
-    "to": "target dst dest destination end tonode targetnode endnode destinationnode nodeb node2 nodez siteb "
-    "site2 sitez bend endb zend toid targetid b v z",
+    "from": "source src origin start nodea node1 sitea site1 citya city1 aend enda a u",
+    "to": "target dst dest destination end nodeb node2 nodez siteb site2 sitez cityb city2 bend endb zend "
+    "b v z",
 }
 _AVAILABILITY = {
     "availability": "avail reliability uptime",
@@ -73,6 +72,7 @@ _UNITS = {
     "mtbf_hours": values.HOURS,
     "mttr_hours": values.HOURS,
 }
+_PLACE_WORDS = re.compile("(node|site|point|city|pop|location|router)?(id|name)?$")
 _BRACKETED = re.compile(r"([^(\[]*)[(\[]([^)\]]*)[)\]][\s:*]*")
 _TRAILING = re.compile(r"(.*?)(?:[\s,_]in[\s_]|[\s,_]|(?=%))(%|[^\s,_%]+)")
 
@@ -147,8 +147,12 @@ def note_unused(document: Document, section: str, names: Iterable[str], what: st
 
 
 def _lookup(section: str, name: str) -> tuple[str, int] | None:
-    word = compact(name)
-    return _NAMES[section].get(word) or _NAMES[section].get(word.removeprefix(section[:-1]))
+    """The field and the rank of a name, which may also read like `link capacity` or `source site`."""
+    names, word = _NAMES[section], compact(name)
+    stem = _PLACE_WORDS.sub("", word)
+    end = names.get(stem) if len(stem) > 1 else None
+    as_end = end if end and end[0] in _ENDS else None
+    return names.get(word) or names.get(word.removeprefix(section[:-1])) or as_end
 
 
 def _is_unit_of(key: str, unit: str) -> bool:

@@ -45,5 +45,5 @@ def read_network(
     if rate_unit is not None:
         document.data["rate_unit"] = require_rate_unit(rate_unit)
     if document.data.get("name") is None:
-        document.data["name"] = Path(file).stem
+        document.data["name"] = Path(os.path.abspath(file)).stem
     return build_network(document, validated(document))

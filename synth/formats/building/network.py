@@ -6,7 +6,8 @@ from dataclasses import replace
 
 from synth_evaluators.model import Link, Network, Node, Risk
 
-from ..document import Data, Document, counted, listed, shown
+from ...figures import counted
+from ..document import Data, Document, listed, shown
 from .elements import LinkBuilder, build_nodes
 from .ids import Index, refuse_repeated_ids
 from .pins import PinBuilder

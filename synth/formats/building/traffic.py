@@ -2,7 +2,8 @@
 
 from synth_evaluators.model import UNLIMITED, Demand, Management, Node, PinnedRoutes, Placement, Routing
 
-from ..document import Data, Document, KeyPath, counted, shown
+from ...figures import counted
+from ..document import Data, Document, KeyPath, shown
 from .ids import Index
 from .pins import PinBuilder
 

@@ -5,7 +5,8 @@ from typing import Any
 
 from synth_evaluators.model import Network
 
-from ..document import Data, Document, Part, counted
+from ...figures import counted
+from ..document import Data, Document, Part
 from ..native_writer import json_text
 from ..output import Output
 from .attributes import Edge, Graph, read_graph, written_graph

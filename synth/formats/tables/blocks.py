@@ -3,7 +3,8 @@
 import re
 from dataclasses import dataclass
 
-from ..document import Document, counted
+from ...figures import counted
+from ..document import Document
 from ..headers import REQUIRED, compact, recognise, split_unit
 from .cells import Row, Sheet
 

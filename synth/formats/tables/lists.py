@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 from synth_evaluators.model import InputError
 
+from ...figures import counted
 from .. import values
-from ..document import Document, Part, counted, listed, shown
+from ..document import Document, Part, listed, shown
 from ..flat import unflatten
 from ..headers import ID_KEYS, RATE_KEYS, REQUIRED, Header, chosen, note_unused, recognise
 from .blocks import Block
@@ -89,11 +90,10 @@ def _headers(sheet: Sheet, top: Row, section: str) -> dict[int, Header]:
 def _take_units(headers: dict[int, Header], row: Row) -> bool:
     """Take a row of units under the header into it."""
     units = {column: _cell(row, column).strip("()[] ") for column in headers}
-    if any(units[column].strip("-–") for column, header in headers.items() if header.key in ID_KEYS):
+    names = [_cell(row, column) for column, header in headers.items() if header.key in ID_KEYS]
+    if set(names) != {""} and names != ["-", "-"]:
         return False
     if any(unit[:1].isdigit() and not unit.startswith("1/") for unit in units.values()):
-        return False
-    if not any(header.key in ID_KEYS for header in headers.values()):
         return False
     for column, unit in units.items():
         headers[column] = headers[column]._replace(unit=unit.strip("-–") or headers[column].unit)

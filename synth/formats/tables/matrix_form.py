@@ -3,9 +3,10 @@
 import re
 from dataclasses import dataclass
 
+from ...figures import counted
 from .. import values
 from ..conventions import joined, opposite_pairs
-from ..document import Document, Part, counted, shown
+from ..document import Document, Part, shown
 from .blocks import LINK_MATRICES
 from .matrix import Entry, Matrix
 
@@ -84,7 +85,7 @@ def _arcs(document: Document, kind: str, matrix: Matrix) -> dict[Pair, dict[str,
     if kind == "adjacency":
         for entry in present.values():
             if not re.fullmatch(r"1(\.0*)?", entry.text):
-                remedy = "Title the table capacity, availability, weight or length, if it holds one of those"
+                remedy = "Title a matrix capacity, availability, weight or length; head a list from and to"
                 raise entry.error(f"an adjacency matrix holds 1, 0 or ∞, and not {shown(entry.text)}", remedy)
     position = {name: index for index, name in enumerate(matrix.rows)}
     if len({position[source] < position[target] for source, target in apart}) == 1:

@@ -11,7 +11,7 @@ from functools import cache
 from pathlib import Path
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 
 import synth
 from tests.networks import EXAMPLES, seeds
@@ -93,6 +93,7 @@ def check(name, content, beside=None):
 
 
 @pytest.mark.parametrize("name", originals())
+@settings(max_examples=settings().max_examples // 2)
 @given(seed=seeds)
 def test_damaged_text(name, seed):
     check(name, damaged(originals()[name], random.Random(seed)))

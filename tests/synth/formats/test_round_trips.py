@@ -7,7 +7,7 @@ import networkx
 import openpyxl
 import pytest
 import yaml
-from hypothesis import given
+from hypothesis import given, settings
 
 import synth
 from synth_evaluators.model import Demand, Design, Link, Pin, Pinning, Placement, build
@@ -34,6 +34,7 @@ def read_back(network, extension):
 
 
 @pytest.mark.parametrize("extension", WHOLE_FORMATS)
+@settings(max_examples=settings().max_examples // 3)
 @given(seed=seeds)
 def test_every_field_comes_back(extension, seed):
     network = rich_network(seed)

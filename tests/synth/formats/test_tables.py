@@ -77,6 +77,10 @@ def test_a_code_page_is_found_where_only_one_reading_is_plausible(read, name, pa
     assert "is not UTF-8, and is read as" in network.assumptions[0]
 
 
+def test_greek_is_not_taken_for_cyrillic(refused):
+    assert "--encoding" in refused("a.csv", "from,to\nΑθήνα,Πάτρα\n".encode("cp1253"))
+
+
 def test_an_ambiguous_code_page_needs_the_option(read, refused):
     content = "from,to\nA,B\nPlzeň,B\n".encode("cp1250")
     assert "line 3: the text is not UTF-8" in refused("a.csv", content)
@@ -116,6 +120,12 @@ def test_bit_rates_come_to_one_unit(read, header, cells, unit, capacities, named
     network = read("a.csv", text, rate_unit=unit)
     assert [link.capacity for link in network.links] == capacities
     assert f"Capacities and rates are in {named}" in network.assumptions[0]
+
+
+def test_a_node_named_like_a_dash_is_no_row_of_units(read, saved):
+    assert (
+        read("a.csv", "Source Site,End Point\n-,B\n", nodes=saved("n.csv", "id\n-\nB\n")).nodes[0].id == "-"
+    )
 
 
 def test_repeated_rows_are_parallel_links(read):
