@@ -6,7 +6,9 @@ import shutil
 from pathlib import Path
 
 import pytest
+from typer.main import get_command
 
+from synth.cli.app import app
 from tests.command_line import run
 
 ROOT = Path(__file__).parent.parent
@@ -42,3 +44,10 @@ def test_every_link_in_the_manual_leads_to_a_file_and_heading():
                 titles = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
                 anchors = [re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in titles]
                 assert heading in anchors, f"{page_name(page)} links to {file}#{heading}"
+
+
+def test_the_manual_names_every_command_and_option():
+    manual = "".join(page.read_text() for page in PAGES)
+    for name, command in get_command(app).commands.items():
+        options = [option for parameter in command.params for option in parameter.opts if option[0] == "-"]
+        assert [word for word in (f"synth {name}", *options) if word not in manual] == []

@@ -23,7 +23,7 @@ _TYPES: dict[str, type] = {
 
 def to_data(value: Any) -> Any:
     """Lists and scalars stay as they are; anything else becomes {its type: its content}."""
-    kind: Any = type(value)
+    kind = type(value)
     if value is None or kind in (int, float, str, bool):
         return value
     if isinstance(value, np.generic):
@@ -36,7 +36,7 @@ def to_data(value: Any) -> Any:
         return {"dict": {key: to_data(item) for key, item in value.items()}}
     if _TYPES.get(kind.__name__) is not kind:
         raise TypeError(f"a checkpoint cannot hold this {kind.__name__}")
-    names = kind._fields if issubclass(kind, tuple) else [field.name for field in dataclasses.fields(value)]
+    names = value._fields if hasattr(value, "_fields") else [field.name for field in dataclasses.fields(value)]
     return {kind.__name__: {name: to_data(getattr(value, name)) for name in names}}
 
 
