@@ -65,7 +65,7 @@ def test_a_ring_of_twenty_thousand_nodes_is_routed_both_ways_round(disjoint):
 
 
 def test_a_search_that_spans_several_slices_goes_on_where_it_paused():
-    side, count, observer = 60, 20, Mock()
+    side, count, observer = 80, 20, Mock()
     routing = Routing(max_routes=count, disjoint="none")
     with watch.watching(observer):
         admission = flows.admit(replace(grid(side), demands=(Demand(0, side * side - 1),), routing=routing))
