@@ -4,6 +4,7 @@ import multiprocessing
 import statistics
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import combinations
 
 import networkx as nx
@@ -43,7 +44,7 @@ def graphillion_score(network: Network, terminals: Sequence[int] | None, tuning:
 
 
 def tuned(network: Network, terminals: Sequence[int] | None) -> Tuning:
-    """Graphillion's quickest start node and thread count. Only the starts with the narrowest frontiers run."""
+    """Graphillion's quickest start node and thread count. Only its narrowest orders are timed."""
     starts = sorted(range(len(network.nodes)), key=lambda start: _frontier_cost(network, start))[
         :STARTS_TRIED
     ]
@@ -140,9 +141,7 @@ def _traffic_rows() -> Iterator[tuple[object, ...]]:
         )
         looped = 0.0
         for link, loss in zip(candidates, losses, strict=True):
-            seconds, alone = timed(
-                lambda grown=with_link(network, link): stack.loss(grown, "traffic_connectivity")
-            )  # noqa: B008
+            seconds, alone = timed(partial(stack.loss, with_link(network, link), "traffic_connectivity"))
             require_agreement("a traffic gain", loss, alone.value, relative=1e-11)
             looped += seconds
         yield label, len(candidates), duration(ours), duration(looped), f"{looped / ours:.0f}"

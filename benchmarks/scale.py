@@ -104,8 +104,8 @@ def _random_links(nodes: int, links: int) -> list[Link]:
 
 
 def _growth_cases(times: int) -> dict[str, Callable[[], object]]:
-    long, busy = _strip(2000 * times), _strip(400, 1000 * times)
-    candidates, settings = _random_links(400, 1000 * times), DEFAULT_SETTINGS
+    long, busy = _strip(2000 * times), _strip(120, 300 * times)
+    candidates, settings = _random_links(120, 300 * times), DEFAULT_SETTINGS
     pairs, _ = connectivity.demand_pairs(busy)
     return {
         "One score, from 2,000 nodes": partial(connectivity.unavailability, long, settings),
@@ -113,13 +113,13 @@ def _growth_cases(times: int) -> dict[str, Callable[[], object]]:
         "100 candidates' gains, from 2,000 nodes": partial(
             connectivity.addition_losses, long, _random_links(2000 * times, 100), settings
         ),
-        "All pairs on 400 nodes, from 1,000 demands": partial(
+        "All pairs on 120 nodes, from 300 demands": partial(
             connectivity.pair_unavailability, busy, pairs, settings
         ),
-        "Gains on 400 nodes, from 1,000 candidates": partial(
+        "Gains on 120 nodes, from 300 candidates": partial(
             connectivity.addition_losses, busy, candidates, settings
         ),
-        "Traffic gains on 400 nodes, from 1,000 demands and candidates": partial(
+        "Traffic gains on 120 nodes, from 300 demands and candidates": partial(
             connectivity.traffic_addition_losses, busy, candidates, settings
         ),
     }

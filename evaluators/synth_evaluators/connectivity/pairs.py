@@ -7,7 +7,7 @@ import numpy as np
 from .. import watch
 from ..jit import lean_kernel
 from ..memory import memory_limit
-from ..model import Network, Settings
+from ..model import Loss, Network, Settings
 from ..model.structure import Floats, Ints
 from .diagram import NO_COLOUR, Diagram, diagram_of
 from .frontier import frontier_loss
@@ -20,6 +20,7 @@ from .sweep import require_memory, sweep
 from .terminals import terminal_floor
 
 _FEW_PAIRS = 6  # so few are quicker one at a time
+_FEW_WIDE_PAIRS = 30  # so few are tried one at a time, in less memory, where the one pass falls short
 _MAX_COLUMNS = 64
 _CELLS_PER_SLICE = 2_000_000_000  # arcs × columns
 
@@ -27,7 +28,11 @@ _CELLS_PER_SLICE = 2_000_000_000  # arcs × columns
 def frontier_pair_losses(network: Network, pairs: Sequence[tuple[int, int]], settings: Settings) -> Limits:
     """Each pair's unavailability: exact, or limits when the tolerance allows them or nothing else fits."""
     if len(pairs) > _FEW_PAIRS:
-        return _in_one_pass(network, np.array(pairs, np.int64), settings)
+        low, high = _in_one_pass(network, np.array(pairs, np.int64), settings)
+        if len(pairs) > _FEW_WIDE_PAIRS or all(
+            loss.within(settings.tolerance) for loss in map(Loss, low, high)
+        ):
+            return low, high
     losses = [frontier_loss(network, pair, settings, EFFORT / len(pairs)) for pair in pairs]
     return np.array([loss.low for loss in losses]), np.array([loss.high for loss in losses])
 
@@ -44,7 +49,7 @@ def plan_keeping(graph: Graph, purpose: Purpose, *kept: Ints) -> tuple[Plan, Int
 
 
 def split_masses(diagram: Diagram, layers: Ints, later_colour: int, memory: int) -> Floats:
-    """For each two layers, the mass of the paths with colour 1 at the earlier and that colour at the later."""
+    """For each two layers, the mass of the paths with colour 1 at the first and that colour at the later."""
     earlier, later = layers.min(axis=1), layers.max(axis=1)
     sources, column = np.unique(earlier, return_inverse=True)
     columns = column_count(diagram, min(len(sources), _MAX_COLUMNS), 16 * diagram.widest, memory)

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import watch
 from ..model import LimitError
 from ..model.structure import Floats, Ints
+from .beam import MAX_WIDTH
 from .graph import NONE, Flags, Graph
-from .ordering import MAX_WIDTH, beam_order
+from .ordering import best_order
 from .states import Layout
 from .steps import Schedule, Steps, schedule
 from .wide import Words
@@ -19,9 +19,6 @@ MAX_FLAG_BITS = 62
 MAX_WORDS = 8
 
 _FEW_RISKS = 2  # with more open at once, an order that keeps each risk's members together is tried too
-_FIRST_BEAM, _WIDEST_BEAM = 4, 1024
-_MAX_BEAM_CELLS = 500_000  # beam × nodes
-_CELL_COST = 100  # a wider beam is tried when the sweep has this many states, plus the beam, for each cell
 
 # The partitions of a frontier that a planar network can reach: Catalan's numbers.
 _PARTITIONS = np.array([math.comb(2 * width, width) / (width + 1) for width in range(4 * MAX_WIDTH)])
@@ -69,10 +66,10 @@ def make_plan(graph: Graph, purpose: Purpose, gated: Flags | None = None, effort
     gates = graph.down > 0 if gated is None else gated
     # A score has no use for a terminal whose links have all been reduced away.
     wanted = graph.kept if purpose is Purpose.SCORE else graph.kept | graph.terminal
-    plan = _plan_for(graph, purpose, gates, *_best_order(graph.ends, wanted, purpose.work, effort))
+    plan = _plan_for(graph, purpose, gates, *best_order(graph.ends, wanted, purpose.work, effort))
     if len(graph.risks) and (plan is None or plan.most_open_risks() > _FEW_RISKS):
         tied_ends = np.concatenate((graph.ends, _risk_ties(graph, gates)))
-        tied = _plan_for(graph, purpose, gates, *_best_order(tied_ends, wanted, purpose.work, effort))
+        tied = _plan_for(graph, purpose, gates, *best_order(tied_ends, wanted, purpose.work, effort))
         plans = [each for each in (plan, tied) if each is not None]
         plan = min(plans, key=lambda each: each.layer_estimates().sum(), default=None)
     if plan is None:
@@ -86,24 +83,6 @@ def make_plan(graph: Graph, purpose: Purpose, gated: Flags | None = None, effort
         if len(graph.risks)
         else plan
     )
-
-
-def _best_order(ends: Ints, wanted: Flags, work: float, effort: float) -> tuple[Ints, float]:
-    """Widen the beam for as long as ordering costs much less than the sweep would."""
-    beam = _FIRST_BEAM
-    order, states = beam_order(ends, wanted, beam)
-    while beam < _WIDEST_BEAM:
-        beam *= 4
-        cells = beam * len(order)
-        if min(states * work, effort) <= cells * (_CELL_COST + beam) or cells > _MAX_BEAM_CELLS:
-            break
-        watch.check_time()
-        other_order, other_states = beam_order(ends, wanted, beam)
-        if other_states < states:
-            order, states = other_order, other_states
-        elif other_states == math.inf:
-            break
-    return order, states
 
 
 def _plan_for(graph: Graph, purpose: Purpose, gated: Flags, order: Ints, states: float) -> Plan | None:

@@ -1,13 +1,16 @@
 import random
 from dataclasses import replace
-from fractions import Fraction
+from itertools import pairwise
 
+import numpy as np
 import pytest
 from hypothesis import given
 
 import synth
-from synth_evaluators.connectivity import terminal_floor, unavailability
+from synth_evaluators.connectivity import importance, terminal_floor, unavailability
 from synth_evaluators.connectivity.enumeration import MAX_ELEMENTS
+from synth_evaluators.connectivity.graph import graph_of
+from synth_evaluators.connectivity.skeleton import Skeleton
 from synth_evaluators.model import LimitError, Loss, Node, Risk, Settings
 from tests.networks import complete, example, graph, grid, link, path, random_network, ring, seeds
 
@@ -93,8 +96,8 @@ def test_terminals_that_no_links_join_are_certainly_apart():
 
 
 def test_a_ring_of_20000_nodes():
-    up = Fraction(0.99999)
-    expected = 1 - float(up) ** 19_999 * float(up + 20_000 * (1 - up))
+    up = 0.99999
+    expected = 1 - up**19_999 * (up + 20_000 * (1 - up))
     assert loss(ring(20_000, 0.99999)) == pytest.approx(expected, rel=1e-9)
 
 
@@ -137,3 +140,22 @@ def test_enumeration_takes_its_elements_in_slices():
 def test_enumeration_refuses_past_its_limit():
     with pytest.raises(LimitError, match="--method frontier"):
         loss(ring(MAX_ELEMENTS + 1), method="enumeration")
+
+
+@given(seeds)
+def test_a_skeleton_unfolds_into_every_node_once(seed):
+    working = graph_of(random_network(seed, nodes=24, links=30).structure)
+    skeleton = Skeleton(working.ends, ~working.kept)
+    order = skeleton.unfolded(np.flatnonzero(skeleton.nodes))
+    assert sorted(order) == list(range(len(working.kept)))
+
+
+@pytest.mark.parametrize("terminals", [None, (0, 7, 24)])
+def test_a_network_of_long_chains_is_ordered_by_its_skeleton(terminals):
+    """Every link of a grid becomes a chain, whose inner nodes a score reduces away and importance cannot."""
+    pairs = []
+    for index, each in enumerate(grid(7).links):
+        pairs += pairwise([each.source, *range(49 + 4 * index, 53 + 4 * index), each.target])
+    network = graph(pairs, 0.99)
+    if_up, if_down = importance(network, Settings(terminals)).links
+    assert list(0.99 * if_up + 0.01 * if_down) == closely([loss(network, terminals)] * len(pairs))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model import Network
-from ..ordering import beam_order
+from ..beam import beam_order
 
 # These sweeps cost far more than the engine's, so a better order pays sooner.
 _BEAMS = (32, 256, 2048)
