@@ -104,7 +104,7 @@ def _station_rows() -> Iterator[tuple[object, ...]]:
     for most in (None, 5):
         cells, losses = [], []
         for strategy in ("ilp", "exact"):
-            options = {"strategy": strategy, "max_nodes": most, "time_limit": 15, "top": 1, "workers": 1}
+            options = {"strategy": strategy, "max_nodes": most, "time_limit": 20, "top": 1, "workers": 1}
             seconds, result = timed(
                 lambda given=options: synth.optimize("sndlib:germany50", stations=STATIONS, **given)
             )

@@ -55,7 +55,9 @@ def _headline(result: RouteResult) -> str:
         )
         short = figures.counted(len(result.left_out), "flow")
         answer = f"{verdict}: this routing carries {carried} of {offered}, and falls short on {short}."
-    return f"{answer} Admission by priority carries {amount(result.admitted).text}."
+    rules = result._routing.rules
+    laxer = ", which keeps no such reserve," if rules.backup or rules.max_utilization < 1 else ""
+    return f"{answer} Admission by priority{laxer} carries {amount(result.admitted).text}."
 
 
 def _certainty(result: RouteResult) -> str:

@@ -29,6 +29,7 @@ AVAILABILITY_EFFORT = Effort(work=2e5, rounds=1, largest=3_000)
 @dataclass(frozen=True)
 class Routing:
     network: Network  # with every flow pinned
+    rules: RoutingModel
     flows: Sequence[Flow]
     parts: list[tuple[Part, ...]]
     loads: Loads
@@ -107,6 +108,7 @@ class _Router:
         reason = "no disjoint routes" if instance.rules.backup else "no route"
         return Routing(
             network=pinned(network, flows, parts),
+            rules=instance.rules,
             flows=flows,
             parts=parts,
             loads=loads_of(network, parts),
