@@ -33,11 +33,17 @@ def test_a_sweep_that_does_not_fit_gives_an_interval():
 
 @pytest.mark.parametrize("memory", [1_000_000, 3_000_000])
 def test_every_pairs_interval_contains_its_exact_value(memory):
-    network, pairs = grid(8, 0.9), [(node, 63 - node) for node in range(12)]
+    network, pairs = grid(8, 0.9), [(node, 63 - node) for node in range(32)]
     low, high = pair_unavailability(network, pairs, Settings(memory_limit=memory))
     exact, _ = pair_unavailability(network, pairs, Settings())
     assert all(low < exact)
     assert all(exact < high)
+
+
+def test_a_few_pairs_stay_exact_where_one_pass_does_not_fit():
+    network, pairs = grid(8, 0.9), [(node, 63 - node) for node in range(8)]
+    low, high = pair_unavailability(network, pairs, Settings(memory_limit=2_000_000))
+    assert list(low) == list(high) == closely(list(pair_unavailability(network, pairs, Settings())[0]))
 
 
 def test_the_16_by_16_grid_within_a_tolerance():
