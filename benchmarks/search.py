@@ -39,15 +39,16 @@ def run() -> None:
         (_searches(name, network) for name, network in networks.items()),
     )
     print_table(
-        "The links of networkx.k_edge_augmentation, beside as many of ours",
+        f"networkx.k_edge_augmentation, beside as many links of ours: {TIME_LIMIT:g} s for each ten links",
         ["Network", "k", "Links", "Their loss", "Our loss", "Ratio", "Their cost", "Our cost"],
         (row for name, network in networks.items() for row in _beside_augmentation(name, network)),
     )
 
 
 def _optimize(network: Network, count: int, strategy: str = "auto") -> Any:
+    seconds = TIME_LIMIT * max(1, count / max(LINK_COUNTS))
     return synth.optimize(
-        network, add=count, strategy=strategy, time_limit=TIME_LIMIT, scores=[OBJECTIVE], workers=1
+        network, add=count, strategy=strategy, time_limit=seconds, scores=[OBJECTIVE], workers=1
     )
 
 
@@ -58,7 +59,7 @@ def _loss(network: Network) -> float:
 def _outcome(result: Any) -> str:
     if result.optimal:
         return "proved"
-    return "no bound" if result.gap is None else f"gap {100 * result.gap:.2g}%".replace("1e+02", "100")
+    return "no bound" if result.gap is None else f"gap {result.gap:.2%}"
 
 
 def _known_optimum(name: str, count: int, known: float) -> list[object]:

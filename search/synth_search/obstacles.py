@@ -52,7 +52,7 @@ def no_design_error(run: Run, stopped: str) -> SynthError:
         if nearest is not None:
             best = "The best possible" if aside is not None and aside.findings.proved else "The best found"
             text = f"{opening} reaches {_target(problem)}. {best} {_reaches(problem, nearest)}"
-            return UnreachableError(text, f"Lower the target. {remedy}", place="--target")
+            return UnreachableError(text, f"{remedy}. A lower target would also do", place="--target")
     if problem.survive is not None:
         text = f"{opening} survives every {problem.survive} failure{_price_of_survival(problem)}"
         return UnreachableError(text, remedy, place="--survive")
@@ -76,6 +76,8 @@ def _require_survivable(problem: Problem, everything: Design) -> None:
     if everything.added:
         text = f"even with {_every_candidate(problem, everything)}, {text}"
     remedy = "Offer candidates that go around it (see --max-length), or leave those nodes out of --terminals"
+    if len(everything.added) < len(problem.candidates) and problem.most_links:
+        remedy = f"Raise --budget. {remedy}"
     raise UnreachableError(text, remedy, file=network.source or None, place="--survive")
 
 
@@ -153,7 +155,7 @@ def _reaches(problem: Problem, scored: Scored) -> str:
     network, design = problem.network, scored.design
     changes = [f"−{network.link_name(network.links[link])}" for link in design.removed]
     changes += [f"+{network.link_name(problem.candidates[index])}" for index in design.added]
-    how = f"with {_listed(changes)} at a cost of {scored.cost:,.10g}" if changes else "with no new link"
+    how = f"with {_listed(changes)} at a cost of {scored.cost:,.7g}" if changes else "with no new link"
     return f"is {_score(problem, scored.loss.value)}, {how}"
 
 
