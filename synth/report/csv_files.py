@@ -51,7 +51,8 @@ def _tables(presentation: Presentation) -> list[Table]:
 
 
 def _names(path: Path, title: str) -> Iterator[Path]:
-    slug = "-".join(re.findall(r"[a-z0-9]+", title.lower().partition(",")[0]))[:48].rstrip("-") or "table"
+    subject = re.sub(r"^(\w+),.*", r"\1", title.lower())  # "Flows, worst first" is just "flows"
+    slug = "-".join(re.findall(r"[a-z0-9]+", subject))[:48].rstrip("-") or "table"
     yield path.with_name(f"{path.stem}.{slug}{path.suffix}")
     yield from (path.with_name(f"{path.stem}.{slug}-{number}{path.suffix}") for number in count(2))
 

@@ -40,7 +40,7 @@ def present(result: AnalyzeResult) -> Presentation:
     ]
     return Presentation(
         title=f"Weak points of {name}",
-        headline=f"{name}: {_verdict(result, names)}",
+        headline=_verdict(result, names),
         tables=(*tables, *extra_tables(result, names)),
         scenes=tuple(scenes),
         curves=extra_curves(result),
@@ -56,12 +56,12 @@ def _verdict(result: AnalyzeResult, names: Names) -> str:
     state = scores.state_in_words("connectivity", loss) if loss else "a downtime that is not known exactly"
     if len(result.parts) > 1:
         sentences.append(
-            f"the terminals are in {len(result.parts):,} separate parts. The largest has {state}."
+            f"The terminals are in {len(result.parts):,} separate parts. The largest has {state}."
         )
     else:
         chosen = result._evaluation.settings.terminals
         sentences.append(
-            f"the connection of {some_ids(result.parts[0]) if chosen else 'all nodes'} has {state}."
+            f"The connection of {some_ids(result.parts[0]) if chosen else 'all nodes'} has {state}."
         )
     if result.importance and (worst := result.importance[0]).downtime_hours:
         hours = figures.downtime(worst.downtime_hours / HOURS_A_YEAR).text
@@ -137,11 +137,13 @@ def _weak_scene(result: AnalyzeResult) -> Scene:
     reasons: dict[ElementRecord, list[str]] = defaultdict(list)
     for point in result.single_points:
         reasons[point.element].append(f"Single point of failure: cuts off {some_ids(point.cut_off)}.")
-    for record in (result.importance or ())[: result._top]:
+    network = result._evaluation.network
+    # Marking most of a small network would single out nothing.
+    worst = (result.importance or ())[: min(result._top, max(3, len(network.links) // 3))]
+    for record in worst:
         if caused := record.downtime_hours / HOURS_A_YEAR:
             reasons[record.element].append(f"Causes {figures.downtime(caused).text} of downtime a year.")
     texts = {(element.kind, element.index): " ".join(lines) for element, lines in reasons.items()}
-    network = result._evaluation.network
 
     def weak(kind: str, items: Sequence[Link | Node]) -> dict[int, str]:
         """A risk has no place on the map, so it shows on whatever names it."""
@@ -155,6 +157,6 @@ def _weak_scene(result: AnalyzeResult) -> Scene:
         return found
 
     links, nodes = weak("link", network.links), weak("node", network.nodes)
-    causes = [record.element for record in (result.importance or ())[: result._top] if record.downtime_hours]
+    causes = [record.element for record in worst if record.downtime_hours]
     weakest = tuple(element.index for element in causes if element.kind == "link")
     return Scene("Weak points", network, weak_links=links, weak_nodes=nodes, weakest_links=weakest)

@@ -30,7 +30,7 @@ def present(result: ProtectResult) -> Presentation:
     best_first = sorted(result.schemes, key=lambda record: best is None or record is not best[0])
     return Presentation(
         title=f"Protection from {between}",
-        headline=f"{between}: {_verdict(result)}",
+        headline=_verdict(result, between),
         tables=(comparison, _route_table(result)),
         scenes=tuple(_scene(result, record, names) for record in best_first),
         notes=(note,) if (note := perfect_nodes_note(network)) else (),
@@ -51,20 +51,25 @@ def _best_protection(result: ProtectResult) -> tuple[SchemeRecord, Loss] | None:
     return min(protected, key=lambda each: (rounded(each[1].value), each[0].spare_capacity), default=None)
 
 
-def _verdict(result: ProtectResult) -> str:
+def _verdict(result: ProtectResult, between: str) -> str:
     if not (alike := _comparable(result)):
-        return "no scheme that was asked for is possible."
-    parts = [f"unprotected, {_in_words(loss)}" for record, loss in alike if record.scheme == "none"]
+        return f"No scheme that was asked for is possible from {between}."
+    sentences = []
     if protection := _best_protection(result):
         best, loss = protection
         spare = figures.counted(best.spare_capacity or 0, "link")
-        parts.append(f"{best.name} protects it best, with {_in_words(loss)} for {spare} of spare capacity")
+        sentences.append(
+            f"The best protection from {between} is {best.name}, "
+            f"with {_in_words(loss)} for {spare} of spare capacity."
+        )
     elif any(record.backups and record.working == alike[0][0].working for record in result.schemes):
-        parts.append("no protection is possible")
-    parts += [
-        f"restoration gives {_in_words(loss)}" for record, loss in alike if record.scheme == "restoration"
-    ]
-    return "; ".join(parts) + "."
+        sentences.append(f"No protection is possible from {between}.")
+    for scheme, opening in (
+        ("none", "Unprotected, the connection has"),
+        ("restoration", "Restoration gives"),
+    ):
+        sentences += [f"{opening} {_in_words(loss)}." for record, loss in alike if record.scheme == scheme]
+    return " ".join(sentences)
 
 
 def _in_words(loss: Loss) -> str:

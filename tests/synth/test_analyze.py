@@ -152,5 +152,5 @@ def test_the_map_marks_weak_points_and_load():
 def test_any_network_can_be_shown(seed):
     network = random_network(seed, demands=seed % 4, capacities=True, managed=seed % 3 == 0)
     result = synth.analyze(network, include=EVERY_EXTRA, from_=0, to=1)
-    assert str(result).startswith(network.name)
+    assert str(result).startswith(("The connection of", "The terminals are in"))
     assert '"inexact": {}' in result.to_json()

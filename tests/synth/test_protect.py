@@ -108,5 +108,5 @@ def test_each_scheme_has_a_map():
 @given(seeds)
 def test_any_connection_can_be_shown(seed):
     result = synth.protect(random_network(seed), 0, 1, disjoint=("link", "node", "risk")[seed % 3])
-    assert str(result).startswith("0 to 1: ")
+    assert "from 0 to 1" in str(result).splitlines()[0]
     assert '"inexact": {}' in result.to_json()
