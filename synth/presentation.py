@@ -41,6 +41,7 @@ class Scene:
     weak_links: Mapping[int, str] = field(default_factory=dict)  # each with the reason
     weak_nodes: Mapping[int, str] = field(default_factory=dict)
     weakest_links: tuple[int, ...] = ()  # the few weak links that must stand out, however many there are
+    key_nodes: tuple[int, ...] = ()  # named first, such as the ends of a connection
     link_load: Mapping[int, float] = field(default_factory=dict)  # of the busier direction
     utilization: Mapping[int, float] = field(default_factory=dict)  # likewise, where there is a capacity
     marked_links: Mapping[int, str] = field(default_factory=dict)  # a role, such as "working" or "backup"

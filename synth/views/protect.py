@@ -53,8 +53,10 @@ def _best_protection(result: ProtectResult) -> tuple[SchemeRecord, Loss] | None:
 
 def _verdict(result: ProtectResult, between: str) -> str:
     if not (alike := _comparable(result)):
+        if any(record.possible is None for record in result.schemes):
+            return f"A limit was passed before any scheme from {between} was scored."
         return f"No scheme that was asked for is possible from {between}."
-    sentences = []
+    sentences, working = [], alike[0][0].working
     if protection := _best_protection(result):
         best, loss = protection
         spare = figures.counted(best.spare_capacity or 0, "link")
@@ -62,7 +64,7 @@ def _verdict(result: ProtectResult, between: str) -> str:
             f"The best protection from {between} is {best.name}, "
             f"with {_in_words(loss)} for {spare} of spare capacity."
         )
-    elif any(record.backups and record.working == alike[0][0].working for record in result.schemes):
+    elif {each.possible for each in result.schemes if each.backups and each.working == working} == {False}:
         sentences.append(f"No protection is possible from {between}.")
     for scheme, opening in (
         ("none", "Unprotected, the connection has"),
@@ -116,6 +118,7 @@ def _scene(result: ProtectResult, record: SchemeRecord, names: Names) -> Scene:
         record.name,
         result._network,
         marked_links=roles,
+        key_nodes=tuple(result._network.node_index(end, "") for end in (result.from_, result.to)),
         weak_links={each.index: reason for each in cut if each.kind == "link"},
         weak_nodes={each.index: reason for each in cut if each.kind == "node"},
     )

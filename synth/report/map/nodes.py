@@ -35,7 +35,7 @@ class NodeLayer:
         self._managed = Counter(self._station_of.values())
         self._tethered = len(self._stations) > len(_GROUPS)
         added = [scene.network.links[index] for index in scene.added]
-        self._newly_linked = {end for link in added for end in (link.source, link.target)}
+        self._enlarged = {*scene.key_nodes, *(end for link in added for end in (link.source, link.target))}
         self.legend: Legend = {}
         self.tethers = [
             Line((frame.places[node], frame.places[station]), _TETHER)
@@ -69,7 +69,7 @@ class NodeLayer:
                 marker, fill=PAPER, edge=Pen(marker.fill or MUTED, min(1.5, marker.radius / 2.5))
             )
             self._explain("No coordinates: place estimated", replace(self._dot(PAPER), edge=Pen(_NODE, 1.2)))
-        return replace(marker, radius=max(marker.radius, 4.5)) if node in self._newly_linked else marker
+        return replace(marker, radius=max(marker.radius, 4.5)) if node in self._enlarged else marker
 
     def _dot(self, colour: str) -> Marker:
         radius = self._frame.radius

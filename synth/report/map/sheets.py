@@ -109,6 +109,7 @@ def _essential_nodes(scene: Scene) -> list[int]:
 
     essential: dict[int, None] = {}
     for kind in (
+        list(scene.key_nodes),
         [] if scene.placement is None else [scene.placement.central, *scene.placement.stations],
         ends([*(links[index] for index in scene.added), *scene.removed]),
         ends(links[index] for index in (*scene.upgraded, *scene.marked_links)),

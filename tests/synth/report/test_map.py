@@ -106,9 +106,9 @@ def test_a_link_bows_around_a_node_that_it_does_not_join():
     assert math.dist(long.at(0.5), frame.places[1]) > frame.radius
 
 
-def test_a_crowded_map_names_the_ends_of_its_added_link_and_owns_up_to_the_rest():
-    scene = adding("", scattered(600), 250, 350)
-    assert {label.text for label in drawn(scene, Label) if label.bold} == {"Town 250", "Town 350"}
+def test_a_crowded_map_names_what_the_answer_speaks_of_and_owns_up_to_the_rest():
+    scene = replace(adding("", scattered(600), 250, 350), key_nodes=(300,))
+    assert {label.text for label in drawn(scene, Label) if label.bold} == {"Town 250", "Town 300", "Town 350"}
     assert "no room for" in atlas([scene])[0].caption
 
 
