@@ -10,12 +10,18 @@ from .sections import Plan
 
 
 def plan_ring(elements: Elements, finder: RouteFinder, connection: Connection) -> Plan:
-    """One of the two ways round is up. The more available one works."""
-    ends = (connection.source, connection.target)
-    ways = _ways_round(connection.cycle, *ends) if connection.cycle else finder.best(*ends, 2)
-    working, backup = sorted(ways, key=lambda way: elements.any_down(elements.needs(*way)))
+    """One of the two ways round is up. The given route works, or else the more available one."""
+    ends, given = (connection.source, connection.target), list(connection.routes[:1])
+    if connection.cycle:
+        ways = _ways_round(connection.cycle, *ends)
+    else:
+        ways = given + finder.best(*ends, 2 - len(given), given)
+    working, backup = sorted(
+        ways, key=lambda way: (way not in given, elements.any_down(elements.needs(*way)))
+    )
     condition = any_of(elements.needs(*working), elements.needs(*backup))
-    return Plan([working], [backup], len(backup.links), condition)
+    note = "The given route is not a way round the cycle." if given and working not in given else None
+    return Plan([working], [backup], len(backup.links), condition, note)
 
 
 def plan_p_cycle(elements: Elements, finder: RouteFinder, connection: Connection) -> Plan:

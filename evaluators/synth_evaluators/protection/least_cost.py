@@ -1,34 +1,59 @@
-"""A least-cost flow of a few units. On large networks this is many times faster than the network simplex."""
+"""A least-cost flow of a few units. Each search stops at the end, so a short detour costs little to find."""
 
-from collections import Counter
+import heapq
+from collections import Counter, defaultdict
+from collections.abc import Container
 from itertools import pairwise
 
-import networkx as nx
+Arcs = dict[int, dict[int, int]]  # the weight of each arc, by its tail and then its head
 
 
-def least_cost_paths(graph: nx.DiGraph, start: int, end: int, count: int) -> list[list[int]]:
-    """So many paths of least total weight, of which only one may take an arc that has a `capacity`.
+def least_cost_paths(arcs: Arcs, narrow: Container[int], start: int, end: int, count: int) -> list[list[int]]:
+    """So many paths of least total weight, or all that fit. Only one may leave a `narrow` point by each arc.
 
     Each new path may undo part of the earlier ones, which is how a trap is escaped. No two arcs may be
-    opposite. Raises NetworkXNoPath when there are too few.
+    opposite.
     """
-    if count == 1:
-        return [nx.dijkstra_path(graph, start, end)]
-    residual = graph.copy()
-    flow: dict[int, Counter[int]] = {point: Counter() for point in graph}
-    for _ in range(count):
-        for tail, head in pairwise(nx.bellman_ford_path(residual, start, end)):
-            if graph.has_edge(tail, head):
+    residual = dict(arcs)  # rows are replaced and never changed, since `arcs` shares them
+    flow: dict[int, Counter[int]] = defaultdict(Counter)
+    potential: Counter[int] = Counter()
+    found = 0
+    while found < count and (path := _lightest_path(residual, potential, start, end)):
+        found += 1
+        for tail, head in pairwise(path):
+            weight = residual[tail][head]
+            residual[head] = residual[head] | {tail: -weight}
+            if head in arcs[tail]:
                 flow[tail][head] += 1
-                residual.add_edge(head, tail, weight=-graph[tail][head]["weight"])
-                full = "capacity" in graph[tail][head]
+                full = tail in narrow
             else:
                 flow[head][tail] -= 1
-                residual.add_edge(head, tail, weight=graph[head][tail]["weight"])
                 full = not flow[head][tail]
             if full:
-                residual.remove_edge(tail, head)
-    return [_take_path(flow, start, end) for _ in range(count)]
+                residual[tail] = {point: each for point, each in residual[tail].items() if point != head}
+    return [_take_path(flow, start, end) for _ in range(found)]
+
+
+def _lightest_path(arcs: Arcs, potential: Counter[int], start: int, end: int) -> list[int]:
+    """Dijkstra's search, on weights that `potential` keeps from being negative. It updates that."""
+    distance: dict[int, int] = {}
+    previous: dict[int, int] = {}
+    queue = [(0, start, start)]
+    while end not in distance:
+        if not queue:
+            return []
+        reached, point, before = heapq.heappop(queue)
+        if point not in distance:
+            distance[point], previous[point] = reached, before
+            reached += potential.get(point, 0)
+            for head, weight in arcs[point].items():
+                if head not in distance:
+                    heapq.heappush(queue, (reached + weight - potential.get(head, 0), head, point))
+    potential.update({point: each - distance[end] for point, each in distance.items()})
+    path = [end]
+    while path[-1] != start:
+        path.append(previous[path[-1]])
+    return path[::-1]
 
 
 def _take_path(flow: dict[int, Counter[int]], start: int, end: int) -> list[int]:

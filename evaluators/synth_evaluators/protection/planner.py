@@ -11,7 +11,7 @@ from .condition import at_least, condition_loss
 from .connection import Connection, Route, Scheme
 from .cycles import plan_p_cycle, plan_ring
 from .restoration import restoration_loss, useful_links
-from .routes import MAX_ROUTES_TRIED, NotPossible, RouteFinder
+from .routes import NotPossible, RouteFinder
 from .sections import Plan, plan_routes, plan_sections
 
 _BACKUPS_IN_BOUND = 3  # restoration does no worse than fixed routes, which narrows a wide interval
@@ -55,7 +55,7 @@ def _outcome(elements: Elements, connection: Connection, scheme: Scheme, setting
     loss = condition_loss(elements, plan.condition)
     notes = [plan.note] if plan.note else []
     if finder.unproved:
-        notes.append(f"These are the best routes of the {MAX_ROUTES_TRIED} tried, and not proved best.")
+        notes.append(f"Its routes are not proved the best: the search tried only {finder.most_tried}.")
     return Outcome(
         scheme, True, loss, plan.routes, plan.backups, plan.spare_capacity, note=" ".join(notes) or None
     )

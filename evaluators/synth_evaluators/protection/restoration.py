@@ -13,12 +13,14 @@ from .. import watch
 from ..connectivity import unavailability
 from ..connectivity.classical.elements import Elements, bits
 from ..connectivity.classical.spans import Span, spans_in_order
+from ..memory import memory_limit
 from ..model import Loss, Network, Settings
 from .connection import Connection
 from .cut_tables import CutTables
 
 MAX_CELLS = 16_000_000  # of all the tables at one step, a byte each
 MAX_CELLS_SWEPT = 600_000_000  # over all the steps
+_BYTES_A_CELL = 16  # with the copies that a step makes
 
 
 def useful_links(network: Network, source: int, target: int) -> list[int]:
@@ -36,10 +38,13 @@ def restoration_loss(elements: Elements, connection: Connection, routes: int, se
     if routes == 1 and not one_way:
         return unavailability(network, replace(settings, terminals=ends))
     kept = {*ends, *(link.source for link in one_way), *(link.target for link in one_way)}
-    return _sweep(elements, connection, routes, spans_in_order(network, links, kept))
+    most_cells = min(MAX_CELLS, memory_limit(settings) // _BYTES_A_CELL)
+    return _sweep(elements, connection, routes, spans_in_order(network, links, kept), most_cells)
 
 
-def _sweep(elements: Elements, connection: Connection, routes: int, spans: Sequence[Span]) -> Loss:
+def _sweep(
+    elements: Elements, connection: Connection, routes: int, spans: Sequence[Span], most_cells: int
+) -> Loss:
     source, target = connection.source, connection.target
     fixed = elements.needs((source, target))
     needs = [elements.needs(span.nodes, span.links) & elements.fallible & ~fixed for span in spans]
@@ -52,7 +57,7 @@ def _sweep(elements: Elements, connection: Connection, routes: int, spans: Seque
     for done, (span, members) in enumerate(zip(spans, needs, strict=True)):
         watch.progress("Sweeping for restoration", done, len(spans))
         watch.check_time()
-        room = min(MAX_CELLS, 3 * allowance // (len(spans) - done + 2))
+        room = min(most_cells, 3 * allowance // (len(spans) - done + 2))
         for node in span.ends:
             tables.enter(node, room)
             # Cutting a node beats cutting its spans only while two are swept and two are not.

@@ -1,21 +1,16 @@
 """Disjoint routes, chosen together for the greatest product of availabilities."""
 
-import math
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import count as counter
-
-import networkx as nx
+from collections.abc import Sequence
 
 from .. import watch
-from ..connectivity.classical.elements import Element, Elements, bits, union
+from ..connectivity.classical.elements import Element, Elements, union
 from ..model import LimitError
 from .connection import Route
-from .least_cost import least_cost_paths
+from .route_graph import RouteGraph
 
-MAX_ROUTES_TRIED = 300  # in one search for routes that share no risk
-
-_COST_SCALE = 2**70  # costs are integers, so that sums are exact and one more hop only breaks a tie
-_LEAST_AVAILABILITY = 1e-300
+# Limits on one search among risks. The second is on the routes tried times the links and nodes.
+MAX_ROUTES_TRIED = 300
+MAX_ELEMENTS_SEARCHED = 45_000
 
 
 class NotPossible(Exception):
@@ -27,139 +22,92 @@ class NotPossible(Exception):
 
 
 class RouteFinder:
-    """Searches a graph in which element i is the arc from 2i to 2i + 1, with room for one route."""
-
     def __init__(self, elements: Elements, disjoint: str) -> None:
         self._elements = elements
         self._disjoint = disjoint
-        network = elements.network
-        self._costs = [
-            1 + sum(_cost(elements.up[position]) for position in bits(needs))
-            for needs in (*elements.link_needs, *elements.node_needs)
-        ]
-        self._joints = [
-            (self._leaving(start), 2 * index, 2 * index + 1, self._entering(end))
-            for index, link in enumerate(network.links)
-            for start, end in [(link.source, link.target), (link.target, link.source)][: 2 - link.one_way]
-        ]
-        self._exclusive = (1 << elements.first_node) - 1
-        if disjoint != "link":
-            self._exclusive = (1 << (len(elements.up) if disjoint == "risk" else elements.first_risk)) - 1
+        last = {"link": elements.first_node, "node": elements.first_risk, "risk": len(elements.up)}[disjoint]
+        self._exclusive = (1 << last) - 1
+        self._graph = RouteGraph(elements, self._exclusive)
+        self.most_tried = min(MAX_ROUTES_TRIED, max(10, MAX_ELEMENTS_SEARCHED // elements.first_risk))
         self.unproved = False  # whether any search so far stopped before it had proved its choice
 
     def best(
         self, source: int, target: int, count: int, beside: Sequence[Route] = (), avoid: int = 0
     ) -> list[Route]:
         """So many routes, the most available first, disjoint from each other and from those `beside`."""
-        if count == 0:
-            return []
-        blocked = avoid | union(self._held(route) for route in beside)
-        try:
-            routes = self._cheapest(source, target, count, blocked)
-        except NotPossible:
-            if blocked:  # a cut of the whole network explains more, if there is one
-                self._cheapest(source, target, count + len(beside), 0)
-                if self._disjoint == "risk":
-                    self._refuse_cutting_risk(source, target, 0)
-            raise
-        if self._share_risk(routes):
-            routes = self._risk_disjoint(source, target, count, blocked)
-        return sorted(routes, key=lambda route: (self._cost_of([route]), route))
-
-    def _cheapest(self, source: int, target: int, count: int, blocked: int) -> list[Route]:
-        """The best routes that share no link, or no node either. They may share a risk."""
         watch.check_time()
-        graph = self._graph(source, target, blocked)
-        try:
-            paths = least_cost_paths(graph, self._leaving(source), self._entering(target), count)
-        except nx.NetworkXNoPath:
-            raise self._too_few(graph, source, target, blocked) from None
-        return [self._route(points) for points in paths]
+        graph = self._graph
+        blocked = avoid | union(self._held(route) for route in beside)
+        routes = graph.lightest(source, target, count, blocked)
+        if len(routes) < count:
+            raise self._too_few(source, target, count + len(beside), len(routes), blocked)
+        if self._share_risk(routes):
+            self._refuse_cutting_risk(source, target, blocked)
+        if self._share_risk(routes) or graph.cost_of(routes) > graph.weight_of(routes):
+            routes = self._best_among_risks(source, target, count, blocked)
+        return sorted(routes, key=lambda route: (graph.cost_of([route]), route))
 
-    def _risk_disjoint(self, source: int, target: int, count: int, blocked: int) -> list[Route]:
-        """Branch and bound: try each route as the cheapest of the set, and complete the set beside it."""
-        self._refuse_cutting_risk(source, target, blocked)
+    def _best_among_risks(self, source: int, target: int, count: int, blocked: int) -> list[Route]:
+        """Branch and bound: try each route as the lightest of the set, and complete the set beside it."""
+        graph = self._graph
         best: list[Route] = []
-        tried = counter(1)
+        tried = 0
+
+        def beaten(floor: int) -> bool:
+            return bool(best) and floor >= graph.cost_of(best)
 
         def complete(chosen: list[Route], blocked: int) -> None:
-            nonlocal best
-            missing = count - len(chosen)
-            try:
-                relaxed = chosen + self._cheapest(source, target, missing, blocked)
-            except NotPossible:
+            nonlocal best, tried
+            watch.check_time()
+            missing, spent = count - len(chosen), graph.cost_of(chosen)
+            rest = graph.lightest(source, target, missing, blocked)
+            if len(rest) < missing:
                 return
-            if best and self._cost_of(relaxed) >= self._cost_of(best):
+            if not self._share_risk(rest) and not beaten(spent + graph.cost_of(rest)):
+                best = chosen + rest
+            floor = spent + graph.weight_of(rest)
+            if beaten(floor):
                 return
-            if not self._share_risk(relaxed):
-                best = relaxed
-                return
-            for route in self._by_cost(source, target, blocked):
-                if best and self._cost_of(chosen + [route] * missing) >= self._cost_of(best):
+            for route in graph.by_weight(source, target, blocked):
+                if beaten(max(floor, spent + graph.weight_of([route]) * missing)):
                     return
-                if next(tried) > MAX_ROUTES_TRIED:
-                    self.unproved = True
+                tried += 1
+                if tried > self.most_tried:
                     return
                 complete([*chosen, route], blocked | self._held(route))
 
         complete([], blocked)
+        stopped = tried > self.most_tried
         if best:
+            self.unproved |= stopped
             return best
-        if next(tried) > MAX_ROUTES_TRIED + 1:
+        if stopped:
             raise LimitError(
-                f"No {count} routes that share no risk were found among the first {MAX_ROUTES_TRIED} tried",
+                f"No {count} routes that share no risk were found among the first {self.most_tried} tried",
                 "Give them with --route and --backup-route, or use --disjoint node",
             )
         raise NotPossible(f"Any {count} routes {self._between(source, target)} share a link, node or risk")
 
     def _refuse_cutting_risk(self, source: int, target: int, blocked: int) -> None:
         for position in range(self._elements.first_risk, len(self._elements.up)):
-            graph = self._graph(source, target, blocked | 1 << position)
-            if not nx.has_path(graph, self._leaving(source), self._entering(target)):
+            if not self._graph.lightest(source, target, 1, blocked | 1 << position):
                 reason = f"Every route {self._between(source, target)} meets one risk"
                 raise NotPossible(reason, (self._elements.element(position),))
 
-    def _by_cost(self, source: int, target: int, blocked: int) -> Iterator[Route]:
-        graph = self._graph(source, target, blocked)
-        for points in nx.shortest_simple_paths(
-            graph, self._leaving(source), self._entering(target), "weight"
-        ):
-            yield self._route(points)
+    def _too_few(self, source: int, target: int, in_all: int, found: int, blocked: int) -> NotPossible:
+        """A cut of the whole network explains the most, if there is one."""
+        most = len(self._graph.lightest(source, target, in_all, 0)) if blocked else found
+        between = self._between(source, target)
+        if most < in_all:
+            cut = tuple(map(self._elements.element, self._graph.least_cut(source, target)))
+            return NotPossible(f"The network has {self._only(most)} {between}", cut)
+        if self._disjoint == "risk":
+            self._refuse_cutting_risk(source, target, 0)
+        return NotPossible(f"The routes already placed leave {self._only(found)} {between}")
 
-    def _too_few(self, graph: nx.DiGraph, source: int, target: int, blocked: int) -> NotPossible:
-        # Of the smallest cuts, take one with the fewest nodes: links are what a planner can add.
-        for point, _, arc in graph.edges(data=True):
-            if "capacity" in arc:
-                arc["capacity"] = len(graph) + (point // 2 >= self._elements.first_node)
-        _, (near, _) = nx.minimum_cut(graph, self._leaving(source), self._entering(target))
-        cut = sorted(a // 2 for a, b in graph.edges if a in near and b not in near)
-        found = len(cut)
+    def _only(self, routes: int) -> str:
         kind = "link" if self._disjoint == "link" else "node"
-        routes = f"only {found} {kind}-disjoint route{'s' * (found > 1)}" if found else "no route"
-        if blocked:
-            return NotPossible(f"The routes already placed leave {routes} {self._between(source, target)}")
-        reason = f"The network has {routes} {self._between(source, target)}"
-        return NotPossible(reason, tuple(self._elements.element(position) for position in cut))
-
-    def _graph(self, source: int, target: int, blocked: int) -> nx.DiGraph:
-        elements = self._elements
-        blocked &= ~elements.needs((source, target))
-        blocked |= union(1 << (elements.first_node + end) for end in (source, target))
-        graph = nx.DiGraph()
-        graph.add_nodes_from([self._leaving(source), self._entering(target)])
-        for position, needs in enumerate((*elements.link_needs, *elements.node_needs)):
-            if not needs & blocked:
-                room = {"capacity": 1} if self._exclusive >> position & 1 else {}
-                graph.add_edge(2 * position, 2 * position + 1, weight=self._costs[position], **room)
-        graph.add_edges_from((joint[:2] for joint in self._joints), weight=0)
-        graph.add_edges_from((joint[2:] for joint in self._joints), weight=0)
-        return graph
-
-    def _route(self, points: Sequence[int]) -> Route:
-        positions = list(dict.fromkeys(point // 2 for point in points))
-        return Route(
-            tuple(position - self._elements.first_node for position in positions[::2]), tuple(positions[1::2])
-        )
+        return f"only {routes} {kind}-disjoint route{'s' * (routes > 1)}" if routes else "no route"
 
     def _held(self, route: Route) -> int:
         """What a route keeps to itself. Its ends and their risks are the fixed part, which all share."""
@@ -170,24 +118,6 @@ class RouteFinder:
         held = [self._held(route) for route in routes]
         return sum(held) != union(held)
 
-    def _cost_of(self, routes: Iterable[Route]) -> int:
-        first_node = self._elements.first_node
-        return sum(
-            self._costs[position]
-            for route in routes
-            for position in (*route.links, *(first_node + node for node in route.nodes[1:-1]))
-        )
-
     def _between(self, source: int, target: int) -> str:
         nodes = self._elements.network.nodes
         return f"from {nodes[source].id} to {nodes[target].id}"
-
-    def _entering(self, node: int) -> int:
-        return 2 * (self._elements.first_node + node)
-
-    def _leaving(self, node: int) -> int:
-        return self._entering(node) + 1
-
-
-def _cost(availability: float) -> int:
-    return round(-math.log(max(availability, _LEAST_AVAILABILITY)) * _COST_SCALE)

@@ -171,11 +171,12 @@ def test_disjoint_routes_have_the_greatest_product_or_a_cut_prevents_them(seed):
     )
 
     def product(routes):
-        items = [(network.links[i], network.links[i].span_availability) for r in routes for i in r.links]
-        items += [(network.nodes[n], network.nodes[n].availability) for r in routes for n in r.nodes[1:-1]]
-        return math.prod(
-            up * math.prod(1 - network.risks[i].probability for i in item.risks) for item, up in items
-        )
+        up = {
+            "link": [each.span_availability for each in network.links],
+            "node": [each.availability for each in network.nodes],
+            "risk": [1 - each.probability for each in network.risks],
+        }
+        return math.prod(up[kind][index] for route in routes for kind, index in held(network, route, "risk"))
 
     choices = disjoint_sets(network, target, count, disjoint)
     found = outcome(network, target, ("none", "route", count, 0), disjoint=disjoint)
@@ -208,6 +209,45 @@ def test_risk_disjoint_routes_keep_out_of_one_duct():
     network = replace(graph([(0, 1)]), links=links, risks=(Risk("duct", 0.001),))
     assert outcome(network, 1, ("1+1", "route", 1, 1)).backups[0].links == (1,)
     assert outcome(network, 1, ("1+1", "route", 1, 1), disjoint="risk").backups[0].links == (2,)
+
+
+def test_a_ring_goes_through_the_given_route_or_says_that_it_does_not():
+    given = (Route((0, 1, 2), (0, 1)),)
+    network = graph([(0, 1), (1, 2), (0, 2), (2, 3), (3, 0)])
+    found = outcome(network, 2, ("1+1", "ring", 1, 1), routes=given)
+    assert (found.routes, found.backups, found.note) == ([*given], [Route((0, 2), (2,))], None)
+    other = outcome(network, 2, ("1+1", "ring", 1, 1), routes=given, cycle=Route((0, 2, 3, 0), (2, 3, 4)))
+    assert "not a way round the cycle" in other.note
+
+
+def test_a_duct_counts_once_however_many_links_of_the_route_lie_in_it():
+    links = (link(0, 1, 1.0, risks=(0,)), link(1, 2, 1.0, risks=(0,)), link(0, 2, 0.85))
+    network = replace(ring(3), links=links, risks=(Risk("duct", 0.1),))
+    found = outcome(network, 2, ("none", "route", 1, 0))
+    assert (found.loss.value, found.note) == (pytest.approx(0.1), None)
+
+
+def test_a_search_among_risks_says_when_it_stops_at_its_limit(monkeypatch):
+    ducts = [(0, 1), (0, 2), (1, 2), (0,), (1,)]
+    links = tuple(link(0, 1, 0.99 - 0.1 * place, risks=risks) for place, risks in enumerate(ducts))
+    risks = tuple(Risk(f"duct {number}", 0.001) for number in range(3))
+    network = replace(graph([(0, 1)]), links=links, risks=risks)
+
+    def within(limit):
+        monkeypatch.setattr("synth_evaluators.protection.routes.MAX_ROUTES_TRIED", limit)
+        return outcome(network, 1, ("1+1", "route", 1, 1), disjoint="risk")
+
+    assert within(1).possible is None
+    assert "among the first 1 tried" in within(1).note
+    assert "not proved the best" in within(3).note
+    assert (within(300).possible, within(300).note) == (True, None)
+
+
+def test_restoration_keeps_within_the_memory_limit():
+    scheme, connection = [Scheme("restoration", "route", 2, 0)], Connection(0, 15)
+    (exact,) = compare(grid(4), connection, scheme, DEFAULT_SETTINGS)
+    (limited,) = compare(grid(4), connection, scheme, replace(DEFAULT_SETTINGS, memory_limit=8000))
+    assert limited.loss.low < exact.loss.value < limited.loss.high
 
 
 @pytest.mark.parametrize("scope", SCOPES)
