@@ -1,6 +1,6 @@
 """`protect`: protection and restoration schemes for one connection, side by side."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Unpack
 
@@ -24,6 +24,13 @@ if TYPE_CHECKING:
     from ..presentation import Presentation
 
 _DEFAULT_ROUTES = 2  # for n and m: the least at which all the schemes differ
+_ON_CYCLES = ("ring", "p-cycle")
+_USED_BY: dict[str, Callable[[Scheme], bool]] = {
+    "backups": lambda scheme: scheme.name == "m:n",
+    "route": lambda scheme: scheme.name != "restoration",
+    "backup_route": lambda scheme: scheme.backups > 0 and scheme.scope not in _ON_CYCLES,
+    "cycle": lambda scheme: scheme.scope in _ON_CYCLES,
+}
 
 
 @dataclass(frozen=True)
@@ -90,13 +97,15 @@ def protect(
     connection = given_connection(network, ends, disjoint, route, backup_route, cycle)
     n = _route_count("--working", working, len(connection.routes))
     m = _route_count("--backups", backups, 0)
-    outcomes = protection.compare(network, connection, _schemes(n, m, schemes, scopes), request.settings)
+    chosen = _schemes(n, m, schemes, scopes)
+    given = {"working": working, "backups": backups, "schemes": schemes, "scopes": scopes}
+    routes = {"route": route, "backup_route": backup_route, "cycle": cycle}
+    _require_used(given | routes, chosen)
+    outcomes = protection.compare(network, connection, chosen, request.settings)
     records = [_record(network, outcome, request.settings) for outcome in outcomes]
     source, target = ids_of(network, ends)
     assumptions = assumptions_of(network, ()) + _assumptions(network, connection)
     result = ProtectResult(source, target, disjoint, records, *_inexact(records), assumptions, network)
-    given = {"working": working, "backups": backups, "schemes": schemes, "scopes": scopes}
-    routes = {"route": route, "backup_route": backup_route, "cycle": cycle}
     return request.deliver(result, "protect", from_=from_, to=to, **given, **routes)
 
 
@@ -128,6 +137,15 @@ def _schemes(
             place="--scopes",
         )
     return chosen
+
+
+def _require_used(given: Mapping[str, object], schemes: Sequence[Scheme]) -> None:
+    for name, uses in _USED_BY.items():
+        if given[name] is not None and not any(map(uses, schemes)):
+            remedy = "Leave it out, or widen --schemes and --scopes"
+            raise InputError(
+                "none of the schemes asked for uses it", remedy, place=f"--{name.replace('_', '-')}"
+            )
 
 
 def _choices(option: str, given: str | Iterable[str] | None, known: Sequence[str]) -> Sequence[str]:

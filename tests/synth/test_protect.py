@@ -90,6 +90,10 @@ def test_an_interval_stands_as_a_value_only_within_the_tolerance(monkeypatch):
         ("--disjoint none", "link, node, risk"),
         ("--scopes ring --schemes m:n", "is offered"),
         ("--scopes rings", "Did you mean 'ring'"),
+        ("--scopes route --cycle 1,2,4,3", "--cycle: none of the schemes asked for uses it"),
+        ("--schemes 1:n --backups 3", "--backups: none of the schemes"),
+        ("--schemes restoration --route 1,2,4", "--route: none of the schemes"),
+        ("--scopes ring --backup-route 1,3,4", "--backup-route: none of the schemes"),
         ("--working 17", "at most 16"),
         ("--to 9", "there is no node '9'"),
     ],
@@ -110,3 +114,8 @@ def test_any_connection_can_be_shown(seed):
     result = synth.protect(random_network(seed), 0, 1, disjoint=("link", "node", "risk")[seed % 3])
     assert "from 0 to 1" in str(result).splitlines()[0]
     assert '"inexact": {}' in result.to_json()
+
+
+def test_a_scheme_stopped_by_a_limit_is_not_called_impossible():
+    result = synth.protect(grid(6), 0, 35, schemes="restoration", working=1, method="enumeration")
+    assert str(result).startswith("A limit was passed")
