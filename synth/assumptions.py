@@ -1,6 +1,6 @@
 """Every value that was assumed because the file did not give it."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 from synth_evaluators.model import Network
 from synth_evaluators.model.availability import FALLBACK_LINK_AVAILABILITY
@@ -20,6 +20,17 @@ def assumptions_of(network: Network, scores: Collection[str]) -> list[str]:
     if any(name not in CONNECTIVITY_SCORES for name in scores):
         notes += _routing_fallbacks(network)
     return notes
+
+
+def merged_notes(designs: Sequence[tuple[str, Sequence[str]]]) -> list[str]:
+    """Each design's notes, once, after the names of those that they concern unless that is all of them."""
+    holders: dict[str, list[str]] = {}
+    for name, notes in designs:
+        for note in notes:
+            holders.setdefault(note, []).append(name)
+    return [
+        note if len(who) == len(designs) else f"{', '.join(who)}: {note}" for note, who in holders.items()
+    ]
 
 
 def perfect_nodes_note(network: Network) -> str | None:

@@ -3,13 +3,15 @@
 from dataclasses import replace
 from typing import Any
 
-from synth_evaluators.model import Link, Network
+from synth_evaluators.model import InputError, Link, Network
 from synth_evaluators.model.availability import Given
 from synth_evaluators.model.errors import require_choice
 from synth_evaluators.model.traffic import DISJOINTNESS, RESERVATIONS
 
 from . import checks
 from .options import Overrides
+
+_LEAST_RATE, _GREATEST_RATE = 1e-100, 1e100  # so that the weighted means neither vanish nor overflow
 
 
 def overridden(network: Network, options: Overrides) -> Network:
@@ -28,6 +30,9 @@ def overridden(network: Network, options: Overrides) -> Network:
     if (value := options.get("scale_demands")) is not None:
         scale = checks.number("--scale-demands", value, positive=True)
         changes["demands"] = tuple(replace(demand, rate=demand.rate * scale) for demand in network.demands)
+        if not all(_LEAST_RATE <= demand.rate <= _GREATEST_RATE for demand in changes["demands"]):
+            problem = f"it takes some rate outside {_LEAST_RATE:g} to {_GREATEST_RATE:g}"
+            raise InputError(problem, "Give a factor nearer 1", place="--scale-demands")
         notes.append(f"Every demand is {scale:g} times the file's, from --scale-demands.")
     if rules := _routing_rules(options):
         changes["routing"] = replace(network.rules, **rules)

@@ -28,6 +28,7 @@ class EvaluateResult(Result):
     inexact: dict[str, str]
     interval: dict[str, list[float]]
     _evaluation: stack.Evaluation = field(repr=False, compare=False)
+    _asked: tuple[str, ...] = field(repr=False, compare=False)
 
     @cached_property
     def worst_demand(self) -> Ends | None:
@@ -63,8 +64,9 @@ class EvaluateResult(Result):
 def evaluate(network: Source, **options: Unpack[Options]) -> EvaluateResult:
     """Score a network. Every score is exact, unless `inexact` names it."""
     request = prepare(network, options)
-    found = stack.evaluate(
-        request.network, request.settings, request.scores or USUAL_SCORES, request.scores or ()
+    asked = request.scores or ()
+    found = stack.evaluate(request.network, request.settings, asked or USUAL_SCORES, asked)
+    result = EvaluateResult(
+        counts_of(request.network), found.scores, found.inexact, found.interval, found, asked
     )
-    result = EvaluateResult(counts_of(request.network), found.scores, found.inexact, found.interval, found)
     return request.deliver(result, "evaluate")

@@ -9,10 +9,17 @@ from typing import TYPE_CHECKING, Unpack
 from synth_evaluators import stack, watch
 from synth_evaluators.model import InputError, Network
 from synth_evaluators.model.errors import require_choice
-from synth_evaluators.scores import SCORE_NAMES, USUAL_SCORES, Scores, default_objective, missing_for
+from synth_evaluators.scores import (
+    CONNECTIVITY_SCORES,
+    SCORE_NAMES,
+    USUAL_SCORES,
+    Scores,
+    default_objective,
+    missing_for,
+)
 from synth_search.ranking import compare_losses
 
-from ..assumptions import assumptions_of
+from ..assumptions import assumptions_of, merged_notes
 from ..options import Options, Source
 from ..results import Record, Result
 from .request import Request, prepare
@@ -40,6 +47,7 @@ class RankResult(Result):
     baseline: RankedDesign | None
     assumptions: list[str]
     inexact: dict[str, str]
+    _asked: tuple[str, ...] = field(repr=False, compare=False)
 
     def _present(self) -> "Presentation":
         from ..views.rank import present
@@ -76,8 +84,9 @@ def rank(
         objective=chosen,
         designs=sorted(scored[: len(sources)], key=cmp_to_key(compare)),
         baseline=None if baseline is None else scored[-1],
-        assumptions=[*notes, *_merged_assumptions(scored), *_unlike(requests)],
+        assumptions=[*notes, *_merged_assumptions(scored), *_unlike(requests, chosen)],
         inexact={name: reason for design in scored for name, reason in design.inexact.items()},
+        _asked=requests[0].scores or (),
     )
     others = [design.source for design in scored[1 : len(sources)]]
     return requests[0].deliver(result, "rank", others, objective=objective, baseline=baseline)
@@ -113,21 +122,22 @@ def _scored(request: Request, objective: str) -> RankedDesign:
 
 
 def _merged_assumptions(designs: list[RankedDesign]) -> list[str]:
-    """Each assumption once, with the designs that it concerns unless that is all of them."""
-    holders: dict[str, list[str]] = {}
-    for design in designs:
-        for note in assumptions_of(design._evaluation.network, design._evaluation.losses):
-            holders.setdefault(note, []).append(design.source or design.name)
-    return [
-        note if len(who) == len(designs) else f"{', '.join(who)}: {note}" for note, who in holders.items()
-    ]
+    return merged_notes(
+        [
+            (
+                each.source or each.name or "unnamed",
+                assumptions_of(each._evaluation.network, each._evaluation.losses),
+            )
+            for each in designs
+        ]
+    )
 
 
-def _unlike(requests: list[Request]) -> list[str]:
-    def traffic(network: Network) -> frozenset[tuple[str, str, float]]:
-        return frozenset(
-            (network.nodes[d.source].id, network.nodes[d.target].id, d.rate) for d in network.demands
-        )
+def _unlike(requests: list[Request], objective: str) -> list[str]:
+    def traffic(network: Network) -> tuple[tuple[str, str, float], ...]:
+        ways = [(demand.source, demand.target, demand.rate) for demand in network.demands]
+        ways += [(demand.target, demand.source, demand.rate) for demand in network.demands if demand.two_way]
+        return tuple(sorted((network.nodes[a].id, network.nodes[b].id, rate) for a, b, rate in ways))
 
     differences: dict[str, set[object]] = {
         "terminals": {
@@ -135,6 +145,8 @@ def _unlike(requests: list[Request]) -> list[str]:
         },
         "demands": {traffic(request.network) for request in requests},
     }
+    if objective not in CONNECTIVITY_SCORES:
+        differences["routing rules"] = {request.network.rules for request in requests}
     return [
         f"The designs have different {what}, and each is scored on its own."
         for what, variants in differences.items()

@@ -1,6 +1,9 @@
 """What a reader must know beside a score."""
 
+from collections.abc import Iterable
+
 from synth_evaluators.connectivity import terminal_floor
+from synth_evaluators.scores import missing_for
 from synth_evaluators.stack import Evaluation
 
 from .. import figures
@@ -26,16 +29,31 @@ def score_caveats(found: Evaluation) -> list[str]:
         a, b = (found.network.nodes[end].id for end in found.pair_losses.worst_pair)
         notes.append(f"The worst demand is between {a} and {b}.")
     if found.has_flows:
-        admission = found.admission
-        flows = figures.counted(len(admission.flows), "flow")
-        notes.append(f"Of {flows}, {len(admission.hanging):,} hang on one element between their ends.")
-        if admission.blocked:
-            notes.append(
-                f"Of {flows}, {len(admission.blocked):,} are blocked. Flows are admitted in order of "
-                "priority, and that order decided which: `synth route` looks for a better routing."
-            )
+        notes += _flow_caveats(found)
     if "w_str" in found.losses:
         notes.append(
             "w_str rewards route variety, and is no probability: read it beside traffic_connectivity."
         )
+    return notes
+
+
+def unmet_needs(asked: Iterable[str], found: Evaluation) -> list[str]:
+    """Why the scores that were named and do not apply are missing."""
+    needs = {name: missing_for(name, found.network) for name in asked}
+    return [f"{name} is not given: it needs {missing}." for name, missing in needs.items() if missing]
+
+
+def _flow_caveats(found: Evaluation) -> list[str]:
+    admission = found.admission
+    flows = figures.counted(len(admission.flows), "flow")
+    hanging, blocked = len(admission.hanging), len(admission.blocked)
+    hang = "hangs on one element between its" if hanging == 1 else "hang on one element between their"
+    notes = [f"Of {flows}, {hanging:,} {hang} ends."]
+    if blocked:
+        why = (
+            "Where room ran out, their order decided which: `synth route` looks for a better routing."
+            if found.network.has_capacities
+            else "No capacity is at fault: the links, pins and routing limits leave no route."
+        )
+        notes.append(f"Of {flows}, {blocked:,} {'is' if blocked == 1 else 'are'} blocked. {why}")
     return notes

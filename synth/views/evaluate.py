@@ -7,7 +7,7 @@ from .. import figures
 from ..api.evaluate import EvaluateResult
 from ..presentation import Presentation
 from . import scores
-from .caveats import downtime_caveats, score_caveats
+from .caveats import downtime_caveats, score_caveats, unmet_needs
 from .flows import flow_tables, route_map_table, scene_of
 
 
@@ -22,7 +22,7 @@ def present(result: EvaluateResult) -> Presentation:
         headline=_verdict(found),
         tables=(scores.score_table(found, score_caveats(found)), *flow_tables(found), *route_map),
         scenes=(scene_of(name, found),),
-        notes=(f"{name}: {size}.", *downtime_caveats(found)),
+        notes=(f"{name}: {size}.", *unmet_needs(result._asked, found), *downtime_caveats(found)),
         inexact=scores.inexact_lines([found]),
         assumptions=tuple(result.assumptions),
     )
@@ -38,7 +38,7 @@ def _verdict(found: Evaluation) -> str:
             else "nodes " + ", ".join(found.network.nodes[node].id for node in terminals)
         )
         if loss.value == 1:
-            parts.append(f"{who} are never joined, because the network is in separate parts")
+            parts.append(f"{'the terminals' if terminals is None else who} are never all joined")
         else:
             state = scores.state_in_words("connectivity", loss)
             parts.append(f"{who} are joined with probability {scores.value(loss).text}, which is {state}")

@@ -4,13 +4,15 @@ from collections import Counter
 from dataclasses import replace
 
 from synth_evaluators.model import Link, Network
+from synth_evaluators.stack import Evaluation
 from synth_search.ranking import compare_losses
 
 from .. import figures
 from ..api.rank import RankedDesign, RankResult
+from ..assumptions import merged_notes
 from ..presentation import Cell, Presentation, Scene, Table
 from . import scores
-from .caveats import downtime_caveats
+from .caveats import downtime_caveats, unmet_needs
 from .flows import scene_of
 
 _COLUMNS_IN_TERMINAL = 6
@@ -36,10 +38,18 @@ def present(result: RankResult) -> Presentation:
             scores.side_by_side(columns, in_terminal=len(columns) <= _COLUMNS_IN_TERMINAL),
         ),
         scenes=tuple(scenes),
-        notes=downtime_caveats(designs[0]._evaluation),
+        notes=_caveats(result, columns),
         inexact=scores.inexact_lines(design._evaluation for design in designs),
         assumptions=tuple(result.assumptions),
     )
+
+
+def _caveats(result: RankResult, columns: list[tuple[str, Evaluation]]) -> tuple[str, ...]:
+    notes = [
+        (heading, [*unmet_needs(result._asked, found), *downtime_caveats(found)])
+        for heading, found in columns
+    ]
+    return tuple(merged_notes(notes))
 
 
 def _headline(result: RankResult, labels: list[str]) -> str:

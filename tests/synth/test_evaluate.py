@@ -108,3 +108,21 @@ def test_help_loads_nothing_heavy():
     code = "import sys, synth.cli.app; print(*{name.partition('.')[0] for name in sys.modules})"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"numba", "numpy", "matplotlib", "ortools", "pulp", "pydantic", "networkx"} & set(loaded)
+
+
+def test_a_named_score_that_does_not_apply_says_what_it_needs():
+    assert "q_stu is not given: it needs management stations." in text("evaluate", RING, "--scores", "q_stu")
+
+
+def test_a_flow_with_no_route_is_not_blamed_on_the_order_of_admission():
+    apart = Network(nodes=(Node("A"), Node("B")), links=(), demands=(Demand(0, 1),))
+    assert "Of 1 flow, 1 is blocked. No capacity is at fault" in " ".join(str(synth.evaluate(apart)).split())
+
+
+def test_a_link_that_is_never_up_is_not_called_a_network_in_parts():
+    assert text("evaluate", RING, "--link-availability", 0).startswith("The terminals are never all joined.")
+
+
+@pytest.mark.parametrize("factor", ["1e308", "5e-324"])
+def test_demands_cannot_be_scaled_out_of_range(factor):
+    assert "Give a factor nearer 1" in refusal("evaluate", MANAGED, "--scale-demands", factor)

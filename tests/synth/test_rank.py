@@ -3,6 +3,7 @@ from dataclasses import replace
 import pytest
 
 import synth
+from synth_evaluators.model import Demand, Routing
 from tests.command_line import answer, refusal, text
 from tests.networks import EXAMPLES, example, link, ring
 
@@ -37,3 +38,17 @@ def test_one_choice_of_default_weight_holds_for_all_designs():
     result = synth.rank([by_length, replace(by_length, weight_by_length=False)], objective="q")
     assert result.designs[0].scores == result.designs[1].scores
     assert "default weight is 1 in all of them" in result.assumptions[0]
+
+
+def test_a_caveat_names_the_designs_that_it_concerns():
+    shown = text("rank", EXAMPLES / "managed.yaml", EXAMPLES / "ring.yaml", "--scores", "q")
+    assert "#2: q is not given: it needs demands. #2: Nodes are assumed never to fail" in shown
+    assert "#1: Some terminal is itself down" in shown
+
+
+def test_designs_that_differ_in_more_than_links_are_said_to():
+    one_way = replace(ring(4), demands=(Demand(0, 2),))
+    two_way = replace(ring(4), demands=(Demand(0, 2, two_way=True),), routing=Routing(max_routes=1))
+    notes = " ".join(synth.rank([one_way, two_way], objective="q").assumptions)
+    assert "different demands" in notes
+    assert "different routing rules" in notes
