@@ -76,8 +76,10 @@ def _parts_notes(result: AnalyzeResult) -> list[str]:
         return []
     apart = some_ids([terminal for part in result.parts[1:] for terminal in part])
     largest = figures.counted(len(result.parts[0]), "terminal")
+    extras = result.polynomial or result.curve or result.paths or result.cuts
+    what = "weak points, polynomial, curve, paths and cuts" if extras else "weak points"
     return [
-        f"Connectivity is 0, so the weak points are those of the largest part, with {largest}.",
+        f"Connectivity is 0, so the {what} are those of the largest part, with {largest}.",
         f"Outside it: {apart}.",
     ]
 

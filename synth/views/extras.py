@@ -57,7 +57,9 @@ def _polynomial_table(polynomial: PolynomialRecord, shown: int) -> Table:
     )
     notes = (
         f"With every link at p = 1 − q and nothing else failing, connectivity is Σ bᵢ pⁱ q^({links} − i).",
-        f"On average, {polynomial.mean_losses:.6g} random link losses part the terminals.",
+        "No loss of links parts a single terminal."
+        if polynomial.coefficients[0]
+        else f"On average, {polynomial.mean_losses:.6g} random link losses part the terminals.",
     )
     columns = ("Links lost", "Links up (i)", "Joined states (bᵢ)", "Still joined")
     return Table("Reliability polynomial and invulnerability", columns, rows, notes, shown)

@@ -154,3 +154,19 @@ def test_any_network_can_be_shown(seed):
     result = synth.analyze(network, include=EVERY_EXTRA, from_=0, to=1)
     assert str(result).startswith(("The connection of", "The terminals are in"))
     assert '"inexact": {}' in result.to_json()
+
+
+def test_one_of_several_demands_does_not_pin_the_whole_direction():
+    blocked, free = Demand(0, 2, paths=()), Demand(0, 2)
+    for demands, chains in (((blocked,), 0), ((blocked, free), 2), ((free, blocked), 2)):
+        assert len(synth.analyze(replace(ring(4), demands=demands), from_=0, to=2).direction.chains) == chains
+
+
+def test_one_terminal_is_not_said_to_be_parted():
+    shown = str(synth.analyze(graph([], nodes=1), include="polynomial"))
+    assert "No loss of links parts a single terminal." in shown
+
+
+def test_the_polynomial_of_a_network_in_parts_says_whose_it_is():
+    shown = " ".join(str(synth.analyze(graph([(0, 1)], nodes=3), include="polynomial")).split())
+    assert "polynomial, curve, paths and cuts are those of the largest part" in shown

@@ -79,8 +79,12 @@ def direction_rate(network: Network, source: int, target: int) -> float:
 
 
 def chains_of(network: Network, source: int, target: int, settings: Settings) -> Chains:
-    """The routes that the routing rules and pins give the direction, when capacity is no obstacle."""
-    demand = next(iter(_demands_of(network, source, target)), Demand(source, target))
+    """The routes that the routing rules and pins give the direction, when capacity is no obstacle.
+
+    A demand's own pins and hop limit speak for the direction only when it has no other demand.
+    """
+    demands = _demands_of(network, source, target)
+    demand = demands[0] if len(demands) == 1 else Demand(source, target)
     most = min(network.rules.max_routes or MAX_CHAINS + 1, MAX_CHAINS + 1)
     alone = replace(
         network,
