@@ -93,7 +93,8 @@ def _may_end(blocks: list[Block], row: Row) -> bool:
 
 
 def _only_titles(block: Block) -> bool:
-    return len(block.rows) < 5 and all(len(row.filled) == 1 for row in block.rows)
+    rows = block.rows
+    return len(rows) < 5 and all(len(row.filled) == 1 and not _known_fields(row, "nodes") for row in rows)
 
 
 def _known_fields(row: Row, section: str) -> int:

@@ -18,7 +18,7 @@ def delimited_sheet(text: str, file: str, label: str = "") -> Sheet:
     if declared := _SEP_LINE.match(text):
         first_line += declared[0].count("\n")
         text = text[declared.end() :]
-    delimiter = declared[1] if declared else _delimiter(text, spaces=Path(file).suffix.lower() == ".txt")
+    delimiter = declared[1] if declared else _delimiter(text, Path(label or file).suffix.lower())
     sheet = Sheet(file, Path(label or file).stem, label, delimiter=delimiter)
     broken = _fill(sheet, text, first_line)
     if broken and _fill(sheet, re.sub(f'" +(?=[{re.escape(delimiter)}\n]|$)', '"', text), first_line):
@@ -43,24 +43,20 @@ def _fill(sheet: Sheet, text: str, first_line: int) -> tuple[int, str] | None:
     return None
 
 
-def _delimiter(text: str, *, spaces: bool) -> str:
-    """The one that splits out the most known headers, or else the first that most lines have."""
+def _delimiter(text: str, extension: str) -> str:
+    """The one that first splits a line into known headers, or else the first that most lines have."""
     lines = [line[:2000] for line in text[:200_000].split("\n") if line.strip()][:_SAMPLE_LINES]
+    if lines and lines[0].isalnum() and (alone := recognise("nodes", lines[0])) and alone.key == "id":
+        return "\t" if extension == ".tsv" else ","  # one column
+    for line in lines:
+        known = {each: sum(map(_is_header, line.split(each)[:40])) for each in _DELIMITERS}
+        if max(known.values()) > 1:
+            return max(known, key=known.__getitem__)
     unquoted = [re.sub('"[^"]*"', "", line) for line in lines]
-    common = [each for each in _DELIMITERS if 2 * sum(each in line for line in unquoted) > len(lines)]
-    headed = max([*common, *_DELIMITERS], key=lambda each: _known_headers(lines, each))
-    if _known_headers(lines, headed) > 1:
-        return headed
-    return common[0] if common else " " if spaces else ","
+    common = (each for each in _DELIMITERS if 2 * sum(each in line for line in unquoted) > len(lines))
+    return next(common, " " if extension == ".txt" else ",")
 
 
-def _known_headers(lines: list[str], delimiter: str) -> int:
-    rows = [line.split(delimiter)[:40] for line in lines if delimiter in line]
-    return max(
-        (
-            sum(recognise(section, cell.strip('" ')) is not None for cell in row if not cell[:1].isdigit())
-            for row in rows
-            for section in ("links", "nodes")
-        ),
-        default=0,
-    )
+def _is_header(cell: str) -> bool:
+    name = cell.strip('" ')
+    return len(name) > 1 and name[0].isalpha() and bool(recognise("links", name) or recognise("nodes", name))

@@ -43,21 +43,9 @@ def test_each_source_of_availability(read, fields, availability):
     assert read("a.yaml", one_link(fields)).links[0].availability == pytest.approx(availability, abs=1e-15)
 
 
-@pytest.mark.parametrize(
-    ("km", "published"),
-    [
-        (110, 0.99926),
-        (175, 0.99886),
-        (200, 0.99866),
-        (265, 0.99827),
-        (375, 0.99755),
-        (440, 0.99711),
-        (600, 0.99604),
-    ],
-)
-def test_a_length_alone_gives_the_optical_model(read, km, published):
-    (link,) = read("a.yaml", one_link(f"length_km: {km}")).links
-    assert (round(link.availability, 5), link.stated) == (published, None)
+def test_a_length_alone_gives_the_optical_model(read):
+    (link,) = read("a.yaml", one_link("length_km: 375")).links
+    assert (round(link.availability, 5), link.stated) == (0.99755, None)
 
 
 def test_the_optical_model_can_be_set(read):

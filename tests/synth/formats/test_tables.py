@@ -128,6 +128,16 @@ def test_a_node_named_like_a_dash_is_no_row_of_units(read, saved):
     )
 
 
+def test_names_that_hold_other_delimiters_do_not_choose_one(read, saved):
+    network = read("a.tsv", "from\tto\na,b\ta;b\n", nodes=saved("n.csv", 'id\n"a,b"\na;b\n'))
+    assert [node.id for node in network.nodes] == ["a,b", "a;b"]
+
+
+def test_a_node_named_like_a_table_is_no_title(read, saved):
+    nodes = saved("n.csv", "id\nCapacity\nB\n")
+    assert read("a.csv", "from,to\nB,Capacity\n", nodes=nodes).nodes[0].id == "Capacity"
+
+
 def test_repeated_rows_are_parallel_links(read):
     assert len(read("a.csv", "from,to\nA,B\nA,B\nB,A\n").links) == 3
 
