@@ -43,6 +43,19 @@ def graphillion_score(network: Network, terminals: Sequence[int] | None, tuning:
     return GraphSet.reliability(chances, list(terminals or range(len(network.nodes))))
 
 
+def graphillion_additions(network: Network, candidates: Sequence[Link], tuning: Tuning) -> list[float]:
+    """Each candidate goes into the tuned order as its later end appears: ordering afresh is far slower."""
+    graphillion_score(network, None, tuning)
+    order, nodes, scores = GraphSet.universe(), list(range(len(network.nodes))), []
+    first_place = {node: place for place, ends in reversed(list(enumerate(order))) for node in ends}
+    for link in candidates:
+        place = max(first_place[link.source], first_place[link.target]) + 1
+        links = [*order[:place], (link.source, link.target), *order[place:]]
+        GraphSet.set_universe(links, "as-is")
+        scores.append(GraphSet.reliability(dict.fromkeys(links, AVAILABILITY), nodes))
+    return scores
+
+
 def tuned(network: Network, terminals: Sequence[int] | None) -> Tuning:
     """Graphillion's quickest start node and thread count. Only its narrowest orders are timed."""
     starts = sorted(range(len(network.nodes)), key=lambda start: _frontier_cost(network, start))[
@@ -104,9 +117,7 @@ def _one_score_rows() -> Iterator[tuple[object, ...]]:
 def _best_link_rows() -> Iterator[tuple[object, ...]]:
     network = fresh("germany50")
     candidates, tuning = unlinked_pairs(network), tuned(network, None)
-    theirs, scores = timed(
-        lambda: [graphillion_score(with_link(network, link), None, tuning) for link in candidates]
-    )
+    theirs, scores = timed(lambda: graphillion_additions(network, candidates, tuning))
 
     def by_search(given: Network) -> float:
         options = {"max_length": "any", "objective": "connectivity", "scores": ["connectivity"]}

@@ -14,6 +14,7 @@ from ..model.structure import Floats, Ints
 from .graph import NONE
 from .layers import chance
 from .plan import Plan
+from .rows import LANES
 from .states import JOINED
 from .steps import ENTRY
 from .sweep import Swept, require_memory
@@ -22,6 +23,7 @@ from .trace import Trace, onward_from, target_of, trace_of
 NO_COLOUR = 0
 ARC = np.dtype([("source", np.uint32), ("target", np.uint32), ("colour", np.uint32), ("weight", np.float64)])
 
+CELLS_PER_SLICE = 1_000_000_000  # arcs × columns
 _ARCS_PER_SLICE = 5_000_000
 
 
@@ -38,9 +40,15 @@ class Diagram(NamedTuple):
     def widest(self) -> int:
         return int(np.diff(self.state_start).max())
 
+    def row_length(self, wanted: int, rows: int, memory: int) -> int:
+        """How many columns a pass with that many rows can carry, inside the memory and a slice of time."""
+        require_memory(self.nbytes + 8 * rows * LANES, memory)
+        most = min((memory - self.nbytes) // (8 * rows), CELLS_PER_SLICE // (len(self.arcs) + 1))
+        return min(wanted, max(1, most // LANES) * LANES)
+
     @property
     def nbytes(self) -> int:
-        return int(self.arc_start[-1] * ARC.itemsize + self.state_start[-1] * 16)
+        return int(self.arcs.nbytes + self.reach.nbytes + self.onward.nbytes)
 
 
 class _Draft(NamedTuple):
@@ -83,6 +91,7 @@ def diagram_of(plan: Plan, swept: Swept, memory: int, allowance: float = 0.0) ->
     while True:
         layer, full = _add_layers(diagram, trace, draft, plan.layout.colours, layer, negligible)
         if layer == layers:
+            arcs.resize(diagram.arc_start[-1], refcheck=False)
             return diagram
         watch.check_time()
         if full:

@@ -16,13 +16,12 @@ from .intervals import EFFORT, Limits, proved_limits
 from .plan import Plan, Purpose, make_plan
 from .reductions import reduce_graph
 from .rows import add_product, clear_rows, zero_rows
-from .sweep import require_memory, sweep
+from .sweep import sweep
 from .terminals import terminal_floor
 
 _FEW_PAIRS = 6  # so few are quicker one at a time
 _FEW_WIDE_PAIRS = 30  # so few are tried one at a time, in less memory, where the one pass falls short
 _MAX_COLUMNS = 64
-_CELLS_PER_SLICE = 2_000_000_000  # arcs × columns
 
 
 def frontier_pair_losses(network: Network, pairs: Sequence[tuple[int, int]], settings: Settings) -> Limits:
@@ -52,7 +51,9 @@ def split_masses(diagram: Diagram, layers: Ints, later_colour: int, memory: int)
     """For each two layers, the mass of the paths with colour 1 at the first and that colour at the later."""
     earlier, later = layers.min(axis=1), layers.max(axis=1)
     sources, column = np.unique(earlier, return_inverse=True)
-    columns = column_count(diagram, min(len(sources), _MAX_COLUMNS), 16 * diagram.widest, memory)
+    columns = diagram.row_length(
+        min(len(sources), _MAX_COLUMNS), 2 * (diagram.widest + len(diagram.arc_start)), memory
+    )
     rows, masses = zero_rows(2, diagram.widest, columns), np.empty(len(layers))
     for first in range(0, len(sources), columns):
         batch = sources[first : first + columns]
@@ -64,13 +65,6 @@ def split_masses(diagram: Diagram, layers: Ints, later_colour: int, memory: int)
             watch.progress("Scoring pairs of nodes", first + len(batch), len(sources))
             watch.check_time()
     return masses
-
-
-def column_count(diagram: Diagram, wanted: int, bytes_each: int, memory: int) -> int:
-    """How many nodes a pass can carry at once, inside the memory and a slice of time."""
-    require_memory(diagram.nbytes + 2 * bytes_each, memory)
-    fitting = (memory - diagram.nbytes) // (2 * bytes_each)
-    return max(1, min(wanted, fitting, _CELLS_PER_SLICE // (int(diagram.arc_start[-1]) + 1)))
 
 
 def _in_one_pass(network: Network, pairs: Ints, settings: Settings) -> Limits:

@@ -8,6 +8,7 @@ times the traffic so far, and for each later node and colour, that mass times th
 would add by taking the colour. A step is linear in the row, so a backward pass gives rows that finish it.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -15,13 +16,11 @@ import numpy as np
 from .. import watch
 from ..jit import lean_kernel, lean_subkernel
 from ..model.structure import Floats, Ints
-from .diagram import Diagram
-from .pairs import column_count
+from .diagram import CELLS_PER_SLICE, Diagram
 from .rows import add_product, clear_rows, dot, zero_rows
 
 _MASS, _TRAFFIC, _FIRST_NODE = 0, 1, 2
-_MAX_NODES = 63
-_CELLS_PER_SLICE = 1_000_000_000  # arcs × columns × sources
+_MAX_COLUMNS = 128
 _ANY_COLOUR = -1
 
 
@@ -52,28 +51,29 @@ def joined_traffic(
     )
     earlier, later = demands.min(axis=1), demands.max(axis=1)
     ends = np.unique(later)
-    batch = column_count(
-        diagram, min(len(ends), _MAX_NODES), 16 * (states + 4 * diagram.widest + 3 * layers), memory
-    )
-    arcs = int(diagram.arc_start[-1]) + 1
-    stride = max(1, _CELLS_PER_SLICE // (arcs * 2 * batch))
+    row_count = states + 4 * diagram.widest + 6 * layers
+    batch = diagram.row_length(_MAX_COLUMNS, row_count, memory) // 2 - 1
     for first in range(0, len(ends), batch):
         chosen = (later >= ends[first]) & (later <= ends[first : first + batch][-1])
         some = _demands(layers, earlier[chosen], later[chosen], shares[chosen])
-        rows, finishing = (
-            zero_rows(4, diagram.widest, some.length[0] + 2),
-            zero_rows(states, some.length[0] + 2),
-        )
-        _fill_finishing(diagram, some, rows, finishing)
-        rows[0, 0], rows[0, 0, _MASS] = 0.0, 1.0
-        for start in range(0, layers, stride):
-            _join(
-                diagram, some, distinct, rows, finishing, start, min(start + stride, layers), allowance / arcs
-            )
+        for share_done in _add_joined(diagram, some, distinct, allowance):
             watch.check_time()
-            if stride < layers or batch < len(ends):
-                watch.progress("Scoring new links", first + batch * start / layers, len(ends))
+            if share_done < 1 or batch < len(ends):
+                watch.progress("Scoring new links", min(first + batch * share_done, len(ends)), len(ends))
     return distinct.joined[link_index]
+
+
+def _add_joined(diagram: Diagram, demands: _Demands, links: _Links, allowance: float) -> Iterator[float]:
+    """Add these demands' traffic to the links'. After each slice, yield the share that is done."""
+    layers, length, arcs = len(demands.length), demands.length[0], len(diagram.arcs) + 1
+    rows, finishing = zero_rows(4, diagram.widest, length), zero_rows(diagram.state_start[-1], length)
+    _fill_finishing(diagram, demands, rows, finishing)
+    rows[0, 0], rows[0, 0, _MASS] = 0.0, 1.0
+    stride = max(1, CELLS_PER_SLICE // (arcs * length))
+    for start in range(0, layers, stride):
+        stop = min(start + stride, layers)
+        _join(diagram, demands, links, rows, finishing, start, stop, allowance / arcs)
+        yield stop / layers
 
 
 def _demands(layers: int, earlier: Ints, later: Ints, shares: Floats) -> _Demands:
@@ -81,7 +81,7 @@ def _demands(layers: int, earlier: Ints, later: Ints, shares: Floats) -> _Demand
     column = np.zeros(layers, np.int64)
     column[ends[::-1]] = _FIRST_NODE + 2 * np.arange(len(ends))
     length = _FIRST_NODE + 2 * (len(ends) - np.searchsorted(ends, np.arange(layers), side="right"))
-    adds = zero_rows(layers, 3, length[0] + 2)
+    adds = zero_rows(layers, 3, length[0])
     adds[earlier, 1, column[later] + 1] = adds[earlier, 2, column[later]] = shares
     return _Demands(adds, column, length)
 
@@ -98,7 +98,8 @@ def _fill_finishing(diagram: Diagram, demands: _Demands, rows: Floats, finishing
             diagram.state_start[layer + 1] - diagram.state_start[layer],
         )
         adds, own = demands.adds[layer], demands.column[layer]
-        clear_rows(before, sources, length + 2)
+        longer = own + 2 if own else length
+        clear_rows(before, sources, longer)
         for arc in diagram.arcs[diagram.arc_start[layer] : diagram.arc_start[layer + 1]]:
             row = finishing[first + arc.source] if arc.colour == 2 else before[arc.source]
             add_product(row, after[arc.target], arc.weight, length)
@@ -107,7 +108,7 @@ def _fill_finishing(diagram: Diagram, demands: _Demands, rows: Floats, finishing
             if arc.colour and own:
                 row[own + arc.colour - 1] += arc.weight * after[arc.target, _TRAFFIC]
         for source in range(sources):
-            add_product(before[source], finishing[first + source], 1.0, length + 2)
+            add_product(before[source], finishing[first + source], 1.0, longer)
 
 
 @lean_kernel

@@ -1,13 +1,21 @@
 import random
 import tracemalloc
 from dataclasses import replace
+from functools import partial
 from itertools import combinations
 
 import pytest
 from hypothesis import given
 
+import synth
 from synth_evaluators import watch
-from synth_evaluators.connectivity import addition_losses, importance, pair_unavailability, unavailability
+from synth_evaluators.connectivity import (
+    addition_losses,
+    importance,
+    pair_unavailability,
+    traffic_addition_losses,
+    unavailability,
+)
 from synth_evaluators.connectivity.frontier import frontier_loss
 from synth_evaluators.connectivity.graph import graph_of
 from synth_evaluators.connectivity.plan import Purpose, make_plan
@@ -91,18 +99,24 @@ def test_one_pass_methods_refuse_what_does_not_fit():
         addition_losses(network, [link(*pair) for pair in combinations(range(5), 2)], cramped)
 
 
-@pytest.mark.parametrize("memory", [2_000_000, 8_000_000])
-def test_a_sweep_stays_inside_its_memory(memory):
-    network = grid(11)
-    unavailability(grid(4), Settings())
+def peak_memory(work, memory):
+    work(Settings())  # compiling takes memory too
     tracemalloc.start()
     try:
-        unavailability(network, Settings(memory_limit=memory))
-        assert (
-            tracemalloc.get_traced_memory()[1] < memory + 600_000
-        )  # the network and its order take the rest
+        work(Settings(memory_limit=memory))
+        return tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()
+
+
+def test_a_sweep_stays_inside_its_memory():
+    assert peak_memory(partial(unavailability, grid(11)), 4_000_000) < 4_000_000
+
+
+def test_traffic_gains_stay_inside_their_memory():
+    network = synth.load("sndlib:germany50", link_availability=0.99)
+    candidates = [link(node, 49 - node) for node in range(8)]
+    assert peak_memory(partial(traffic_addition_losses, network, candidates), 30_000_000) < 30_000_000
 
 
 def test_a_sweep_stops_at_the_time_limit():
