@@ -7,17 +7,15 @@ from ..figures import amount, percent
 
 def proof_in_words(proof: SolverProof) -> str:
     """The proof concerns cost or traffic, and never the objective."""
-    value = amount(proof.value).text
+    value, found = amount(proof.value).text, "" if proof.optimal else " found"
     if proof.quantity == "cost":
-        found, limit = f"The cheapest design that carries all traffic costs {value}", "none costs less than"
+        best, limit = f"The cheapest design{found} that carries all traffic costs {value}", "costs less"
     else:
-        found, limit = (
-            f"The most traffic that a design within the limits carries is {value}",
-            "none carries more than",
+        best, limit = (
+            f"The most traffic that a design{found} carries within the limits is {value}",
+            "carries more",
         )
     if proof.optimal or proof.bound is None or proof.gap is None:
-        return f"{found}: {proof.solver} {'proved it' if proof.optimal else 'found no better'}."
-    return (
-        f"{found}, of those found. {proof.solver} proved that {limit} {amount(proof.bound).text}, "
-        f"a gap of {percent(proof.gap).text}."
-    )
+        return f"{best}: {proof.solver} {'proved it' if proof.optimal else 'proved nothing'}."
+    bound, gap = amount(proof.bound).text, percent(proof.gap).text
+    return f"{best}. {proof.solver} proved that none {limit} than {bound}, a gap of {gap}."

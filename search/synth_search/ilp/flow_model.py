@@ -20,6 +20,7 @@ class Scope:
     flows: Sequence[int]  # the others are not there at all
     purchase: Purchase | None  # None lets the model buy
     relaxed: bool = False  # every flow may divide
+    buys_fractions: bool = False  # of links and modules; its plan rounds them up
 
 
 def stream_groups(instance: Instance, graphs: RouteGraphs, scope: Scope) -> tuple[list[int], list[list[int]]]:
@@ -53,7 +54,7 @@ class FlowModel:
         self._instance, self._graphs = instance, graphs
         self.buying = None
         if scope.purchase is None and instance.market is not None:
-            self.buying = PurchaseModel(self.model, instance, instance.market)
+            self.buying = PurchaseModel(self.model, instance, instance.market, whole=not scope.buys_fractions)
         self._sums = Sums(self.model, instance, self.buying.present if self.buying else {})
         self._owned = scope.purchase or Purchase()
         self._room = instance.limits(self._owned)

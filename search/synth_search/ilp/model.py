@@ -5,9 +5,18 @@ from collections.abc import Mapping, Sequence
 from time import perf_counter
 from typing import Any, NamedTuple
 
-# OR-Tools must load first: PuLP loads highspy where it is installed, and the two copies of HiGHS clash.
-import ortools.linear_solver.pywraplp  # noqa: F401
-import pulp
+from synth_evaluators.model import InputError
+
+HIGHSPY_REMEDY = "highspy 1.15 and OR-Tools cannot load together: upgrade highspy"
+
+try:  # before PuLP, which loads highspy where that is installed
+    import ortools.linear_solver.pywraplp  # noqa: F401
+except ImportError as error:
+    raise InputError(
+        f"OR-Tools cannot be loaded: {error}", f"Install ortools again. {HIGHSPY_REMEDY}"
+    ) from error
+
+import pulp  # noqa: E402
 
 Terms = Mapping[int, float]  # a coefficient for each variable, by its number
 

@@ -17,7 +17,7 @@ from .rules import rule_notes, solver_for
 from .search import Effort, Search
 from .solver import Solver, unhurried
 
-FIRST_EFFORT = Effort(work=1e6, rounds=3, largest=30_000)
+FIRST_EFFORT = Effort(work=1e6, rounds=3, largest=6_000)
 _TIMED_EFFORT = Effort(rounds=6)
 _FURTHER_EFFORT = Effort(work=1e5, rounds=1, largest=800)
 _ROUTING_EFFORT = Effort(work=1e5, rounds=0, largest=800)

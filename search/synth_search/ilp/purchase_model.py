@@ -9,11 +9,13 @@ from .market import LESS_CAPACITY, Market
 from .model import Model, Sum
 from .plan import Purchase
 
+_NOISE = 1e-7
+
 
 class PurchaseModel:
-    def __init__(self, model: Model, instance: Instance, market: Market) -> None:
-        self._model, self._market = model, market
-        self.present = {link: model.variable(f"link_l{link}") for link in market.optional}
+    def __init__(self, model: Model, instance: Instance, market: Market, *, whole: bool) -> None:
+        self._model, self._market, self._whole = model, market, whole
+        self.present = {link: model.variable(f"link_l{link}", whole=whole) for link in market.optional}
         self.counts: dict[tuple[int, int], int] = {}
         self._most: dict[tuple[int, int], int] = {}
         self._less: list[tuple[int, int, float]] = []  # a flag, its link, and the capacity to be within
@@ -39,9 +41,10 @@ class PurchaseModel:
             self._model.at_least("survive", optional, needed - (len(links) - len(optional)))
 
     def purchase(self, values: Sequence[float]) -> Purchase:
+        counts = {module: math.ceil(values[count] - _NOISE) for module, count in self.counts.items()}
         return Purchase(
-            frozenset(link for link, present in self.present.items() if not values[present]),
-            {module: int(values[count]) for module, count in self.counts.items() if values[count]},
+            frozenset(link for link, present in self.present.items() if values[present] <= _NOISE),
+            {module: count for module, count in counts.items() if count},
         )
 
     def start(self, purchase: Purchase) -> dict[int, float]:
@@ -53,7 +56,9 @@ class PurchaseModel:
     def _offer_modules(self, link: int, traffic: float) -> None:
         for index, module in enumerate(self._market.modules(link)):
             most = self._most[link, index] = math.ceil(traffic / module.capacity) if module.capacity else 0
-            count = self.counts[link, index] = self._model.variable(f"modules_l{link}_m{index}", most)
+            count = self.counts[link, index] = self._model.variable(
+                f"modules_l{link}_m{index}", most, whole=self._whole
+            )
             if link in self.present and most:
                 self._model.at_most("on_a_link", {count: 1, self.present[link]: -most}, 0)
 
@@ -72,7 +77,7 @@ class PurchaseModel:
         changes = {present: 1.0 if link in earlier.absent else -1.0 for link, present in self.present.items()}
         kept = sum(factor < 0 for factor in changes.values())
         for link, capacity in self._market.capacities(earlier).items():
-            flag = self._model.variable(f"less_d{number}_l{link}")
+            flag = self._model.variable(f"less_d{number}_l{link}", whole=self._whole)
             modules = list(enumerate(self._market.modules(link)))
             bought = {self.counts[link, index]: module.capacity for index, module in modules}
             most = max(capacity, sum(module.capacity * self._most[link, index] for index, module in modules))

@@ -26,7 +26,9 @@ BYTES_PER_VARIABLE = 12_000  # in PuLP, MathOpt and SCIP together
 _VARIABLES_PER_SECOND = 1_500  # a model larger than this allows is unlikely to give anything in time
 _RELAXATION_SHARE = 0.4  # of the time left
 _LEADING_SHARE = 0.9
-_QUICKLY_SOLVED = 400  # variables
+_QUICKLY_SOLVED = 400  # variables, in a model that needs no annealing first
+_QUICKLY_BRANCHED = 3_000  # in a relaxation that still buys whole links and modules
+_RELAXATION_ALLOWANCE = 30  # times the largest whole model
 _SOLVER_NOISE = 1e-7
 _TOO_LARGE = "The whole model would pass the memory limit, and was not solved: see --memory-limit."
 
@@ -141,23 +143,14 @@ class Search:
         with self.solver.within(seconds):
             size = size_of(self.instance, self.graphs, self._scope(goal))
             # A model of split flows is about as small as its own relaxation.
-            direct = self.instance.rules.split and self._fits(size, math.inf)
-            if not direct:
-                with self.solver.within(watch.seconds_left() * _RELAXATION_SHARE):
-                    self._relax(goal, effort)
-            if size > _QUICKLY_SOLVED and not self.instance.rules.split:
-                self._anneal(goal, effort.rounds)
-            if isinstance(goal, Hazard) and self.plan is not None and not self.proved(goal):
-                self.offer(polished(self.instance, self.graphs, self.plan))
-            if self.proved(goal):
-                return
-            if self._fits(size, math.inf if direct else effort.largest):
+            if self.instance.rules.split and self._fits(
+                size, effort.largest if self._buys(goal) else math.inf
+            ):
                 self._solve_whole(goal, effort)
-            elif effort.largest == math.inf:
-                if size > self._most_variables and _TOO_LARGE not in self.notes:
-                    self.notes.append(_TOO_LARGE)
-                if watch.seconds_left() < math.inf and not self.instance.rules.split:
-                    self._anneal(goal, math.inf)
+                return
+            self._approach(goal, effort, size)
+            if not self.proved(goal):
+                self._close_gap(goal, effort, size)
 
     def model_of(self, goal: Goal, scope: Scope) -> FlowModel:
         """A model that keeps the traffic of every earlier goal."""
@@ -174,19 +167,44 @@ class Search:
         in_time = max(watch.seconds_left(), 1.0) * _VARIABLES_PER_SECOND
         return size <= min(largest, self._most_variables, in_time)
 
-    def _relax(self, goal: Goal, effort: Effort) -> None:
+    def _buys(self, goal: Goal) -> bool:
+        return self.instance.market is not None and not isinstance(goal, Hazard)
+
+    def _approach(self, goal: Goal, effort: Effort, size: int) -> None:
+        """Bring the bound and the plan near each other without the whole model."""
         scope = replace(self._scope(goal), relaxed=True)
-        if size_of(self.instance, self.graphs, scope) > min(self._most_variables, 10 * effort.largest):
-            return
-        model = self.model_of(goal, scope)
-        answer = self._solved(model, goal, effort.nodes(len(model.model.variables)))
-        self._raise_bound(goal, answer.bound, exact=answer.finished and isinstance(goal, Cost))
-        if answer.values is None:
-            return
-        rough = model.plan(answer.values)
-        self.offer(rough, buying=not isinstance(goal, Hazard))
-        if not self.proved(goal) and not isinstance(goal, Hazard):
-            self._round_tidily(goal, rough)
+        relaxed_size = size_of(self.instance, self.graphs, scope)
+        hard = self._buys(goal) and relaxed_size > _QUICKLY_BRANCHED
+        if relaxed_size <= min(self._most_variables, _RELAXATION_ALLOWANCE * effort.largest):
+            self._relax(goal, effort, replace(scope, buys_fractions=hard))
+        if size > _QUICKLY_SOLVED:
+            self._anneal(goal, effort.rounds)
+        if hard and effort.work == math.inf and self._fits(relaxed_size, math.inf) and not self.proved(goal):
+            self._relax(goal, effort, scope)
+        if isinstance(goal, Hazard) and self.plan is not None and not self.proved(goal):
+            self.offer(polished(self.instance, self.graphs, self.plan))
+
+    def _close_gap(self, goal: Goal, effort: Effort, size: int) -> None:
+        if self._fits(size, effort.largest):
+            self._solve_whole(goal, effort)
+        elif effort.largest == math.inf:
+            if size > self._most_variables and _TOO_LARGE not in self.notes:
+                self.notes.append(_TOO_LARGE)
+            if watch.seconds_left() < math.inf:
+                self._anneal(goal, math.inf)
+
+    def _relax(self, goal: Goal, effort: Effort, scope: Scope) -> None:
+        with self.solver.within(watch.seconds_left() * _RELAXATION_SHARE):
+            model = self.model_of(goal, scope)
+            answer = self._solved(model, goal, effort.nodes(len(model.model.variables)))
+            whole_cost = isinstance(goal, Cost) and not scope.buys_fractions
+            self._raise_bound(goal, answer.bound, exact=answer.finished and whole_cost)
+            if answer.values is None:
+                return
+            rough = model.plan(answer.values)
+            self.offer(rough, buying=self._buys(goal))
+            if not self.proved(goal) and not isinstance(goal, Hazard):
+                self._round_tidily(goal, rough)
 
     def _round_tidily(self, goal: Goal, rough: Plan) -> None:
         """A relaxation that ignores hazard wanders and divides at will. One that minds it rounds better."""
@@ -253,7 +271,7 @@ class Search:
         if self.plan is None or isinstance(goal, Hazard):
             return goal.label
         what = "" if isinstance(goal, Cost) else " left out"
-        return f"{goal.label}: {goal.value(self.plan):,.6g}{what}, and at least {self.bounds[goal]:,.6g}"
+        return f"{goal.label}: {goal.value(self.plan):,.10g}{what}, and at least {self.bounds[goal]:,.10g}"
 
 
 def _is_better(goals: Iterable[Goal], values: Iterable[float], others: Iterable[float]) -> bool:

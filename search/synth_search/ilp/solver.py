@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Future, wait
 from contextlib import contextmanager, suppress
 from contextvars import Context
+from importlib.util import find_spec
 from time import perf_counter
 from typing import NamedTuple, TypeVar
 
@@ -15,7 +16,7 @@ from synth_evaluators.model.errors import suggestion
 
 from . import pulp_solvers
 from .backend import Backend, Job, Reply
-from .model import Model
+from .model import HIGHSPY_REMEDY, Model
 from .or_tools import ENGINES, OrTools
 
 Value = TypeVar("Value")
@@ -129,6 +130,8 @@ def _backend_named(name: str | None) -> Backend:
     installed = pulp_solvers.installed()
     if found := next((each for each in installed if _folded(each) in spellings), None):
         return pulp_solvers.PulpSolver(found)
+    if wanted == "highs" and find_spec("highspy") is not None:
+        raise InputError("highspy is installed, but cannot be loaded", HIGHSPY_REMEDY, place="--solver")
     choices = [*ENGINES, *installed]
     remedy = f"choose from {', '.join(choices)}"
     if any(_folded(each) in spellings for each in pulp_solvers.known()):

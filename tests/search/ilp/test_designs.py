@@ -8,7 +8,7 @@ from hypothesis import given, settings, strategies
 import synth
 from synth_evaluators.flows import admit, list_flows
 from synth_evaluators.model import Demand, Module
-from synth_search.ilp import proposals
+from synth_search.ilp import proposals, search
 from synth_search.ilp.search import Effort
 from synth_search.problem import Problem
 from synth_search.survival import survives
@@ -105,6 +105,14 @@ def test_annealing_buys_modules_for_a_network_too_large_to_prove(monkeypatch):
         costs.append(result.designs[0].cost)
     assert costs[1] < costs[0]
     assert (result.solver_proof.optimal, admit(result.designs[0].network).blocked) == (False, ())
+
+
+def test_a_relaxation_that_buys_fractions_gives_a_true_bound_and_a_design(monkeypatch):
+    monkeypatch.setattr(search, "_QUICKLY_BRANCHED", 0)
+    monkeypatch.setattr(search.Search, "_close_gap", lambda *arguments: None)
+    result = ilp(synth.load(EXAMPLES / "congested.yaml", scale_demands=1.5), top=1)
+    assert 0 < result.solver_proof.bound < 66 <= result.solver_proof.value
+    assert f"none costs less than {result.solver_proof.bound:g}, a gap of" in " ".join(str(result).split())
 
 
 def test_survival_needs_no_traffic():
