@@ -40,7 +40,7 @@ def run() -> None:
     )
     print_table(
         f"networkx.k_edge_augmentation, beside as many links of ours: {TIME_LIMIT:g} s for each ten links",
-        ["Network", "k", "Links", "Their loss", "Our loss", "Ratio", "Their cost", "Our cost"],
+        ["Network", "k", "Links", "Their loss", "Our loss", "Ratio", "Their cost", "Our cost", "Our search"],
         (row for name, network in networks.items() for row in _beside_augmentation(name, network)),
     )
 
@@ -95,12 +95,16 @@ def _beside_augmentation(name: str, network: Network) -> Iterator[list[object]]:
     by_ends = {frozenset((link.source, link.target)): link for link in candidate_links(network, None)[0]}
     graph = networkx.Graph((link.source, link.target) for link in network.links)
     k = networkx.edge_connectivity(graph) + 1
-    offered = [(link.source, link.target, link.cost) for link in by_ends.values()]
+    offered = {(link.source, link.target): link.cost for link in by_ends.values()}
     picked = networkx.k_edge_augmentation(graph, k, offered, partial=True) if offered else ()
     links = [by_ends[frozenset(ends)] for ends in picked]
     if links:
         theirs = _loss(replace(network, links=(*network.links, *links)))
-        best = _optimize(network, len(links)).designs[0]
+        result = _optimize(network, len(links))
+        best = result.designs[0]
         ours = _loss(best.network)
         costs = (f"{cost:,.0f}" for cost in (sum(link.cost for link in links), best.cost))
-        yield [name, k, len(links), f"{theirs:.3g}", f"{ours:.3g}", f"{theirs / ours:.2f}", *costs]
+        outcome = _outcome(result)
+        if result.gap is None:
+            outcome = f"out of time at {len(best.added)} links"
+        yield [name, k, len(links), f"{theirs:.3g}", f"{ours:.3g}", f"{theirs / ours:.2f}", *costs, outcome]
