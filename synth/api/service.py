@@ -18,7 +18,7 @@ class DemandRecord(Record):
     to: str
     rate: float
     reliability: float | None  # on its admitted routes; of the worse direction, when it has two
-    connectivity: float | None  # of its ends: the most that any routing could give
+    connectivity: float | None  # of its ends, whatever the routing
     _route_loss: Loss | None = field(repr=False)
     _pair_loss: Loss | None = field(repr=False)
 

@@ -25,7 +25,7 @@ def present(result: AnalyzeResult) -> Presentation:
     scenes = [_weak_scene(result)]
     notes = [*_parts_notes(result), *downtime_caveats(result._first_part)]
     if result.demands:
-        tables.append(demand_table(result.demands, result._top))
+        tables.append(demand_table(result.demands, network, result._top))
     if result.load:
         tables += load_tables(result.load, names, result._top)
         scenes += load_scenes(result.load, network)

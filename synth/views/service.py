@@ -11,7 +11,7 @@ from . import scores
 from .elements import Names
 
 
-def demand_table(demands: Sequence[DemandRecord], top: int) -> Table:
+def demand_table(demands: Sequence[DemandRecord], network: Network, top: int) -> Table:
     rows = tuple(
         (
             demand.from_,
@@ -25,8 +25,10 @@ def demand_table(demands: Sequence[DemandRecord], top: int) -> Table:
         for demand in demands
     )
     columns = ("From", "To", "Rate", "Reliability", "Downtime a year", "With any route")
-    note = "The last column is the downtime of the ends' connectivity: no routing can do better."
-    return Table("Worst-served demands", columns, rows, (note,), top)
+    note = "The last column is the downtime of the ends' connectivity: no routing can do better"
+    if any(link.independent_directions for link in network.links):
+        note += ", except by using one direction of a link whose other is down"
+    return Table("Worst-served demands", columns, rows, (f"{note}.",), top)
 
 
 def load_tables(load: LoadRecord, names: Names, top: int) -> list[Table]:

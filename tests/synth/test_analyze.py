@@ -170,3 +170,10 @@ def test_one_terminal_is_not_said_to_be_parted():
 def test_the_polynomial_of_a_network_in_parts_says_whose_it_is():
     shown = " ".join(str(synth.analyze(graph([(0, 1)], nodes=3), include="polynomial")).split())
     assert "polynomial, curve, paths and cuts are those of the largest part" in shown
+
+
+def test_a_route_over_one_direction_may_beat_connectivity_and_the_table_says_so():
+    links = (link(0, 1, independent_directions=True),)
+    result = synth.analyze(replace(graph([(0, 1)]), links=links, demands=(Demand(0, 1),)))
+    assert (result.demands[0].reliability, result.demands[0].connectivity) == pytest.approx((0.9, 0.81))
+    assert "except by using one direction" in " ".join(str(result).split())
