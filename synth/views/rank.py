@@ -1,6 +1,7 @@
 """How the result of `rank` reads."""
 
 from collections import Counter
+from collections.abc import Callable, Hashable
 from dataclasses import replace
 
 from synth_evaluators.model import Link, Network
@@ -78,11 +79,7 @@ def _ranking(result: RankResult, labels: list[str]) -> Table:
         )
         row += (scores.downtime(name, loss),)
         if baseline is not None:
-            old = baseline._evaluation.network
-            changes = [
-                f"+ {network.link_name(network.links[index])}" for index in _links_beyond(network, old)
-            ]
-            changes += [f"− {old.link_name(old.links[index])}" for index in _links_beyond(old, network)]
+            changes = _changes(network, baseline._evaluation.network)
             row += (
                 scores.change(baseline._evaluation.losses[name], loss),
                 ", ".join(changes) or "same links",
@@ -92,6 +89,25 @@ def _ranking(result: RankResult, labels: list[str]) -> Table:
     return Table(
         f"Ranked by {scores.label(name)}", columns + (("Loss", "Changes") if baseline else ()), tuple(rows)
     )
+
+
+def _changes(network: Network, old: Network) -> list[str]:
+    added = _links_beyond(network, old)
+    changes = [f"+ {network.link_name(network.links[index])}" for index in added]
+    changes += [f"− {old.link_name(old.links[index])}" for index in _links_beyond(old, network)]
+    unlike = Counter(_ends(network, network.links[index]) for index in _links_beyond(network, old, _make))
+    altered = unlike - Counter(_ends(network, network.links[index]) for index in added)
+    changes += [f"{a}–{b} altered" for a, b in altered]
+    if (hosts := _hosts(network)) != _hosts(old):
+        changes.append(f"stations at {' and '.join(hosts)}" if hosts else "no stations")
+    return changes
+
+
+def _hosts(network: Network) -> list[str]:
+    if (placement := network.placement) is None:
+        return []
+    central, *others = (network.nodes[host].id for host in (placement.central, *placement.stations))
+    return [f"{central} (central)", *sorted(others)]
 
 
 def _scene(label: str, design: RankedDesign, baseline: RankedDesign | None) -> Scene:
@@ -109,20 +125,30 @@ def _scene(label: str, design: RankedDesign, baseline: RankedDesign | None) -> S
     return replace(scene, added=_links_beyond(network, old), removed=removed)
 
 
-def _links_beyond(network: Network, other: Network) -> tuple[int, ...]:
-    """The links that `other` has no counterpart for, matched by their ends."""
-    unmatched = Counter(_ends(other, link) for link in other.links)
-    beyond = []
-    for index, link in enumerate(network.links):
-        unmatched[_ends(network, link)] -= 1
-        if unmatched[_ends(network, link)] < 0:
-            beyond.append(index)
-    return tuple(beyond)
-
-
 def _ends(network: Network, link: Link) -> tuple[str, str]:
     a, b = network.nodes[link.source].id, network.nodes[link.target].id
     return min(a, b), max(a, b)
+
+
+def _make(network: Network, link: Link) -> Hashable:
+    """What each direction offers, whichever end the file names first."""
+    out = (network.nodes[link.source].id, link.availability, link.capacity)
+    back = (network.nodes[link.target].id, link.reverse_availability, link.reverse_capacity)
+    risks = frozenset(network.risks[risk].id for risk in link.risks)
+    return _ends(network, link), frozenset([out] if link.one_way else [out, back]), risks
+
+
+def _links_beyond(
+    network: Network, other: Network, key: Callable[[Network, Link], Hashable] = _ends
+) -> tuple[int, ...]:
+    """The links that `other` has no counterpart for."""
+    unmatched = Counter(key(other, link) for link in other.links)
+    beyond = []
+    for index, link in enumerate(network.links):
+        unmatched[key(network, link)] -= 1
+        if unmatched[key(network, link)] < 0:
+            beyond.append(index)
+    return tuple(beyond)
 
 
 def _source(design: RankedDesign) -> str:

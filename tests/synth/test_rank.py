@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 import synth
-from synth_evaluators.model import Demand, Routing
+from synth_evaluators.model import Demand, Placement, Routing
 from tests.command_line import answer, refusal, text
 from tests.networks import EXAMPLES, example, link, ring
 
@@ -52,3 +52,12 @@ def test_designs_that_differ_in_more_than_links_are_said_to():
     notes = " ".join(synth.rank([one_way, two_way], objective="q").assumptions)
     assert "different demands" in notes
     assert "different routing rules" in notes
+
+
+def test_a_baseline_shows_altered_links_and_moved_stations():
+    old = ring(4)
+    first, second, *others = old.links
+    links = (replace(first, capacity=5), replace(second, source=2, target=1), *others)
+    new = replace(old, links=links).with_placement(Placement(2, (0,)))
+    (row,) = synth.rank([new], baseline=old)._present().tables[0].rows
+    assert row[-1] == "0–1 altered, stations at 2 (central) and 0"
