@@ -23,6 +23,7 @@ def kernel(function: Function) -> Function:
     try:
         compiled = numba.njit(cache=True, nogil=True, no_cfunc_wrapper=True, error_model="numpy")(function)
     except RuntimeError:  # no folder is writable
+        _CompileTimer.prospect = "To keep it for later runs, set NUMBA_CACHE_DIR to a writable folder."
         compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, error_model="numpy")(function)
     return cast(Function, compiled)
 
@@ -75,13 +76,14 @@ class _CompileTimer(event.Listener):  # type: ignore[misc]
 
     depth = 0
     started = 0.0
+    prospect = "Later runs reuse it."
 
     def on_start(self, compiling: Any) -> None:
         self.depth += 1
         if self.depth == 1:
             self.started = time.monotonic()
             if compiling.data["dispatcher"].py_func.__module__ in _digest_by_module:
-                watch.notice("Compiling the engine for this machine. Later runs reuse it.")
+                watch.notice(f"Compiling the engine for this machine. {self.prospect}")
 
     def on_end(self, compiling: Any) -> None:
         self.depth -= 1
