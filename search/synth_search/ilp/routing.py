@@ -105,6 +105,10 @@ class _Router:
         parts = checked_routes(instance, plan, network, range(len(network.links)))
         ranks = [search.rank(goal) for goal in self.traffic]
         left_out = [missing(flow.rate, shares) for flow, shares in zip(flows, plan.shares, strict=True)]
+        short = bottlenecks(instance, self.graphs, self.lone, plan)
+        cannot_fit = any(rank.bound < rank.offered for rank in ranks) or any(
+            each.kind == "cut" for each in short
+        )
         reason = "no disjoint routes" if instance.rules.backup else "no route"
         return Routing(
             network=pinned(network, flows, parts),
@@ -114,15 +118,11 @@ class _Router:
             loads=loads_of(network, parts),
             left_out=left_out,
             unroutable={index: reason for index, flow in enumerate(flows) if self.lone.has_none(flow)},
-            feasible=True
-            if not any(left_out)
-            else False
-            if any(rank.bound < rank.offered for rank in ranks)
-            else None,
+            feasible=True if not any(left_out) else False if cannot_fit else None,
             ranks=ranks,
             most_available=search.proved(self.hazard),
             admitted=math.fsum(flow.rate for index, flow in enumerate(flows) if index not in blocked),
-            bottlenecks=bottlenecks(instance, self.graphs, self.lone, plan),
+            bottlenecks=short,
             stopped="proved" if stopped != "interrupted" and all(rank.optimal for rank in ranks) else stopped,
             solver=search.solver.name,
             notes=rule_notes(network, instance.rules) + search.notes,

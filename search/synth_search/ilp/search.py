@@ -24,6 +24,7 @@ from .solver import Answer, Solver
 
 BYTES_PER_VARIABLE = 12_000  # in PuLP, MathOpt and SCIP together
 _VARIABLES_PER_SECOND = 1_500  # a model larger than this allows is unlikely to give anything in time
+_RELAXED_VARIABLES_PER_SECOND = 5_000
 _RELAXATION_SHARE = 0.4  # of the time left
 _LEADING_SHARE = 0.9
 _QUICKLY_SOLVED = 400  # variables, in a model that needs no annealing first
@@ -175,11 +176,17 @@ class Search:
         scope = replace(self._scope(goal), relaxed=True)
         relaxed_size = size_of(self.instance, self.graphs, scope)
         hard = self._buys(goal) and relaxed_size > _QUICKLY_BRANCHED
-        if relaxed_size <= min(self._most_variables, _RELAXATION_ALLOWANCE * effort.largest):
+        in_time = watch.seconds_left() * _RELAXED_VARIABLES_PER_SECOND
+        if relaxed_size <= min(self._most_variables, _RELAXATION_ALLOWANCE * effort.largest, in_time):
             self._relax(goal, effort, replace(scope, buys_fractions=hard))
         if size > _QUICKLY_SOLVED:
             self._anneal(goal, effort.rounds)
-        if hard and effort.work == math.inf and self._fits(relaxed_size, math.inf) and not self.proved(goal):
+        if (
+            hard
+            and effort.largest == math.inf
+            and self._fits(relaxed_size, math.inf)
+            and not self.proved(goal)
+        ):
             self._relax(goal, effort, scope)
         if isinstance(goal, Hazard) and self.plan is not None and not self.proved(goal):
             self.offer(polished(self.instance, self.graphs, self.plan))

@@ -17,7 +17,7 @@ from synth_search.ilp.instance import Instance
 from synth_search.ilp.route_graphs import RouteGraphs
 from synth_search.ilp.solver import Solver
 from synth_search.problem import RoutingModel
-from tests.networks import graph, grid, link, path, seeds
+from tests.networks import example, graph, grid, link, path, seeds
 from tests.search.ilp.brute_force import best_routing, congested, hazard, most_split_traffic
 
 few = settings(max_examples=settings().max_examples // 2)
@@ -171,8 +171,9 @@ def test_the_heuristics_alone_beat_admission_and_leave_an_honest_gap(monkeypatch
     assert result.optimal is (result.gap == 0)
 
 
-def test_a_limit_that_passes_at_once_leaves_admission_s_routing_and_decides_nothing():
-    result = routed(crowded_grid(11), time_limit=1e-9)
+@pytest.mark.parametrize(("scale", "feasible"), [(1, None), (1.2, False)])
+def test_a_limit_that_passes_at_once_leaves_admission_s_routing_and_only_a_cut_decides(scale, feasible):
+    result = routed(example("congested"), scale_demands=scale, time_limit=1e-9)
     assert (result.carried, result.bound) == (result.admitted, result.offered)
-    assert (result.feasible, result.optimal, result.stopped) == (None, False, "time limit")
+    assert (result.feasible, result.optimal, result.stopped) == (feasible, False, "time limit")
     assert math.isclose(result.gap, 1 - result.carried / result.offered)
