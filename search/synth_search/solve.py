@@ -17,7 +17,7 @@ from .run import Findings, Run
 from .strategies import run_strategy
 from .whole_stack import WholeStack
 
-_WINDING_DOWN_SHARE = 0.03  # of the time limit, for stopping the workers and the slice in hand
+_WINDING_DOWN_SHARE = 0.06  # of the time limit, for start-up, stopping the workers, and printing
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,7 @@ def solve(
             run.offer(Scored(unchanged, baseline.losses[problem.objective], problem.cost(unchanged)))
         if time_limit is not None:
             reserve = min(final_scoring + time_limit * _WINDING_DOWN_SHARE, time_limit / 4)
-            time_limit -= reserve + watch.clock() - started
+            time_limit = max(time_limit / 2, time_limit - reserve - (watch.clock() - started))
         with watch.time_limit(time_limit):
             stopped = _search(run, strategy)
     # A search that was cut short may be between two save points, where its state is not whole.
