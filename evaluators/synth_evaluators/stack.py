@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property, wraps
+from functools import wraps
 from typing import TYPE_CHECKING, TypeVar
 
 from . import connectivity
+from .lazy import cached_property
 from .model import DEFAULT_SETTINGS, LimitError, Loss, Network, Settings
 from .scores import FLOW_SCORES, TERMINAL_SCORES, USUAL_SCORES, Scores, missing_for, score_from_loss
 

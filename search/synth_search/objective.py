@@ -3,12 +3,12 @@
 import math
 from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
 from synth_evaluators import connectivity, stack, watch
+from synth_evaluators.lazy import cached_property
 from synth_evaluators.model import Design, LimitError, Link, Loss
 from synth_evaluators.model.structure import Floats
 from synth_evaluators.scores import CONNECTIVITY_SCORES, TERMINAL_SCORES

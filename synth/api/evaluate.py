@@ -1,10 +1,10 @@
 """`evaluate`: every score of one network."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import TYPE_CHECKING, Unpack
 
 from synth_evaluators import stack
+from synth_evaluators.lazy import cached_property
 from synth_evaluators.scores import USUAL_SCORES, Scores
 
 from ..assumptions import assumptions_of

@@ -1,9 +1,9 @@
 """What `optimize` returns."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import TYPE_CHECKING
 
+from synth_evaluators.lazy import cached_property
 from synth_evaluators.model import Design, Network
 from synth_evaluators.scores import Scores, score_from_loss
 from synth_search.problem import Problem

@@ -1,10 +1,13 @@
 import pickle
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import pytest
 
+from synth_evaluators import stack
 from synth_evaluators.atomic import write_atomically
-from synth_evaluators.model import Demand, Design, InputError, Module, Pin, Reverse, Upgrade, build
+from synth_evaluators.model import Demand, Design, InputError, Loss, Module, Pin, Reverse, Upgrade, build
 from synth_evaluators.model.availability import Given, MeanTimes, OpticalModel, Radio, RadioHop, Rates
 from tests.networks import graph, link
 
@@ -67,3 +70,16 @@ def test_a_failed_write_leaves_the_old_file_and_no_draft(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="No space left"):
         write_atomically(file, "new")
     assert [(each.name, each.read_text()) for each in tmp_path.iterdir()] == [("design.yaml", "old")]
+
+
+def test_one_threads_long_sweep_does_not_hold_up_anothers(monkeypatch):
+    both_inside = threading.Barrier(2, timeout=30)
+
+    def sweep_beside_the_other(network, settings):
+        both_inside.wait()
+        return Loss.exactly(0.25)
+
+    monkeypatch.setattr("synth_evaluators.connectivity.unavailability", sweep_beside_the_other)
+    with ThreadPoolExecutor(2) as threads:
+        losses = threads.map(stack.loss, [graph([(0, 1)])] * 2, ["connectivity"] * 2)
+    assert [loss.value for loss in losses] == [0.25, 0.25]

@@ -1,10 +1,10 @@
 """Admission by priority and capacity: each flow's routes and partial indicator, and the Q scores."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
+from ..lazy import cached_property
 from ..model import DEFAULT_SETTINGS, Network, Placement, Settings
 from ..model.structure import Floats, Ints
 from .flow_list import UNMANAGED, Flow, PinBook, as_flows, demand_table, flow_weights, management_table

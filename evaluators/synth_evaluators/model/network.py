@@ -1,9 +1,9 @@
 """The frozen network that every score and search starts from."""
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import TYPE_CHECKING
 
+from ..lazy import cached_property
 from .availability import OpticalModel, great_circle_km, link_availability
 from .elements import UNLIMITED, Link, Node, Risk
 from .errors import InputError, suggestion

@@ -8,12 +8,13 @@ import heapq
 import math
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
-from functools import cache, cached_property
+from functools import cache
 from itertools import count, pairwise
 from typing import NamedTuple
 
 from synth_evaluators import watch
 from synth_evaluators.flows import Flow
+from synth_evaluators.lazy import cached_property
 from synth_evaluators.model import LimitError, Pin
 
 from .instance import Instance

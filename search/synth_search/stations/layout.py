@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 
 from synth_evaluators import watch
 from synth_evaluators.flows import Admission, Admitter, admit, management_failures
+from synth_evaluators.lazy import cached_property
 from synth_evaluators.model import Design, Loss, Placement
 from synth_evaluators.model.structure import Floats
 from synth_evaluators.stack import Evaluation

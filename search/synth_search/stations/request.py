@@ -2,9 +2,9 @@
 
 import math
 from collections import Counter
-from functools import cached_property
 from random import Random
 
+from synth_evaluators.lazy import cached_property
 from synth_evaluators.model import InputError, Network, Placement, UnreachableError
 
 from ..problem import Problem, StationRequest

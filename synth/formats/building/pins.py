@@ -1,8 +1,8 @@
 """Pinned paths, checked against the links that exist."""
 
-from functools import cached_property
 from itertools import pairwise
 
+from synth_evaluators.lazy import cached_property
 from synth_evaluators.model import Link, Pin
 
 from ..document import Data, Document, KeyPath, shown
