@@ -11,10 +11,11 @@ from .document import Document, listed, shown
 from .rate_units import bits_per_second
 
 # Each field, then its other names, best first.
+_PLACES = ("node", "site", "city", "router", "switch", "pop", "location", "end", "endpoint")
 _ENDS = {
-    "from": "source src origin start nodea node1 sitea site1 citya city1 aend enda a u",
-    "to": "target dst dest destination end nodeb node2 nodez siteb site2 sitez cityb city2 bend endb zend "
-    "b v z",
+    "from": "source src origin start aend a u " + " ".join(f"{place}a {place}1" for place in _PLACES),
+    "to": "target dst dest destination end bend zend b v z "
+    + " ".join(f"{place}b {place}2 {place}z" for place in _PLACES),
 }
 _AVAILABILITY = {
     "availability": "avail reliability uptime",
@@ -65,6 +66,8 @@ _FIELDS = {
 REQUIRED = {"nodes": ("id",), "risks": ("id", "probability"), "settings": ("key", "value")}
 ID_KEYS = ("id", "from", "to")
 RATE_KEYS = ("capacity", "rate", "management_rate")
+_RATE_FIELD = {"links": "capacity", "candidates": "capacity", "demands": "rate"}  # for a heading such as Gbps
+_BIT_RATE = re.compile(r"[kKMGT](bps|bit/s|b/s)")
 _UNITS = {
     "availability": values.PERCENT,
     "probability": values.PERCENT,
@@ -122,6 +125,8 @@ def recognise(section: str, text: str) -> Header | None:
         if found and _is_unit_of(found[0].removeprefix("reverse_"), trailing[2]):
             return Header(text, found[0], trailing[2], 0 if found[0] == name.casefold() else found[1])
     found = _lookup(section, name)
+    if found is None and not unit and section in _RATE_FIELD and _BIT_RATE.fullmatch(name):
+        return Header(text, _RATE_FIELD[section], name, 2)
     return None if found is None else Header(text, found[0], unit, found[1])
 
 

@@ -7,8 +7,10 @@ from typing import NamedTuple
 
 from synth_evaluators.model import InputError
 
+from .. import values
 from ..document import shown
 
+NO_VALUE = {"-", "–", "—", "n/a", "na", "n.a.", "none", "null"}
 _SPACES = re.compile(r"\s")
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
@@ -44,6 +46,9 @@ class Row(NamedTuple):
     def filled(self) -> list[str]:
         return [cell for cell in self.cells if cell]
 
+    def at(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
+
 
 @dataclass(frozen=True)
 class Sheet:
@@ -75,6 +80,31 @@ class Sheet:
             raise self.error(row, column, f"the cell holds the error {shown(cell)}", "Correct its formula")
 
 
+class Entry(NamedTuple):
+    """A cell that knows its place."""
+
+    text: str
+    sheet: Sheet
+    row: int
+    column: int
+    remark: str = ""  # why the text is not what the cell shows
+
+    @property
+    def is_zero(self) -> bool:
+        try:
+            quantity = values.split_quantity(self.text)
+        except values.BadValue:
+            return False
+        return quantity is not None and quantity[0] == 0
+
+    @property
+    def is_nothing(self) -> bool:
+        return self.is_zero or values.is_infinite(self.text)
+
+    def error(self, problem: str, remedy: str) -> InputError:
+        return self.sheet.error(self.row, self.column, problem, remedy)
+
+
 def column_name(index: int) -> str:
     before, letter = divmod(index, 26)
     return (column_name(before - 1) if before else "") + chr(ord("A") + letter)
@@ -95,6 +125,11 @@ def guarded(text: str, *, formulas: bool) -> str:
 
 def as_id(cell: str) -> str:
     return cell.displayed or cell if isinstance(cell, Numeral) else cell
+
+
+def is_amount(cell: str) -> bool:
+    """Whether a cell looks like a number, or like what is typed in place of one."""
+    return cell.lstrip("+-.,")[:1].isdigit() or cell.casefold() in NO_VALUE or values.is_infinite(cell)
 
 
 def is_comment(row: Row) -> bool:

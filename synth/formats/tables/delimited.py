@@ -54,7 +54,7 @@ def _delimiter(text: str, extension: str) -> str:
             return max(known, key=known.__getitem__)
     unquoted = [re.sub('"[^"]*"', "", line) for line in lines]
     common = (each for each in _DELIMITERS if 2 * sum(each in line for line in unquoted) > len(lines))
-    return next(common, " " if extension == ".txt" else ",")
+    return next(common, "," if extension in (".csv", ".tsv") else " ")
 
 
 def _is_header(cell: str) -> bool:

@@ -6,15 +6,13 @@ from dataclasses import dataclass
 from synth_evaluators.model import InputError
 
 from ...figures import counted
-from .. import values
 from ..document import Document, Part, listed, shown
 from ..flat import unflatten
 from ..headers import ID_KEYS, RATE_KEYS, REQUIRED, Header, chosen, note_unused, recognise
 from .blocks import Block
-from .cells import Row, Sheet, as_id, column_name, is_comment, is_total
+from .cells import NO_VALUE, Row, Sheet, as_id, column_name, is_amount, is_comment, is_total
 from .numerals import Numerals
 
-NO_VALUE = {"-", "–", "—", "n/a", "na", "n.a.", "none", "null"}
 _TEXT_KEYS = (*ID_KEYS, "risks", "radio", "reverse", "modules", "paths", "key", "value")
 
 
@@ -37,14 +35,14 @@ class _Columns:
 def read_list(document: Document, block: Block, section: str, decimal: str | None) -> list[Part]:
     position = block.header_at(section)
     if position is None:
-        return _bare_pairs(document, block, section)
+        return _bare_list(document, block, section, decimal)
     block.note_skipped(document, block.rows[:position], "above the header")
     top, *rows = block.rows[position:]
     headers = _headers(block.sheet, top, section)
     if rows and _take_units(headers, rows[0]):
         del rows[0]
     rows = _data_rows(document, block, top, rows, headers)
-    _check_units(document, block.sheet, top, rows, headers)
+    _check_units(document, block.sheet, top, headers)
     _account_for_other_columns(document, block.sheet, top, rows, headers, section)
     return _parts(document, _Columns(block.sheet, headers), rows, decimal)
 
@@ -53,13 +51,13 @@ def _parts(document: Document, origin: _Columns, rows: list[Row], decimal: str |
     sheet, headers = origin.sheet, origin.headers
     numeric = [column for column, header in headers.items() if header.quantity not in _TEXT_KEYS]
     numerals = Numerals(
-        sheet, (_cell(row, column) for row in rows for column in numeric), decimal, document.notes
+        sheet, (row.at(column) for row in rows for column in numeric), decimal, document.notes
     )
     parts = [Part((), origin, row.number) for row in rows]
     for column, header in headers.items():
         key, quantity, unit, blanks = header.key, header.quantity, header.cell_unit, 0
         for row, part in zip(rows, parts, strict=True):
-            if not (cell := _cell(row, column)):
+            if not (cell := row.at(column)):
                 continue
             sheet.require_readable(cell, row.number, column)
             if quantity in _TEXT_KEYS:
@@ -74,10 +72,6 @@ def _parts(document: Document, origin: _Columns, rows: list[Row], decimal: str |
     return [unflatten(part) for part in parts]
 
 
-def _cell(row: Row, column: int) -> str:
-    return row.cells[column] if column < len(row.cells) else ""
-
-
 def _headers(sheet: Sheet, top: Row, section: str) -> dict[int, Header]:
     known = {column: header for column, cell in enumerate(top.cells) if (header := recognise(section, cell))}
     best, rivals = chosen(known.values())
@@ -89,8 +83,8 @@ def _headers(sheet: Sheet, top: Row, section: str) -> dict[int, Header]:
 
 def _take_units(headers: dict[int, Header], row: Row) -> bool:
     """Take a row of units under the header into it."""
-    units = {column: _cell(row, column).strip("()[] ") for column in headers}
-    names = [_cell(row, column) for column, header in headers.items() if header.key in ID_KEYS]
+    units = {column: row.at(column).strip("()[] ") for column in headers}
+    names = [row.at(column) for column, header in headers.items() if header.key in ID_KEYS]
     if set(names) != {""} and names != ["-", "-"]:
         return False
     if any(unit[:1].isdigit() and not unit.startswith("1/") for unit in units.values()):
@@ -109,7 +103,7 @@ def _data_rows(
         if is_comment(row) or row.cells == top.cells:
             return False
         return not is_total(row.filled[0]) or (
-            all(_cell(row, end) for end in ends) if ends else row is not rows[-1]
+            all(row.at(end) for end in ends) if ends else row is not rows[-1]
         )
 
     kept: list[Row] = []
@@ -120,33 +114,18 @@ def _data_rows(
     return kept
 
 
-def _check_units(
-    document: Document, sheet: Sheet, top: Row, rows: list[Row], headers: dict[int, Header]
-) -> None:
+def _check_units(document: Document, sheet: Sheet, top: Row, headers: dict[int, Header]) -> None:
     rate_units = {
         h.unit.casefold() for h in headers.values() if h.quantity in ("failure_rate", "repair_rate")
     }
     if len(rate_units) > 1:
         problem = "the failure rate and the repair rate are in different units"
         raise sheet.error(top.number, None, problem, "Give both in one unit")
-    for column, header in headers.items():
+    for header in headers.values():
         if header.quantity in RATE_KEYS and header.unit and not header.cell_unit:
             document.notes.append(
                 f"The unit of {shown(header.text)} is no bit rate: its numbers are not scaled."
             )
-        if header.quantity == "availability" and header.cell_unit:
-            require_percentages(sheet, top.number, column, [_cell(row, column) for row in rows])
-
-
-def require_percentages(sheet: Sheet, row: int, column: int | None, cells: list[str]) -> None:
-    """Availabilities under a heading of % that are all at most 1 were most likely meant as fractions."""
-    try:
-        amounts = [values.number(cell.replace(",", ".")) for cell in cells if cell and "%" not in cell]
-    except values.BadValue:
-        return
-    if 0 < max(amounts, default=0) <= 1:
-        problem = "the heading says %, but no availability under it is above 1"
-        raise sheet.error(row, column, problem, "Write 99.9 for 99.9%, or take the % out of the heading")
 
 
 def _account_for_other_columns(
@@ -171,24 +150,27 @@ def _is_split(row: Row, top: Row, width: int, shares: list[int]) -> bool:
     return len(row.cells) > len(top.cells) and (halves or any(row.cells[width:]))
 
 
-def _bare_pairs(document: Document, block: Block, section: str) -> list[Part]:
-    """Links with no header: two names to a row, where the first row's are used again."""
-    rows = [row for row in block.rows if not is_comment(row)]
-    if section not in ("links", "candidates") or not _are_bare_pairs(rows):
+def _bare_list(document: Document, block: Block, section: str, decimal: str | None) -> list[Part]:
+    """A list with no header: two names to a row, and after them a demand's rate."""
+    rows = [Row(row.number, row.filled) for row in block.rows if not is_comment(row)]
+    if section == "demands" and rows and all(len(row.cells) == 3 and is_amount(row.cells[2]) for row in rows):
+        keys, reading = ["from", "to", "rate"], "a demand's two ends and its rate"
+    elif section in ("links", "candidates", "demands") and _are_bare_pairs(rows):
+        keys, reading = ["from", "to"], f"the two ends of a {section[:-1]}"
+    else:
         raise _no_header(block, section)
     block.note_skipped(document, [row for row in block.rows if is_comment(row)], "of comments")
-    document.notes.append(f"{block.sheet.title} has no header: each row is read as the two ends of a link.")
-    origin = _Columns(
-        block.sheet, {column: Header("", key, "", 0) for column, key in enumerate(("from", "to"))}
-    )
-    return _parts(document, origin, [Row(row.number, row.filled) for row in rows], None)
+    document.notes.append(f"{block.sheet.title} has no header: each row is read as {reading}.")
+    origin = _Columns(block.sheet, {column: Header(key, key, "", 0) for column, key in enumerate(keys)})
+    return _parts(document, origin, rows, decimal)
 
 
 def _are_bare_pairs(rows: list[Row]) -> bool:
-    if not rows or any(len(row.filled) != 2 for row in rows):
+    """Whether each row has two names, and the first row's are used again, as a header's would not be."""
+    if not rows or any(len(row.cells) != 2 for row in rows):
         return False
-    uses = Counter(cell for row in rows for cell in row.filled)
-    return len(rows) == 1 or any(uses[cell] > 1 for cell in rows[0].filled)
+    uses = Counter(cell for row in rows for cell in row.cells)
+    return len(rows) == 1 or any(uses[cell] > 1 for cell in rows[0].cells)
 
 
 def _no_header(block: Block, section: str) -> InputError:

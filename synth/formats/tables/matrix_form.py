@@ -7,8 +7,10 @@ from ...figures import counted
 from .. import values
 from ..conventions import joined, opposite_pairs
 from ..document import Document, Part, shown
+from ..headers import ID_KEYS
 from .blocks import LINK_MATRICES
-from .matrix import Entry, Matrix
+from .cells import Entry
+from .matrix import Matrix
 
 Pair = tuple[str, str]
 _NODE_KEYS = ("capacity", "availability", "weight")
@@ -22,7 +24,8 @@ class _Cells:
 
     def place(self, at: dict[str | int | None, Entry], key: str | int | None) -> str:
         entry = at.get(key) or next(iter(at.values()))
-        return entry.sheet.place(entry.row, entry.column)
+        place = entry.sheet.place(entry.row, entry.column)
+        return f"{place} ({entry.remark})" if entry.remark and key in ID_KEYS else place
 
 
 def read_structure(document: Document, matrices: dict[str, Matrix]) -> tuple[list[Part], list[Part]]:

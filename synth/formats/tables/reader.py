@@ -9,7 +9,7 @@ from ..headers import recognise
 from .blocks import LINK_MATRICES, LISTS, Block, blocks_of
 from .cells import Sheet
 from .lists import read_list
-from .matrix import looks_like_matrix, read_matrix
+from .matrix import Matrix, looks_like_bare_list, looks_like_matrix, read_matrix
 from .matrix_form import read_demands, read_structure
 from .settings_sheet import read_settings
 
@@ -21,27 +21,30 @@ def read_sheets(document: Document, sheets: list[Sheet], wanted: str | None, dec
     if not blocks:
         raise InputError("the file holds no table", "Give it a header row and its data", file=document.file)
     tables = _by_kind(document, blocks, wanted)
-    matrices = {
-        kind: read_matrix(document, tables[kind], kind, decimal) for kind in LINK_MATRICES if kind in tables
-    }
+    matrices = [kind for kind in LINK_MATRICES if kind in tables]
     if matrices and "links" in tables:
-        problem = f"there is both a list of links and a {next(iter(matrices))} matrix"
+        problem = f"there is both a list of links and a {matrices[0]} matrix"
         raise InputError(problem, "Keep one of the two forms", file=document.file)
     for section in LISTS:
         if section in tables:
             _read_section(document, section, tables, decimal)
     if matrices:
-        nodes, document.data["links"] = read_structure(document, matrices)
+        nodes, document.data["links"] = read_structure(
+            document, {kind: _matrix(document, tables, kind, decimal) for kind in matrices}
+        )
         document.data["nodes"] = merged_nodes(document, nodes, document.data.get("nodes", []))
+
+
+def _matrix(document: Document, tables: dict[str, Block], kind: str, decimal: str | None) -> Matrix:
+    nodes = document.data["nodes"] if "nodes" in tables else ()
+    return read_matrix(document, tables[kind], kind, decimal, [node["id"] for node in nodes if "id" in node])
 
 
 def _read_section(document: Document, section: str, tables: dict[str, Block], decimal: str | None) -> None:
     block = tables[section]
-    if section == "demands" and not block.is_list(section):
-        priority = (
-            read_matrix(document, tables["priority"], "priority", decimal) if "priority" in tables else None
-        )
-        parts = read_demands(document, read_matrix(document, block, section, decimal), priority)
+    if section == "demands" and _is_demand_matrix(block):
+        priority = _matrix(document, tables, "priority", decimal) if "priority" in tables else None
+        parts = read_demands(document, _matrix(document, tables, section, decimal), priority)
     else:
         parts = read_list(document, block, section, decimal)
     if section == "settings":
@@ -54,6 +57,10 @@ def _read_section(document: Document, section: str, tables: dict[str, Block], de
     if section in ("links", "candidates"):
         parts, _ = paired_if_mirrored(document, parts)
     document.data[section] = parts
+
+
+def _is_demand_matrix(block: Block) -> bool:
+    return not block.is_list("demands") and not looks_like_bare_list(block)
 
 
 def _add_settings(document: Document, rows: list[Part]) -> None:
@@ -81,9 +88,7 @@ def _by_kind(document: Document, blocks: list[Block], wanted: str | None) -> dic
         tables = _beside(tables, untitled or blocks, wanted)
     else:
         _infer(tables, untitled, document.file)
-    if "priority" in tables and (
-        "demands" not in tables or tables["demands"].header_at("demands") is not None
-    ):
+    if "priority" in tables and not ("demands" in tables and _is_demand_matrix(tables["demands"])):
         del tables["priority"]
     for block in blocks if wanted is None else untitled:
         if not any(block is each for each in tables.values()):

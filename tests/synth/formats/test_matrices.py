@@ -93,3 +93,64 @@ def test_demands_may_be_a_matrix_with_totals(read, saved, corner):
 )
 def test_bad_matrices_are_refused_at_their_cell(refused, text, message):
     assert message in refused("a.csv", text)
+
+
+def demands_of(network):
+    return [(network.nodes[d.source].id, network.nodes[d.target].id, d.rate) for d in network.demands]
+
+
+@pytest.mark.parametrize(
+    ("text", "note"),
+    [
+        ("A,B,C,node\n0,1,2,A\n3,0,0,B\n0,0,0,C\n", ""),
+        ("A,site,B,C\n0,A,1,2\n3,B,0,0\n0,C,0,0\n", ""),
+        ("A,0,1,2\nB,3,0,0\nC,0,0,0\n", ""),
+        (",A,B,C,Notes\nA,0,1,2,busy\nB,3,0,0,\nC,0,0,0,new\n", "the columns 'Notes'"),
+        (",A,B,C\nA,0,1,2,busy\nB,3,0,0\nC,0,0,0\n", "the columns 'E, with no header'"),
+        ("No.,Region,Node,A,B,C\n1,N,A,0,1,2\n2,N,B,3,0,0\n3,S,C,0,0,0\n", "the columns 'No.', 'Region'"),
+        ("A,B,1\nA,C,2\nB,A,3\n", "two ends and its rate"),
+    ],
+    ids=[
+        "labels last",
+        "labels inside",
+        "labels left only",
+        "notes",
+        "a remark",
+        "columns before",
+        "a bare list",
+    ],
+)
+def test_other_layouts_of_demands(read, saved, text, note):
+    network = read("a.csv", "from,to\nA,B\nB,C\n", demands=saved("d.csv", text))
+    assert demands_of(network) == [("A", "B", 1), ("A", "C", 2), ("B", "A", 3)]
+    assert note in " ".join(network.assumptions)
+
+
+@pytest.mark.parametrize("rows", [2, 3, 4, 5])
+def test_a_bare_list_of_numbered_demands_is_never_taken_for_a_matrix(refused, saved, rows):
+    demands = saved("d.csv", "\n".join(["1,3,5", "2,3,2", "3,4,1", "4,5,2", "5,1,4"][:rows]))
+    message = refused("a.csv", "from,to\n1,2\n2,3\n3,4\n4,5\n", demands=demands)
+    assert "d.csv: line 1: these numbers could be a list with no header, or a matrix" in message
+
+
+def test_a_header_of_numbers_from_0_names_the_nodes(read):
+    assert read("a.csv", "0,1,2\n0,1,0\n1,0,1\n0,1,0\n") == read("b.csv", "from,to\n0,1\n1,2\n")
+
+
+def test_numbering_the_nodes_of_a_matrix_is_said(read, refused, saved):
+    demands = saved("d.csv", "0,1,0\n2,0,0\n0,0,0\n")
+    assert "numbered from 1" in " ".join(read("a.csv", PATH, demands=demands).assumptions)
+    assert "numbered from 1): there is no node '1'" in refused(
+        "b.csv", "from,to\nA,B\nB,C\n", demands=demands
+    )
+
+
+def test_matrices_with_no_ids_follow_the_table_of_nodes(read):
+    book = workbook(
+        nodes=[["id"], ["C"], ["A"], ["B"]],
+        adjacency=[[0, 1, 0], [1, 0, 1], [0, 1, 0]],
+        traffic=[[0, 0, 7], [0, 0, 0], [0, 0, 0]],
+    )
+    network = read("a.xlsx", book)
+    assert demands_of(network) == [("C", "B", 7)]
+    assert "the order of the table of nodes" in " ".join(network.assumptions)

@@ -248,3 +248,21 @@ def test_the_examples_are_one_network_in_three_forms(read):
     assert as_tables == read("a.xlsx", (EXAMPLES / "norway.xlsx").read_bytes())
     assert as_tables == read("a.json", (EXAMPLES / "norway.json").read_bytes())
     assert synth.load(EXAMPLES / "tables").links == as_tables.links
+
+
+@pytest.mark.parametrize("fraction", ["0,999", "1"])
+@pytest.mark.parametrize("neighbour", ["99,9", "n/a"])
+def test_one_fraction_among_percentages_is_refused_at_its_cell(refused, fraction, neighbour):
+    message = refused("a.csv", f"from;to;Availability (%)\nA;B;{neighbour}\nB;C;{fraction}\n")
+    assert "line 3, column C: the heading says %" in message
+
+
+def test_a_bit_rate_alone_heads_capacities_and_rates(read, saved):
+    network = read(
+        "a.csv", "Router A,Router Z,Gbps\nX,Y,10\n", demands=saved("d.csv", "from,to,Mbit/s\nX,Y,5\n")
+    )
+    assert (network.links[0].capacity, network.demands[0].rate) == (10_000, 5)
+
+
+def test_spaces_separate_the_names_of_an_edge_list(read):
+    assert read("a.edgelist", "A B\nB C\n") == read("b.csv", "from,to\nA,B\nB,C\n")
