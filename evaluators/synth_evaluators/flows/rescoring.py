@@ -74,6 +74,14 @@ class Rescorer:
         if added and removed and router.pins.sets:  # an added link must not revive a dropped pin
             design = Design(tuple(range(len(added))), tuple(removed))
             return Rescorer(build(self.network, added, design), self.score, self.settings).loss(())
+        if (
+            not router.rules.capacitated
+            and self.score != "w_str"
+            and any(each.has_capacity for each in added)
+        ):
+            # The network has no capacities of its own, so its flows were being taken in any order.
+            router.rules = router.rules._replace(capacitated=True)
+            self._plans.clear()
         if added and not self._measured:
             self._measure()
         changed = self._change_links(added, removed)

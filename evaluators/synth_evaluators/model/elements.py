@@ -80,6 +80,10 @@ class Link:
         return self.reverse.capacity
 
     @property
+    def has_capacity(self) -> bool:
+        return min(self.capacity, self.reverse_capacity) < UNLIMITED
+
+    @property
     def span_availability(self) -> float:
         """The probability that every direction the link has is up."""
         if self.one_way or (self.reverse is None and not self.independent_directions):

@@ -72,7 +72,7 @@ class Network:
     @cached_property
     def has_capacities(self) -> bool:
         return any(node.capacity < UNLIMITED for node in self.nodes) or any(
-            min(link.capacity, link.reverse_capacity) < UNLIMITED for link in self.links
+            link.has_capacity for link in self.links
         )
 
     def weights(self, link: Link) -> tuple[float, float]:

@@ -2,6 +2,7 @@
 
 import math
 import random
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,7 +10,7 @@ from hypothesis import given
 
 from synth_evaluators import stack
 from synth_evaluators.flows import Rescorer
-from synth_evaluators.model import Design, Settings, build
+from synth_evaluators.model import UNLIMITED, Design, Settings, build
 from tests.evaluators.flows.awkward import awkward_network
 from tests.networks import seeds
 
@@ -81,3 +82,21 @@ def test_a_design_far_past_the_cutoff_is_abandoned():
     network = network_for(1, "q")
     rescorer = Rescorer(network, "q")
     assert rescorer.loss((), cutoff=rescorer.loss(()) / 2) == math.inf
+
+
+@pytest.mark.parametrize("score", SCORES)
+@given(seeds)
+def test_a_new_links_capacity_counts_where_the_network_has_none(score, seed):
+    network, rng = network_for(seed, score), random.Random(seed)
+    network = replace(
+        network,
+        nodes=tuple(replace(node, capacity=UNLIMITED) for node in network.nodes),
+        links=tuple(replace(link, capacity=UNLIMITED, reverse=None) for link in network.links),
+        candidates=tuple(
+            replace(link, capacity=rng.choice((1, 3, UNLIMITED))) for link in network.candidates
+        ),
+    )
+    rescorer = Rescorer(network, score)
+    for design in some_designs(network, rng, 4):
+        loss = rescorer.loss([network.candidates[index] for index in design.added], design.removed)
+        assert loss == pytest.approx(full_loss(network, score, design), rel=1e-9, abs=1e-15)
