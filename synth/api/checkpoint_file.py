@@ -3,7 +3,7 @@
 import os
 import pathlib
 
-from synth_evaluators.atomic import require_writable, write_atomically
+from synth_evaluators.atomic import remove_drafts, require_writable, write_atomically
 from synth_evaluators.model import InputError
 
 from ..results import Path
@@ -12,6 +12,7 @@ from ..results import Path
 class CheckpointFile:
     def __init__(self, path: Path) -> None:
         require_writable(path)
+        remove_drafts(path)
         self.name = os.fspath(path)
 
     def read(self) -> bytes | None:

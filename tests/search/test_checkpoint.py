@@ -91,3 +91,11 @@ def test_the_time_limit_and_the_memory_limit_may_change_on_resuming(saved):
 
 def _evaluated(file):
     return json.loads(file.read_text())["search"]["evaluated"]
+
+
+def test_the_draft_of_a_killed_save_is_removed_and_no_other_file(tmp_path):
+    draft, other = tmp_path / ".a[1].json.0123abcd.tmp", tmp_path / ".a[1].json.mine.tmp"
+    draft.write_text("{")
+    other.write_text("notes")
+    search("greedy for q", checkpoint=tmp_path / "a[1].json")
+    assert {file.name for file in tmp_path.iterdir()} == {"a[1].json", other.name}

@@ -1,6 +1,7 @@
 """Searches on a real Dask scheduler and real workers, each a process on the loopback address."""
 
 import json
+import operator
 import os
 import shutil
 import socket
@@ -10,13 +11,16 @@ import time
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
+import psutil
 import pytest
 from distributed import Client
 
 import synth_search
 from synth_search.executors import choice, cluster
+from synth_search.objective import Objective
+from synth_search.problem import Problem
 from tests.command_line import refusal
-from tests.networks import EXAMPLES
+from tests.networks import EXAMPLES, ring
 from tests.search.searches import SEARCHES, answer_of, search
 
 RING = ("optimize", EXAMPLES / "ring.yaml", "--add", 1)
@@ -80,6 +84,20 @@ def test_a_cluster_returns_the_designs_of_one_worker_even_when_a_worker_is_kille
             answer_of(search("greedy for q", scheduler=client.scheduler.address)) == expected["greedy for q"]
         )
         assert started[0].wait(timeout=10) != 0
+
+
+def test_a_search_goes_on_here_when_the_scheduler_is_killed(client, monkeypatch):
+    scheduler = psutil.Process(client.run_on_scheduler(os.getpid))
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 2)
+    objective, answers = Objective(Problem(ring(4), "connectivity")), []
+    with workers(client, 1), choice.executor_for(objective, None, client.scheduler.address) as executor:
+        for answer in executor.map(operator.is_, range(200)):
+            answers.append(answer)
+            if len(answers) == 1:
+                scheduler.kill()
+                while executor._client.status != "closed":
+                    time.sleep(0.05)
+    assert answers == [False] * 200
 
 
 def test_a_cluster_without_workers_or_with_another_version_is_refused(client, tmp_path, monkeypatch):

@@ -11,7 +11,7 @@ from synth_search.executors import cores
 from synth_search.executors.choice import executor_for
 from synth_search.objective import Objective
 from synth_search.problem import Problem
-from tests.networks import random_network, ring
+from tests.networks import EXAMPLES, random_network, ring
 from tests.search.searches import SEARCHES, answer_of, search
 
 
@@ -70,3 +70,42 @@ def test_calls_from_several_threads_do_not_affect_each_other():
     with ThreadPoolExecutor(4) as threads:
         together = list(threads.map(lambda call: call(), calls))
     assert together == [call() for call in calls]
+
+
+def in_own_group(tmp_path, body):
+    """Run a script that has started two workers, and give all that it and its children print."""
+    script = tmp_path / "script.py"
+    script.write_text(
+        "import os, signal, time\nfrom tests.search.test_workers import executor, process_id\n"
+        "signal.signal(signal.SIGINT, lambda *_: None)\n"
+        f"with executor(2) as pool:\n    assert pool.workers == 2\n    {body}\n"
+    )
+    environment = {**os.environ, "PYTHONPATH": str(EXAMPLES.parent)}
+    finished = subprocess.run(
+        [sys.executable, script],
+        capture_output=True,
+        text=True,
+        env=environment,
+        start_new_session=True,
+        timeout=120,
+    )
+    return finished.stdout + finished.stderr
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it has no process groups")
+def test_workers_that_are_still_starting_ignore_ctrl_c(tmp_path):
+    body = "os.killpg(0, signal.SIGINT); print(os.getpid() in set(pool.map(process_id, range(9))))"
+    assert in_own_group(tmp_path, body) == "False\n"
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it has no SIGKILL")
+def test_the_workers_of_a_killed_search_end_in_silence(tmp_path):
+    body = "list(pool.map(process_id, range(9))); os.kill(os.getpid(), signal.SIGKILL)"
+    assert in_own_group(tmp_path, body) == ""
+
+
+def test_far_more_workers_than_cores_are_not_started(monkeypatch):
+    monkeypatch.setattr(cores, "_MOST_WORKERS_PER_CORE", 1)
+    monkeypatch.setattr("loky.cpu_count", lambda: 1)
+    with executor(3) as pool:
+        assert pool.workers == 1

@@ -47,17 +47,21 @@ class BatchingExecutor(ABC):
         queued: deque[tuple[Batch, Any]] = deque()
         sent, size = 0, 1
         while sent < len(items) or queued:
-            if not queued and not self._is_worth_sharing(len(items) - sent):
-                yield from self._here.map(task, [items[sent]])
-                sent += 1
-                continue
             workers = self.workers
-            while sent < len(items) and len(queued) < workers * _QUEUED_PER_WORKER:
+            while (
+                sent < len(items)
+                and len(queued) < workers * _QUEUED_PER_WORKER
+                and self._is_worth_sharing(len(items) - sent + len(queued))
+            ):
                 # Batches shrink toward the end, so that the workers finish together.
                 count = max(1, min(size, (len(items) - sent) // (workers * _QUEUED_PER_WORKER)))
                 batch = Batch(self._search, task, items[sent : sent + count], watch.seconds_left())
                 queued.append((batch, self._submit(batch)))
                 sent += count
+            if not queued:
+                yield from self._here.map(task, [items[sent]])
+                sent += 1
+                continue
             batch, future = queued.popleft()
             try:
                 reply = self._wait_for(future)

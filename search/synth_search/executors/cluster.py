@@ -20,7 +20,7 @@ _RECOUNT_SECONDS = 2
 
 
 class ClusterExecutor(BatchingExecutor):
-    redone_here = (KilledWorker, CancelledError)
+    redone_here = (KilledWorker, CancelledError, OSError)  # the last from a broken connection
 
     def __init__(self, objective: Objective, scheduler: str | Client) -> None:
         super().__init__(objective)
@@ -50,7 +50,7 @@ class ClusterExecutor(BatchingExecutor):
         return max(1, self._thread_count())
 
     def _thread_count(self) -> int:
-        if time.monotonic() - self._counted_at < _RECOUNT_SECONDS:
+        if self._client.status == "running" and time.monotonic() - self._counted_at < _RECOUNT_SECONDS:
             return self._threads
         self._threads, self._counted_at = 0, time.monotonic()
         if self._client.status == "running":

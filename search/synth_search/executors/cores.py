@@ -3,8 +3,13 @@
 import multiprocessing
 import os
 import pickle
+import signal
+import sys
+from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor, Future
+from contextlib import contextmanager
 from dataclasses import replace
+from multiprocessing import resource_tracker
 from typing import Any
 
 from synth_evaluators import stack, watch
@@ -17,6 +22,8 @@ from .batching import BatchingExecutor
 
 SERIAL_SECONDS = 3.0  # starting workers costs a second or two, which a short search never wins back
 _BYTES_PER_WORKER = 300_000_000
+_MOST_WORKERS_PER_CORE = 8
+_NO_LEAK_WARNING = "ignore:resource_tracker:UserWarning"
 
 
 class CoreExecutor(BatchingExecutor):
@@ -62,23 +69,43 @@ class CoreExecutor(BatchingExecutor):
         problem = self._objective.problem
         memory = memory_limit(problem.settings)
         self._count = self._asked or max(1, min(loky.cpu_count(), memory // _BYTES_PER_WORKER))
+        if self._count > (most := _MOST_WORKERS_PER_CORE * loky.cpu_count()):
+            watch.notice(f"Starting {most} workers, not {self._count}: more would only share the same cores.")
+            self._count = most
         if multiprocessing.current_process().daemon:  # it may not have children
             self._count = 1
         if self._count == 1:
             return
         share = replace(problem, settings=replace(problem.settings, memory_limit=memory // self._count))
         try:
-            # loky, unlike multiprocessing, needs no `if __name__ == "__main__"` in the user's script.
-            self._pool = loky.ProcessPoolExecutor(
-                self._count,
-                initializer=worker.start_local,
-                initargs=(self._search, pickle.dumps(share), os.getpid()),
-            )
-            warm_up = worker.Batch(self._search, _load_engine, [None], watch.seconds_left())
-            self._warming = [self._submit(warm_up) for _ in range(self._count)]
+            with _quiet_children():
+                # loky, unlike multiprocessing, needs no `if __name__ == "__main__"` in the user's script.
+                self._pool = loky.ProcessPoolExecutor(
+                    self._count,
+                    initializer=worker.start_local,
+                    initargs=(self._search, pickle.dumps(share), os.getpid()),
+                )
+                warm_up = worker.Batch(self._search, _load_engine, [None], watch.seconds_left())
+                self._warming = [self._submit(warm_up) for _ in range(self._count)]
         except OSError as error:
             watch.notice(f"Worker processes cannot start here ({error}). The search goes on without them.")
             self._count = 1
+
+
+@contextmanager
+def _quiet_children() -> Iterator[None]:
+    """Processes started in here print nothing on an early Ctrl-C, or when they tidy up after a kill."""
+    if sys.platform == "win32":
+        yield
+        return
+    resource_tracker.ensure_running()  # it lifts the block on signals when it starts
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    sys.warnoptions.append(_NO_LEAK_WARNING)
+    try:
+        yield
+    finally:
+        sys.warnoptions.remove(_NO_LEAK_WARNING)
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
 
 
 def _load_engine(objective: Objective, _: None) -> None:
