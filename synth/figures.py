@@ -1,6 +1,7 @@
 """Figures in the words that planners use: nines, and downtime a year."""
 
 import math
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
 from synth_evaluators.model.availability import HOURS_A_YEAR
 
@@ -30,6 +31,14 @@ def availability(loss: float) -> Number:
     if loss > 0.9999:
         return Number(1 - loss, f"{1 - loss:.3e}")
     return Number(1 - loss, f"{1 - loss:.{max(6, 3 - math.floor(math.log10(loss)))}f}")
+
+
+def limits(low: float, high: float) -> str:
+    """Such as "0.99871 to 0.99904": rounded outward, so that what is printed is still proved."""
+    finest = min((gap for gap in (high - low, 1 - high) if gap > 0), default=1.0)
+    digits = min(17, 3 + math.floor(math.log10(max(1.0, high / finest))))
+    down, up = Context(digits, ROUND_FLOOR), Context(digits, ROUND_CEILING)
+    return f"{down.create_decimal(low):g} to {up.create_decimal(high):g}"
 
 
 def nines(loss: float) -> Number:

@@ -1,5 +1,6 @@
 """The one place that turns a network into scores."""
 
+import math
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 from functools import wraps
@@ -105,7 +106,7 @@ class Evaluation:
             self.losses[name] = loss
         if loss.exact:
             return
-        low, high = self.interval[name] = sorted(score_from_loss(name, limit) for limit in loss)
+        low, high = self.interval[name] = _score_limits(name, loss)
         width = f"{(loss.high - loss.low) / loss.value:.2g} of the loss"
         if stands:
             self.inexact[name] = f"The middle of a proved interval, whose width is {width}."
@@ -147,6 +148,13 @@ def loss(network: Network, name: str, settings: Settings = DEFAULT_SETTINGS) -> 
     evaluation = Evaluation(network, settings)
     evaluation.record(name, required=True)
     return evaluation.losses[name]
+
+
+def _score_limits(name: str, loss: Loss) -> list[float]:
+    """1 − loss rounds, by more than a tiny loss's whole interval, so its limits move one float outward."""
+    if name == "unavailability":
+        return list(loss)
+    return [math.nextafter(1 - loss.high, 0), math.nextafter(1 - loss.low, 1)]
 
 
 def _require_whole(truncated: str | None) -> None:

@@ -40,7 +40,7 @@ def present(result: RankResult) -> Presentation:
         ),
         scenes=tuple(scenes),
         notes=_caveats(result, columns),
-        inexact=scores.inexact_lines(design._evaluation for design in designs),
+        inexact=scores.inexact_lines_by_design(columns),
         assumptions=tuple(result.assumptions),
     )
 

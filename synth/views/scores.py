@@ -8,6 +8,7 @@ from synth_evaluators.scores import SCORE_NAMES
 from synth_evaluators.stack import Evaluation
 
 from .. import figures
+from ..assumptions import merged_notes
 from ..presentation import Cell, Number, Table
 
 MEANINGS = {
@@ -107,14 +108,26 @@ def before_and_after(before: Evaluation, after: Evaluation, title: str) -> Table
 
 
 def inexact_lines(evaluations: Iterable[Evaluation]) -> tuple[str, ...]:
-    """Each inexact score once, with the first evaluation's reason and interval."""
-    lines: dict[str, str] = {}
-    for found in evaluations:
-        for name, reason in found.inexact.items():
-            limits = found.interval.get(name)
-            between = f" It lies between {limits[0]:.12g} and {limits[1]:.12g}." if limits else ""
-            lines.setdefault(name, f"{name}: {reason}{between}")
-    return tuple(lines.values())
+    """Each reason once, after the scores that it concerns and before their proved limits."""
+    return tuple(dict.fromkeys(line for found in evaluations for line in _reasons(found)))
+
+
+def inexact_lines_by_design(columns: Sequence[tuple[str, Evaluation]]) -> tuple[str, ...]:
+    """Likewise, naming the designs that a line concerns unless that is all of them."""
+    return tuple(merged_notes([(heading, _reasons(found)) for heading, found in columns]))
+
+
+def _reasons(found: Evaluation) -> list[str]:
+    names_by_reason: dict[str, list[str]] = {}
+    for name, reason in found.inexact.items():
+        names_by_reason.setdefault(reason, []).append(name)
+    lines = []
+    for reason, names in names_by_reason.items():
+        proved = [
+            f"{name} {figures.limits(*found.interval[name])}" for name in names if name in found.interval
+        ]
+        lines.append(f"{', '.join(names)}: {reason}" + (f" Proved: {'; '.join(proved)}." if proved else ""))
+    return lines
 
 
 def _shown(evaluations: Sequence[Evaluation]) -> list[str]:
@@ -124,7 +137,7 @@ def _shown(evaluations: Sequence[Evaluation]) -> list[str]:
 
 def _missing(found: Evaluation, name: str) -> str | None:
     if limits := found.interval.get(name):
-        return " to ".join(figures.availability(1 - limit).text for limit in limits)
+        return figures.limits(*limits)
     return "past a limit" if name in found.inexact else None
 
 

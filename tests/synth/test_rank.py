@@ -3,9 +3,10 @@ from dataclasses import replace
 import pytest
 
 import synth
+from synth import figures
 from synth_evaluators.model import Demand, Placement, Routing
 from tests.command_line import answer, refusal, text
-from tests.networks import EXAMPLES, example, link, ring
+from tests.networks import EXAMPLES, example, grid, link, ring
 
 MODULAR = (EXAMPLES / "modular-1.yaml", EXAMPLES / "modular-2.yaml")
 
@@ -61,3 +62,14 @@ def test_a_baseline_shows_altered_links_and_moved_stations():
     new = replace(old, links=links).with_placement(Placement(2, (0,)))
     (row,) = synth.rank([new], baseline=old)._present().tables[0].rows
     assert row[-1] == "0–1 altered, stations at 2 (central) and 0"
+
+
+def test_each_interval_names_its_design():
+    designs = [replace(grid(9, up), name=str(up)) for up in (0.99, 0.999)]
+    result = synth.rank(designs, tolerance=0.5, memory_limit=100_000)
+    lines = result._present().inexact
+    assert [line.split(": ")[:2] for line in lines] == [
+        [heading, "connectivity, unavailability"] for heading in ("#1", "#2")
+    ]
+    for line, design in zip(lines, result.designs, strict=True):
+        assert figures.limits(*design.interval["unavailability"]) in line
