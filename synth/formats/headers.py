@@ -17,6 +17,7 @@ _ENDS = {
     "to": "target dst dest destination end bend zend b v z "
     + " ".join(f"{place}b {place}2 {place}z" for place in _PLACES),
 }
+_NODE_LIKE = re.compile(f"({'|'.join(_PLACES)})?[a-z12]")
 _AVAILABILITY = {
     "availability": "avail reliability uptime",
     "mtbf_hours": "mtbf",
@@ -103,6 +104,11 @@ class Header(NamedTuple):
     @property
     def quantity(self) -> str:
         return self.key.removeprefix("reverse_")
+
+    @property
+    def may_be_a_node(self) -> bool:
+        """Whether it names an end as people also name nodes: `A`, `Node 1`, `Site B`."""
+        return self.key in _ENDS and _NODE_LIKE.fullmatch(compact(self.text)) is not None
 
     @property
     def cell_unit(self) -> str:

@@ -1,11 +1,13 @@
 """The tables within a sheet: what each one's title says that it holds, and where its header is."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property
 
 from ...figures import counted
 from ..document import Document
-from ..headers import REQUIRED, compact, recognise, split_unit
+from ..headers import REQUIRED, Header, compact, recognise, split_unit
 from .cells import Row, Sheet
 
 LISTS = ("links", "nodes", "demands", "candidates", "risks", "routes", "settings")
@@ -40,16 +42,38 @@ class Block:
 
     def header_at(self, section: str) -> int | None:
         """The position of the row that names the most fields of a section, the required ones among them."""
-        counts = [_known_fields(row, section) for row in self.rows[:_HEADER_SEARCH_ROWS]]
-        return counts.index(max(counts)) if any(counts) else None
+        claims = [self._claim_to_head(row, section) for row in self.rows[:_HEADER_SEARCH_ROWS]]
+        return claims.index(max(claims)) if any(count for _, count in claims) else None
 
     def is_list(self, section: str) -> bool:
         """Whether some row heads a list, even one that lacks a column."""
-        words = (
-            [cell for cell in row.filled[:200] if len(cell) > 1] for row in self.rows[:_HEADER_SEARCH_ROWS]
+        partly = any(
+            sum(len(header.text) > 1 for header in _headers(row, section)) > 1
+            and not self._names_nodes(row, section)
+            for row in self.rows[:_HEADER_SEARCH_ROWS]
         )
-        partly = any(sum(recognise(section, cell) is not None for cell in row) > 1 for row in words)
         return partly or self.header_at(section) is not None
+
+    def _claim_to_head(self, row: Row, section: str) -> tuple[bool, int]:
+        """Whether the row cannot be data, and how many fields it names."""
+        count = _known_fields(row, section)
+        if not count or self._names_nodes(row, section):
+            return False, 0
+        return not any(header.may_be_a_node for header in _headers(row, section)), count
+
+    def _names_nodes(self, row: Row, section: str) -> bool:
+        """Whether the row's `Node 1` and `Node 2` are two nodes, as the other rows show, and no headings."""
+        headers = _headers(row, section)
+        doubtful = [header.text for header in headers if header.may_be_a_node]
+        if len(doubtful) == len(headers):
+            return any(self._rows_with[text] > 1 for text in doubtful)
+        heads = row.filled[1:]
+        return bool(doubtful) and len(heads) > 1 and {each.filled[0] for each in self.rows}.issuperset(heads)
+
+    @cached_property
+    def _rows_with(self) -> Counter[str]:
+        """In how many different rows each text stands."""
+        return Counter(text for cells in {tuple(row.filled) for row in self.rows} for text in set(cells))
 
     def note_skipped(self, document: Document, rows: list[Row], why: str) -> None:
         if rows:
@@ -64,19 +88,22 @@ def titled(text: str) -> tuple[str | None, str]:
 
 
 def blocks_of(sheet: Sheet, *, named: bool) -> list[Block]:
-    """A title after an empty row starts a new table. With `named`, the sheet's name is a title too."""
+    """After an empty row, a title or a new header starts a table. With `named`, so does the sheet's name."""
     kind, unit = titled(sheet.name)
     blocks = [Block(sheet, [], kind if named or kind in LINK_MATRICES else None, unit)]
     previous = -1
     for row in sheet.rows:
         alone = len(row.filled) == 1
-        starts = row.number > previous + 1 or _may_end(blocks, row)
+        after_gap = row.number > previous + 1
+        starts = after_gap or _may_end(blocks, row)
         previous = row.number
         kind, unit = titled(row.filled[0]) if starts else (None, "")
         if alone and kind and not _known_fields(row, "nodes"):
             blocks.append(Block(sheet, [], kind, unit))
         elif not alone and kind in MATRICES and blocks[-1].kind != kind and not _known_fields(row, "links"):
             blocks.append(Block(sheet, [row], kind, unit))  # the title is in the matrix's corner
+        elif after_gap and _heads_another_list(blocks[-1], row):
+            blocks.append(Block(sheet, [row]))
         else:
             blocks[-1].rows.append(row)
     if len(blocks) > 1 and _only_titles(blocks[0]):
@@ -97,8 +124,25 @@ def _only_titles(block: Block) -> bool:
     return len(rows) < 5 and all(len(row.filled) == 1 and not _known_fields(row, "nodes") for row in rows)
 
 
+def _heads_another_list(block: Block, row: Row) -> bool:
+    def is_header(each: Row) -> bool:
+        return any(
+            _known_fields(each, section) > 1 and not any(h.may_be_a_node for h in _headers(each, section))
+            for section in ("links", "demands", "nodes")
+        )
+
+    if not is_header(row):
+        return False
+    own = next(filter(is_header, block.rows[:_HEADER_SEARCH_ROWS]), None)
+    return own is not None and own is not block.rows[-1] and own.filled != row.filled
+
+
+def _headers(row: Row, section: str) -> list[Header]:
+    return [header for cell in row.filled[:200] if (header := recognise(section, cell))]
+
+
 def _known_fields(row: Row, section: str) -> int:
-    headers = [header for cell in row.filled[:200] if (header := recognise(section, cell))]
+    headers = _headers(row, section)
     keys = {header.key for header in headers}
     lettered = any(len(header.text) == 1 for header in headers if header.key in ("from", "to"))
     # A and B name the ends only beside other known columns: they may be two nodes, after a matrix's corner.

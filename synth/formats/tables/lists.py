@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from itertools import dropwhile
 
 from synth_evaluators.model import InputError
 
@@ -152,14 +153,18 @@ def _is_split(row: Row, top: Row, width: int, shares: list[int]) -> bool:
 
 def _bare_list(document: Document, block: Block, section: str, decimal: str | None) -> list[Part]:
     """A list with no header: two names to a row, and after them a demand's rate."""
-    rows = [Row(row.number, row.filled) for row in block.rows if not is_comment(row)]
+    body = dropwhile(lambda row: len(row.filled) == 1, block.rows)
+    rows = [Row(row.number, row.filled) for row in body if not is_comment(row)]
     if section == "demands" and rows and all(len(row.cells) == 3 and is_amount(row.cells[2]) for row in rows):
         keys, reading = ["from", "to", "rate"], "a demand's two ends and its rate"
     elif section in ("links", "candidates", "demands") and _are_bare_pairs(rows):
         keys, reading = ["from", "to"], f"the two ends of a {section[:-1]}"
     else:
         raise _no_header(block, section)
-    block.note_skipped(document, [row for row in block.rows if is_comment(row)], "of comments")
+    kept = {row.number for row in rows}
+    block.note_skipped(
+        document, [row for row in block.rows if row.number not in kept], "of titles or comments"
+    )
     document.notes.append(f"{block.sheet.title} has no header: each row is read as {reading}.")
     origin = _Columns(block.sheet, {column: Header(key, key, "", 0) for column, key in enumerate(keys)})
     return _parts(document, origin, rows, decimal)

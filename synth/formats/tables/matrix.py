@@ -60,10 +60,12 @@ def looks_like_matrix(block: Block) -> bool:
     return width > 2 and abs(len(rows) - width) <= 1 and all(map(is_amount, inner))
 
 
-def looks_like_bare_list(block: Block) -> bool:
-    """Whether every row, even the first, has a second name and then only numbers."""
+def looks_like_list(block: Block) -> bool:
+    """Whether every row, but perhaps a header, has two names and then only numbers."""
     rows = [row.filled for row in block.rows if len(row.filled) > 1 and not is_comment(row)]
-    return all(not is_amount(cells[1]) and all(map(is_amount, cells[2:])) for cells in rows) and bool(rows)
+    return all(
+        not any(map(is_amount, cells[:2])) and all(map(is_amount, cells[2:])) for cells in rows[1:] or rows
+    )
 
 
 def _body(document: Document, block: Block) -> list[Row]:

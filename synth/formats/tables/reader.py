@@ -9,7 +9,7 @@ from ..headers import recognise
 from .blocks import LINK_MATRICES, LISTS, Block, blocks_of
 from .cells import Sheet
 from .lists import read_list
-from .matrix import Matrix, looks_like_bare_list, looks_like_matrix, read_matrix
+from .matrix import Matrix, looks_like_list, looks_like_matrix, read_matrix
 from .matrix_form import read_demands, read_structure
 from .settings_sheet import read_settings
 
@@ -60,7 +60,7 @@ def _read_section(document: Document, section: str, tables: dict[str, Block], de
 
 
 def _is_demand_matrix(block: Block) -> bool:
-    return not block.is_list("demands") and not looks_like_bare_list(block)
+    return not block.is_list("demands") and not looks_like_list(block)
 
 
 def _add_settings(document: Document, rows: list[Part]) -> None:

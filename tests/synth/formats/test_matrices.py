@@ -154,3 +154,11 @@ def test_matrices_with_no_ids_follow_the_table_of_nodes(read):
     network = read("a.xlsx", book)
     assert demands_of(network) == [("C", "B", 7)]
     assert "the order of the table of nodes" in " ".join(network.assumptions)
+
+
+@pytest.mark.parametrize("corner", ["", "From"])
+def test_a_matrix_of_nodes_named_like_headings_is_no_list(read, saved, corner):
+    matrix = f"{corner},Site A,Site B,Site C\nSite A,0,1,0\nSite B,1,0,1\nSite C,0,1,0\n"
+    network = read("a.csv", matrix, demands=saved("d.csv", matrix))
+    assert ([node.id for node in network.nodes], len(network.links)) == (["Site A", "Site B", "Site C"], 2)
+    assert len(network.demands) == 4

@@ -266,3 +266,40 @@ def test_a_bit_rate_alone_heads_capacities_and_rates(read, saved):
 
 def test_spaces_separate_the_names_of_an_edge_list(read):
     assert read("a.edgelist", "A B\nB C\n") == read("b.csv", "from,to\nA,B\nB,C\n")
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "Node 1,Node 2\nNode 2,Node 3\nNode 3,Node 1\n",
+        "RouterB,RouterC\nRouterA,RouterB\nRouterC,RouterA\n",
+        "site1,site2\nsite2,site3\n",
+    ],
+)
+@pytest.mark.parametrize("above", ["", "My network\n", "from,to\n"])
+def test_nodes_named_like_headings_lose_no_link(read, rows, above):
+    assert len(read("a.csv", above + rows).links) == rows.count("\n")
+
+
+def test_headings_named_like_the_nodes_are_headings_beside_other_known_columns(read):
+    network = read("a.csv", "Node1,Node2,Capacity\nNode1,Node3,5\nNode3,Node2,6\n")
+    assert [link.capacity for link in network.links] == [5, 6]
+
+
+def test_a_row_of_data_never_outranks_the_header(read):
+    assert len(read("a.csv", "from,to,remark\nA,B,cost\nB,C,5\n").links) == 2
+
+
+def test_a_new_header_after_an_empty_row_starts_another_table(read):
+    network = read(
+        "a.csv", "from,to\nA,B\n\nfrom,to\nB,C\n\nnode,weight\nA,1\nB,2\nC,3\n\nfrom,to,rate\nA,C,5\n"
+    )
+    assert ([node.weight for node in network.nodes], len(network.links)) == ([1, 2, 3], 2)
+    assert network.demands[0].rate == 5
+
+
+def test_a_list_of_demands_under_unknown_headings_is_told_what_to_name_them(refused, saved):
+    demands = saved("d.csv", "Von,Nach,Menge\nA,B,5\n")
+    assert "no header names 'from' and 'to' for the demands" in refused(
+        "a.csv", "from,to\nA,B\n", demands=demands
+    )
