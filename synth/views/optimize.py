@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from synth_evaluators.model import Design, Loss
+from synth_search.names import added_names, removed_names
 from synth_search.problem import Problem
 from synth_search.solve import Outcome, Proposal
 
@@ -83,16 +84,18 @@ def _work_table(problem: Problem, proposal: Proposal) -> Table:
     works = [("remove", network.links[index]) for index in design.removed]
     works += [("add", problem.candidates[index]) for index in design.added]
     works += [("upgrade", built.links[index]) for index in upgraded_links(design)]
+    names = removed_names(problem, design.removed) + added_names(problem, design.added)
+    names += [network.link_name(link) for verb, link in works if verb == "upgrade"]
     rows = tuple(
         (
             verb,
-            network.link_name(link),
+            name,
             None if link.length_km is None else figures.amount(link.length_km),
             figures.availability(1 - link.span_availability),
             figures.amount(link.capacity),
             figures.amount(link.cost) if verb == "add" else None,
         )
-        for verb, link in works
+        for (verb, link), name in zip(works, names, strict=True)
     )
     columns = ("Work", "Link", "Length (km)", "Availability", "Capacity", "Cost")
     shown = None if design.upgrades or len(rows) > _CHANGES_NAMED else 0
@@ -106,11 +109,11 @@ def _score_cells(name: str, cost: float, loss: Loss, before: Loss) -> tuple[Cell
 
 def _changes(problem: Problem, design: Design, before: Design, above: Sequence[Design] = ()) -> str:
     network = problem.network
-    removed = [network.links[index] for index in design.removed if index not in before.removed]
-    added = [problem.candidates[index] for index in design.added if index not in before.added]
+    removed = removed_names(problem, (index for index in design.removed if index not in before.removed))
+    added = added_names(problem, (index for index in design.added if index not in before.added))
     few = len(removed) + len(added) <= _CHANGES_NAMED
     parts = [
-        f"{verb} {', '.join(map(network.link_name, links)) if few else figures.counted(len(links), 'link')}"
+        f"{verb} {', '.join(links) if few else figures.counted(len(links), 'link')}"
         for verb, links in (("remove", removed), ("add", added))
         if links
     ]

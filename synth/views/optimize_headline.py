@@ -2,6 +2,7 @@
 
 from synth_evaluators.model import Design, Loss
 from synth_evaluators.scores import loss_from_score
+from synth_search.names import added_names, removed_names
 from synth_search.problem import Problem
 
 from .. import figures
@@ -22,7 +23,7 @@ def headline(result: OptimizeResult) -> str:
         reason = "already meets the request" if problem.seeks_cheapest else "is the best design found"
         if result.optimal and not problem.seeks_cheapest:
             reason = "cannot be improved within these limits"
-        return f"The network as it is {reason}, with {scores.state_in_words(name, after)}."
+        return f"The unchanged network {reason}, with {scores.state_in_words(name, after)}."
     sentence = f"{_listed(actions)} {scores.change_in_words(name, before, after, plural=False)}"
     if best.scored.cost:
         sentence += f", at a cost of {figures.amount(best.scored.cost).text}"
@@ -35,7 +36,12 @@ def certainty(result: OptimizeResult) -> str:
     problem = result._problem
     opening = f"The objective is {scores.label(problem.objective)}."
     if result.optimal:
-        return f"{opening} The best design is proved optimal."
+        rest = (
+            f" {_STOPS[result.stopped]}, so the others are the best so far."
+            if result.stopped in _STOPS
+            else ""
+        )
+        return f"{opening} The best design is proved optimal.{rest}"
     if result.solver_proof is not None:
         order = "by cost, then by that score" if problem.seeks_cheapest else "by that score"
         proof = proof_in_words(result.solver_proof)
@@ -46,7 +52,7 @@ def certainty(result: OptimizeResult) -> str:
         unproved = f"{_STOPS[result.stopped]}, so this is the best so far, and {unproved}"
     else:
         unproved = f"This is the best that {result.strategy} search found, and is {unproved}"
-    if result.bound is None or result.gap is None:
+    if result.bound is None or result.gap is None or result.gap == 1:  # such a bound says nothing
         return f"{opening} {unproved}."
     if problem.seeks_cheapest:
         limit = f"can cost less than {figures.amount(result.bound).text}"
@@ -59,7 +65,8 @@ def certainty(result: OptimizeResult) -> str:
 def _claim(problem: Problem) -> str:
     if problem.seeks_cheapest:
         return "No cheaper design meets the request."
-    if problem.add and problem.add > 1 and not (problem.remove or problem.stations or problem.survive):
+    links_alone = not (problem.remove or problem.stations or problem.survive)
+    if links_alone and 1 < (problem.add or 0) < len(problem.candidates):
         within = "" if problem.budget is None else " within the budget"
         return f"No other {problem.add} of the candidate links{within} do better."
     return "No other design within these limits does better."
@@ -68,13 +75,13 @@ def _claim(problem: Problem) -> str:
 def _actions(problem: Problem, design: Design) -> list[str]:
     network, actions = problem.network, []
     for verb, links in (
-        ("removing", [network.links[index] for index in design.removed]),
-        ("adding", [problem.candidates[index] for index in design.added]),
+        ("removing", removed_names(problem, design.removed)),
+        ("adding", added_names(problem, design.added)),
     ):
         if len(links) > _LINKS_NAMED:
             actions.append(f"{verb} {len(links)} links")
         elif links:
-            actions.append(f"{verb} {_listed([network.link_name(link) for link in links])}")
+            actions.append(f"{verb} {_listed(links)}")
     if design.upgrades:
         actions.append(f"buying capacity on {figures.counted(len(upgraded_links(design)), 'link')}")
     if (placement := design.placement) is not None:

@@ -1,5 +1,6 @@
 """The frozen network that every score and search starts from."""
 
+from collections import Counter
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
@@ -75,6 +76,11 @@ class Network:
             link.has_capacity for link in self.links
         )
 
+    @property
+    def limits_new_links(self) -> bool:
+        """Whether a link that could be built has a capacity."""
+        return any(link.has_capacity for link in self.candidates or (self.link_defaults,))
+
     def weights(self, link: Link) -> tuple[float, float]:
         """A link's routing weight, out and back."""
         out = link.weight
@@ -106,6 +112,15 @@ class Network:
     def link_name(self, link: Link) -> str:
         ends = f"{self.nodes[link.source].id}{'→' if link.one_way else '–'}{self.nodes[link.target].id}"
         return ends if link.id is None else f"{ends} ({link.id})"
+
+    def link_names(self, links: tuple[Link, ...]) -> list[str]:
+        """Of the links, or of the candidates. Parallel ones with no id are told apart by their place."""
+        pairs = [frozenset((link.source, link.target)) for link in links]
+        counts = Counter(pairs)
+        return [
+            self.link_name(link) + (f" #{place}" if link.id is None and counts[pair] > 1 else "")
+            for place, (link, pair) in enumerate(zip(links, pairs, strict=True), 1)
+        ]
 
     def with_placement(self, placement: Placement) -> "Network":
         return replace(self, management=replace(self.management or Management(), placement=placement))
