@@ -7,7 +7,7 @@ from synth_evaluators.lazy import cached_property
 from synth_evaluators.model import Design, Network
 from synth_evaluators.scores import Scores, score_from_loss
 from synth_search.problem import Problem
-from synth_search.ranking import Scored
+from synth_search.ranking import Scored, compare_values
 from synth_search.run import SolverProof
 from synth_search.solve import Outcome, Proposal
 
@@ -95,12 +95,13 @@ def result_of(problem: Problem, strategy: str, outcome: Outcome, notes: list[str
     findings, best = outcome.findings, outcome.designs[0]
     evaluations = [outcome.baseline, *(each.evaluation for each in (*outcome.curve, *outcome.designs[::-1]))]
     reached = best.scored.cost if problem.seeks_cheapest else best.evaluation.losses[problem.objective].value
-    bound = reached if findings.proved else findings.bound
+    optimal = findings.proved or (findings.bound is not None and compare_values(findings.bound, reached) >= 0)
+    bound = reached if optimal else findings.bound
     return OptimizeResult(
         objective=problem.objective,
         strategy=strategy,
         baseline=outcome.baseline.scores,
-        optimal=findings.proved or (bound is not None and bound >= reached),
+        optimal=optimal,
         bound=bound if bound is None or problem.seeks_cheapest else score_from_loss(problem.objective, bound),
         gap=None if bound is None else max(0.0, 1 - bound / reached) if reached else 0.0,
         evaluated=outcome.evaluated,

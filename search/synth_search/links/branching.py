@@ -79,8 +79,9 @@ def expand(
         outlook = None
     if still_removing and outlook is not None:
         narrowed = node._replace(allowed=_packed(objective, outlook.allowed))
+        cost = 0.0 if root_matters else outlook.least_cost.min()
         return _remove_one(
-            objective, ranking, narrowed.within(subtree, min(own_loss, outlook.least_loss.min()))
+            objective, ranking, narrowed.within(subtree, min(own_loss, outlook.least_loss.min()), cost)
         )
     if still_removing:
         removals_only = node._replace(allowed="").within(subtree, own_loss)
