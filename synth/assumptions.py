@@ -75,7 +75,11 @@ def _routing_fallbacks(network: Network) -> list[str]:
         weight = "the length in km" if network.weight_by_length else "1"
         notes.append(f"No routing weight is given for {counted(unweighted, 'link')}: {weight} is used.")
     if not network.has_capacities:
-        notes.append("No capacity is given, so every flow fits.")
+        notes.append(
+            "Only new links have a capacity."
+            if network.limits_new_links
+            else "No capacity is given, so every flow fits."
+        )
     if network.routing is None:
         rules = network.rules
         notes.append(f"By default, each flow gets up to {rules.max_routes} {rules.disjoint}-disjoint routes.")

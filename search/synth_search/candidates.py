@@ -7,7 +7,7 @@ from itertools import combinations, islice
 import numpy as np
 
 from synth_evaluators.model import InputError, LimitError, Link, Network
-from synth_evaluators.model.availability import EARTH_RADIUS_KM
+from synth_evaluators.model.availability import EARTH_RADIUS_KM, FALLBACK_LINK_AVAILABILITY
 
 MOST_GENERATED = 500_000
 
@@ -30,7 +30,7 @@ def candidate_links(network: Network, max_length: float | None) -> Candidates:
         pairs = _unlinked(network, ((a, b, 1.0) for a, b in combinations(ends, 2)))
         candidates = tuple(network.new_link(a, b, None, cost) for a, b, cost in pairs)
         notes = [f"The candidates are all {len(candidates):,} unlinked pairs, at a cost of 1 each."]
-    return candidates, [*notes, "Candidates are two-way, take defaults.link, and share no risk."]
+    return candidates, notes + _generated_notes(network, candidates)
 
 
 def no_candidate_error(network: Network) -> InputError:
@@ -43,12 +43,30 @@ def no_candidate_error(network: Network) -> InputError:
     return InputError(problem, remedy, file=network.source or None)
 
 
+def _generated_notes(network: Network, candidates: tuple[Link, ...]) -> list[str]:
+    notes = ["Candidates are two-way, take defaults.link, and share no risk."]
+    if any(node.junction for node in network.nodes):
+        notes.append("No candidate ends at a junction.")
+    if candidates and network.link_defaults.stated is None:
+        used = (
+            FALLBACK_LINK_AVAILABILITY if candidates[0].length_km is None else "the optical model on length"
+        )
+        notes.append(f"No availability is given for the candidates: {used} is used (see defaults.link).")
+    if candidates and network.has_capacities and not network.link_defaults.has_capacity:
+        notes.append("The candidates have unlimited capacity: set defaults.link.capacity to limit it.")
+    return notes
+
+
 def _listed(network: Network, max_length: float | None) -> Candidates:
     if max_length is None or max_length == math.inf:
         return network.candidates, []
     kept = tuple(link for link in network.candidates if (link.length_km or 0) <= max_length)
-    left_out = len(network.candidates) - len(kept)
-    return kept, [f"{left_out:,} of the file's candidates are over {max_length:g} km, and are left out."]
+    notes = []
+    if left_out := len(network.candidates) - len(kept):
+        notes.append(f"--max-length {max_length:g} leaves out {left_out:,} of the file's candidates.")
+    if unmeasured := sum(link.length_km is None for link in kept):
+        notes.append(f"--max-length keeps the candidates that have no length: {unmeasured:,} of them.")
+    return kept, notes
 
 
 def _by_length(network: Network, ends: list[int], max_length: float | None, longest: float) -> Candidates:

@@ -14,20 +14,27 @@ _OTHER_STRATEGY = "Leave it out, or use --strategy auto"
 
 def ilp_problem(problem: Problem, max_length: float | None) -> tuple[Problem, list[str]]:
     """The problem with its candidates and its capacities as the ILP takes them, and what that assumes."""
-    if problem.target_loss is not None:
-        raise InputError(
-            "the ILP models cost and traffic, and cannot aim at a score", _OTHER_STRATEGY, place="--target"
-        )
     if problem.stations is not None:
         return _for_stations(problem)
     network, notes = _with_fixed_managers(problem.network)
     network, capacity_notes = _with_nothing_installed(network)
     problem = replace(problem, network=network, carry_all=problem.add is None and problem.budget is None)
     candidates, candidate_notes = _candidates(problem, max_length)
+    if problem.target_loss is not None:
+        notes.append(
+            "The ILP models cost and traffic, and --target only sifts its proposals: "
+            "a cheaper design may reach it too."
+        )
     return replace(problem, candidates=candidates), [*notes, *capacity_notes, *candidate_notes]
 
 
 def _for_stations(problem: Problem) -> tuple[Problem, list[str]]:
+    if problem.target_loss is not None:
+        raise InputError(
+            "the station model seeks the best score, and not the least cost",
+            _OTHER_STRATEGY,
+            place="--target",
+        )
     for option, given in (
         ("--add", problem.add),
         ("--remove", problem.remove),
@@ -93,6 +100,4 @@ def _candidates(problem: Problem, max_length: float | None) -> tuple[tuple[Link,
     candidates, notes = candidate_links(network, max_length)
     if not candidates and not sells_modules and not problem.carry_all:
         raise no_candidate_error(network)
-    if candidates and unlimited and network.has_capacities:
-        notes.append("The candidates have unlimited capacity: set defaults.link.capacity to limit it.")
     return candidates, notes

@@ -7,7 +7,9 @@ from synth_evaluators.model import InputError, Network
 from synth_evaluators.model.errors import require_choice
 from synth_evaluators.scores import (
     CONNECTIVITY_SCORES,
+    FLOW_SCORES,
     SCORE_NAMES,
+    TERMINAL_SCORES,
     default_objective,
     loss_from_score,
     missing_for,
@@ -61,29 +63,51 @@ def problem_for(
         survive=changes.survive,
         stations=stations,
     )
-    notes = []
-    if problem.survive == "risk" and not network.risks:
-        notes.append("The network names no risk, so --survive risk asks only that the terminals be joined.")
+    max_length = _length_limit(changes.max_length)
     if strategy == "ilp":
-        problem, ilp_notes = ilp_problem(problem, _length_limit(changes.max_length))
+        problem, notes = ilp_problem(problem, max_length)
         # The default may differ now that links with modules have a capacity of 0.
         name = _objective(problem.network, objective, placing_stations=stations is not None)
-        return replace(problem, objective=name), notes + ilp_notes
-    link_options = (changes.add, changes.budget, changes.target, changes.survive)
+        problem = replace(problem, objective=name)
+    else:
+        problem, notes = _with_candidates(problem, max_length, strategy)
+    if max_length is not None and problem.add == 0:
+        notes.append("No link is being added, so --max-length has no effect.")
+    return problem, notes + _what_is_not_seen(problem)
+
+
+def _with_candidates(problem: Problem, max_length: float | None, strategy: str) -> tuple[Problem, list[str]]:
+    link_options = (problem.add, problem.budget, problem.target_loss, problem.survive)
     if all(option is None for option in link_options):
-        if stations is None and not problem.remove:
+        if problem.stations is None and not problem.remove:
             raise InputError(
                 "there is nothing to change",
                 "Give --add, --budget, --target, --remove, --survive or --stations",
             )
-        return replace(problem, add=0), notes
+        problem = replace(problem, add=0)
     if problem.add == 0:
-        return problem, notes
-    candidates, candidate_notes = candidate_links(network, _length_limit(changes.max_length))
+        return problem, []
+    candidates, notes = candidate_links(problem.network, max_length)
     buys_capacity = strategy == "auto" and auto_buys_modules(problem)
-    if not candidates and not buys_capacity and (stations is None or problem.add is not None):
-        raise no_candidate_error(network)
-    return replace(problem, candidates=candidates), notes + candidate_notes
+    if not candidates and not buys_capacity and (problem.stations is None or problem.add is not None):
+        raise no_candidate_error(problem.network)
+    return replace(problem, candidates=candidates), notes
+
+
+def _what_is_not_seen(problem: Problem) -> list[str]:
+    """Parts of the request, or of the file, that count for less than a planner might think."""
+    network, name, notes = problem.network, problem.objective, []
+    if problem.survive == "risk" and not network.risks:
+        notes.append("The network names no risk, so --survive risk asks only that the terminals be joined.")
+    if problem.settings.terminals is not None and name not in TERMINAL_SCORES and problem.survive is None:
+        notes.append(f"{name} ignores --terminals. To design for them, give --objective connectivity.")
+    by_spans = name in CONNECTIVITY_SCORES or problem.survive is not None
+    if by_spans and any(link.one_way for link in problem.candidates):
+        notes.append("For connectivity and --survive, a one-way candidate joins its ends as any link does.")
+    pinned = network.routes or any(demand.paths for demand in network.demands)
+    if pinned and name in FLOW_SCORES and problem.candidates:
+        notes.append("Pinned flows keep their paths, and use a new link only where it runs parallel to one.")
+    return notes
 
 
 def routing_model(
@@ -103,7 +127,8 @@ def routing_model(
 
 def _objective(network: Network, asked: str | None, *, placing_stations: bool) -> str:
     if asked is None:
-        return default_objective(network, placing_stations=placing_stations)
+        name = default_objective(network, placing_stations=placing_stations)
+        return "q" if name == "traffic_connectivity" and network.limits_new_links else name
     require_choice("--objective", asked, SCORE_NAMES)
     if missing := missing_for(asked, network, placing_stations=placing_stations):
         remedy = "Add them to the file, or choose another objective"
