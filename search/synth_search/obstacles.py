@@ -7,15 +7,17 @@ from synth_evaluators import watch
 from synth_evaluators.model import Design, LimitError, Network, SynthError, UnreachableError
 from synth_evaluators.scores import TERMINAL_SCORES, score_from_loss
 
+from .names import added_names, removed_names
 from .objective import Objective
 from .problem import Problem
-from .ranking import Scored
+from .ranking import Scored, design_order
 from .run import Run
 from .strategies import run_strategy
 from .survival import fatal_cuts
 
 _ASIDE_SECONDS = 5.0  # for a search that only informs the message
 _MOST_NAMED = 6
+_LEAST_SHOWN = 1e-12  # a smaller loss disappears in the digits of its score
 
 
 def require_reachable(objective: Objective) -> None:
@@ -36,49 +38,71 @@ def no_design_error(run: Run, stopped: str) -> SynthError:
     if stopped in ("time limit", "interrupted"):
         found = "" if nearest is None else f". The best so far {_reaches(problem, nearest)}"
         return LimitError(
-            f"the search stopped ({stopped}) before it met the request{found}", "Give it more time"
+            f"the search stopped ({stopped}) before it met the request{found}",
+            "Raise --time-limit" if stopped == "time limit" else "Give it more time",
         )
     proved = run.findings.proved
-    opening = (
-        f"no design{_limits(problem)}" if proved else f"the search found no design{_limits(problem)} that"
-    )
-    remedy = (
-        _more_room(problem) if proved else f"{_more_room(problem)}. --strategy exact searches every design"
-    )
+    room = _more_room(problem)
+    remedy = room.capitalize() if proved else f"Try --strategy exact, which searches every design, or {room}"
+    survival = [] if problem.survive is None else [f"survives every {problem.survive} failure"]
     if problem.target_loss is not None:
-        aside = _aside(replace(problem, target_loss=None, add=problem.most_links)) if proved else None
-        if aside is not None and aside.ranking.best:
-            nearest = aside.ranking.best[0]
-        if nearest is not None:
-            best = "The best possible" if aside is not None and aside.findings.proved else "The best found"
-            text = f"{opening} reaches {_target(problem)}. {best} {_reaches(problem, nearest)}"
-            return UnreachableError(text, f"{remedy}. A lower target would also do", place="--target")
-    if problem.survive is not None:
-        text = f"{opening} survives every {problem.survive} failure{_price_of_survival(problem)}"
+        nearest, settled = _nearest_miss(run)
+        if nearest is not None or not settled or not survival:
+            text = _no_design(problem, [*survival, f"reaches {_target(problem)}"], proved=proved)
+            if nearest is not None:
+                text += f". The best {'possible' if settled else 'found'} {_reaches(problem, nearest)}"
+            return UnreachableError(text, f"{remedy}, or relax the target", place="--target")
+    if survival:
+        text = _no_design(problem, survival, proved=proved) + _price_of_survival(problem)
         return UnreachableError(text, remedy, place="--survive")
-    return UnreachableError(f"{opening} meets the request", remedy)
+    return UnreachableError(_no_design(problem, ["meets the request"], proved=proved), remedy)
 
 
-def _require_survivable(problem: Problem, everything: Design) -> None:
-    network = problem.build(everything)
+def _nearest_miss(run: Run) -> tuple[Scored | None, bool]:
+    """The best design that fails the target alone, and whether it is proved that none is better."""
+    problem, nearest = run.problem, run.ranking.nearest_miss
+    aside = (
+        _aside(replace(problem, target_loss=None, add=problem.most_links)) if run.findings.proved else None
+    )
+    if aside is None:
+        return nearest, False
+    known = [*aside.ranking.best, *([] if nearest is None else [nearest])]
+    return min(known, key=design_order(cheapest=False), default=None), aside.findings.proved
+
+
+def _require_survivable(problem: Problem, affordable: Design) -> None:
+    if (failure := _fatal_failure(problem, affordable)) is None:
+        return
+    everything = Design(tuple(range(len(problem.candidates))))
+    if not problem.most_links:
+        text, remedy = f"{_at_best(problem, affordable)}, {failure}", _more_links(problem)
+    elif lasting := failure if affordable == everything else _fatal_failure(problem, everything):
+        text, remedy = (
+            f"{_at_best(problem, everything)}, {lasting}",
+            "Offer more candidates (see --max-length)",
+        )
+    else:
+        text, remedy = (
+            f"{_at_best(problem, affordable)}, {failure}{_price_of_survival(problem)}",
+            "Raise --budget",
+        )
+    remedy += ", or leave those nodes out of --terminals"
+    raise UnreachableError(text, remedy, file=problem.network.source or None, place="--survive")
+
+
+def _fatal_failure(problem: Problem, design: Design) -> str | None:
+    """What cuts some terminals off in a design that removes no link, if anything does."""
+    network = problem.build(design)
     terminals = problem.settings.terminals_of(network)
     cuts = fatal_cuts(network, terminals, problem.survive)
     if not len(cuts.chance):
-        return
+        return None
     sides = ([node for node in terminals if cuts.sides[0, node] == side] for side in (1, 0))
     cut_off = _listed([network.nodes[node].id for node in min(sides, key=len)])
     element = int(cuts.elements[0, 0])
-    text = (
-        f"nothing joins {cut_off} to the other terminals"
-        if element < 0
-        else f"the failure of {_element_name(network, element)} cuts off {cut_off}"
-    )
-    if everything.added:
-        text = f"even with {_every_candidate(problem, everything)}, {text}"
-    remedy = "Offer candidates that go around it (see --max-length), or leave those nodes out of --terminals"
-    if len(everything.added) < len(problem.candidates) and problem.most_links:
-        remedy = f"Raise --budget. {remedy}"
-    raise UnreachableError(text, remedy, file=network.source or None, place="--survive")
+    if element < 0:
+        return f"nothing joins {cut_off} to the other terminals"
+    return f"the failure of {_element_name(network, element)} cuts off {cut_off}"
 
 
 def _require_attainable(objective: Objective, everything: Design) -> None:
@@ -97,9 +121,11 @@ def _require_attainable(objective: Objective, everything: Design) -> None:
     if not problem.reaches_target(bound.floor * (1 - 1e-12)):
         ends = "terminals" if problem.objective in TERMINAL_SCORES else "flows' ends"
         reason = f"no new link helps when the {ends} are themselves down, and that alone limits it to"
-        raise refusal(reason, bound.floor, "Lower the target, or raise those nodes' availability")
-    remedy = "Lower the target, or offer more candidates (see --max-length)"
-    with_all = f"even with {_every_candidate(problem, everything)}, it is"
+        raise refusal(reason, bound.floor, "Raise those nodes' availability, or relax the target")
+    remedy = f"{_more_links(problem)}, or relax the target"
+    if problem.most_links and len(everything.added) < len(problem.candidates):
+        remedy = "Raise --budget, or relax the target"
+    with_all = f"{_at_best(problem, everything)}{' and no link removed' * bool(problem.remove)}, it is"
     # Many candidates together are too dense to sweep.
     if objective.monotone and len(everything.added) <= max(30, len(problem.network.nodes) // 4):
         with suppress(LimitError):
@@ -128,33 +154,41 @@ def _price_of_survival(problem: Problem) -> str:
     if aside is None or not aside.ranking.best:
         return ""
     best = aside.ranking.best[0]
-    price = _links(len(best.design.added))
-    if not by_count:
-        price = f"a cost of {best.cost:,.10g}, in {price}"
-    return f". It takes {price}" if aside.findings.bound == best.cost else f". It can be done with {price}"
+    links = _links(len(best.design.added), "new link")
+    proved = aside.findings.bound == best.cost
+    if by_count:
+        return f". It takes {links}" if proved else f". It can be done with {links}"
+    return f". The cheapest {'that survives' if proved else 'found'} costs {best.cost:,.10g}, with {links}"
 
 
-def _limits(problem: Problem) -> str:
-    limits = [f"removes {_links(problem.remove)}"] if problem.remove else []
-    if problem.add:
-        limits.append(f"adds at most {_links(problem.add)}")
+def _no_design(problem: Problem, aims: list[str], *, proved: bool) -> str:
+    clauses = [f"removes {_links(problem.remove)}"] if problem.remove else []
+    if problem.add is not None and (problem.add or problem.remove):
+        clauses.append(f"adds at most {_links(problem.add)}" if problem.add else "adds none")
     if problem.budget is not None:
-        limits.append(f"costs at most {problem.budget:,.10g}")
-    return f" that {' and '.join(limits)}" if limits else ""
+        clauses.append(f"costs at most {problem.budget:,.10g}")
+    *first, last = *clauses, *aims
+    every = f"{', '.join(first)} and {last}" if first else last
+    return f"{'there is' if proved else 'the search found'} no design that {every}"
 
 
 def _more_room(problem: Problem) -> str:
-    raised = [
-        name for name, limit in (("--add", problem.add), ("--budget", problem.budget)) if limit is not None
-    ]
-    advice = f"Raise {' or '.join(raised)}, or offer more candidates" if raised else "Offer more candidates"
-    return f"{advice}, or lower --remove" if problem.remove else advice
+    limits = (("--add", problem.add), ("--budget", problem.budget))
+    advice = [f"raise {name}" for name, limit in limits if limit is not None]
+    if problem.add != 0:
+        advice.append("offer more candidates")
+    if problem.remove:
+        advice.append("lower --remove")
+    return ", or ".join(advice)
+
+
+def _more_links(problem: Problem) -> str:
+    return "Raise --add" if problem.add == 0 else "Offer more candidates (see --max-length)"
 
 
 def _reaches(problem: Problem, scored: Scored) -> str:
-    network, design = problem.network, scored.design
-    changes = [f"−{network.link_name(network.links[link])}" for link in design.removed]
-    changes += [f"+{network.link_name(problem.candidates[index])}" for index in design.added]
+    changes = [f"−{name}" for name in removed_names(problem, scored.design.removed)]
+    changes += [f"+{name}" for name in added_names(problem, scored.design.added)]
     how = f"with {_listed(changes)} at a cost of {scored.cost:,.7g}" if changes else "with no new link"
     return f"is {_score(problem, scored.loss.value)}, {how}"
 
@@ -164,12 +198,16 @@ def _target(problem: Problem) -> str:
 
 
 def _score(problem: Problem, loss: float) -> str:
+    if 0 < loss < _LEAST_SHOWN and problem.objective != "unavailability":
+        return f"1 − {loss:.3g}"
     return f"{score_from_loss(problem.objective, loss if loss < 0.5 else round(loss, 13)):.13g}"
 
 
-def _every_candidate(problem: Problem, everything: Design) -> str:
+def _at_best(problem: Problem, everything: Design) -> str:
+    if not everything.added:
+        return "with no candidate within the budget" if problem.most_links else "with no new link"
     fits = " that fits the budget" if len(everything.added) < len(problem.candidates) else ""
-    return f"every candidate{fits} built"
+    return f"even with every candidate{fits} built"
 
 
 def _element_name(network: Network, element: int) -> str:
@@ -177,12 +215,12 @@ def _element_name(network: Network, element: int) -> str:
     if element < nodes:
         return f"node {network.nodes[element].id}"
     if element < nodes + links:
-        return f"link {network.link_name(network.links[element - nodes])}"
+        return f"link {network.link_names(network.links)[element - nodes]}"
     return f"risk {network.risks[element - nodes - links].id}"
 
 
-def _links(count: int) -> str:
-    return f"{count} link{'s' * (count != 1)}"
+def _links(count: int, noun: str = "link") -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
 
 
 def _listed(names: list[str]) -> str:

@@ -61,8 +61,10 @@ class Problem:
 
     @property
     def most_loss(self) -> float:
-        # A target typed as a score near 1 carries that score's rounding error.
-        return math.inf if self.target_loss is None else self.target_loss * (1 + _ROUNDING) + math.ulp(0.5)
+        if self.target_loss is None:
+            return math.inf
+        # A target typed as a score near 1 carries that score's rounding error. An unavailability does not.
+        return self.target_loss * (1 + _ROUNDING) + math.ulp(0.5) * (self.objective != "unavailability")
 
     def build(self, design: Design) -> Network:
         return build(self.network, self.candidates, design)

@@ -7,7 +7,11 @@ import networkx
 import pytest
 
 import synth
-from synth_evaluators.model import Risk, UnreachableError
+from synth_evaluators.model import Demand, Risk, UnreachableError
+from synth_search.candidates import candidate_links
+from synth_search.links.branching import expand, whole_tree
+from synth_search.problem import Problem
+from synth_search.run import Run
 from tests.networks import example, graph, link, path, ring
 
 STRATEGIES = ["greedy", "local", "exact", "auto"]
@@ -80,15 +84,57 @@ def test_the_curve_rises_in_cost_and_score_up_to_the_best_design():
         (
             path(7),
             {"target": 0.92, "add": 2, "strategy": "greedy"},
-            "best found is 0.91407852.*--strategy exact",
+            "best found is 0.91407852.*Try --strategy exact",
         ),
         (replace(path(4), candidates=(link(0, 2),)), {"survive": "link"}, "link 2–3 cuts off 3"),
         (replace(path(4), candidates=(link(0, 2),)), {"survive": "node"}, "node 2 cuts off 3"),
         (graph([(0, 1)], nodes=3, candidates=(link(0, 1),)), {"survive": "link"}, "nothing joins 2"),
-        (graph([(0, leaf) for leaf in range(1, 7)]), {"survive": "link", "add": 2}, "It takes 3 links"),
+        (graph([(0, leaf) for leaf in range(1, 7)]), {"survive": "link", "add": 2}, "It takes 3 new links"),
         (ring(5), {"survive": "link", "remove": 1, "add": 0}, "removes 1 link.*survives every link failure"),
+        (path(4), {"survive": "link", "add": 0}, "with no new link, .* Raise --add"),
+        (path(4), {"target": 0.9, "add": 0}, "with no new link, it is 0.729. Raise --add"),
+        (path(4), {"target": 0.9, "budget": 0.5}, "within the budget, it is 0.729. Raise --budget"),
+        (path(4), {"survive": "link", "budget": 0.5}, "cheapest that survives costs 1, .* Raise --budget"),
+        (
+            replace(path(4), candidates=(link(0, 2),)),
+            {"survive": "link", "budget": 0.5},
+            "every candidate built, .* cuts off 3. Offer more",
+        ),
+        (
+            path(5),
+            {"survive": "link", "add": 1, "target": 0.95},
+            "at most 1 link, survives every link failure and reaches connectivity 0.95. The best possible",
+        ),
+        (ring(4), {"target": 1, "link_availability": 0.99999}, "connectivity 1 .* it is 1 − 4e-15"),
     ],
 )
 def test_an_unreachable_request_names_what_stands_in_the_way(network, options, message):
     with pytest.raises(UnreachableError, match=message):
         synth.optimize(network, **options)
+
+
+def test_a_target_is_not_blamed_on_survival_when_the_nearest_miss_is_unknown(monkeypatch):
+    monkeypatch.setattr("synth_search.obstacles._nearest_miss", lambda run: (None, False))
+    with pytest.raises(UnreachableError, match=r"failure and reaches connectivity 0\.95\. Raise"):
+        synth.optimize(path(5), survive="link", add=1, target=0.95)
+
+
+def test_capacity_on_the_candidates_alone_decides_the_design():
+    wide, narrow = link(0, 1, 0.8, capacity=10), link(0, 1, 0.99, capacity=1)
+    result = synth.optimize(graph([], nodes=2, candidates=(narrow, wide), demands=(Demand(0, 1, 5),)), add=1)
+    assert (result.objective, result.designs[0].scores.q) == ("q", pytest.approx(0.8))
+    assert "every flow fits" not in " ".join(result.assumptions)
+
+
+def test_a_target_on_unavailability_holds_however_small_it_is():
+    options = {"objective": "unavailability", "link_availability": 1 - 1e-9}
+    assert synth.optimize(ring(4), target=1e-20, **options).designs[0].scores.unavailability < 1e-20
+
+
+def test_the_cost_of_survival_is_bounded_while_links_are_still_to_be_removed():
+    network = path(5)
+    problem = Problem(network, "connectivity", candidate_links(network, None)[0], remove=1, survive="link")
+    run = Run(problem)
+    assert (
+        min(child.least_cost for child in expand(run.objective, run.ranking, whole_tree(run.objective))) == 1
+    )
