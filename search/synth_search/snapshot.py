@@ -36,7 +36,9 @@ def to_data(value: Any) -> Any:
         return {"dict": {key: to_data(item) for key, item in value.items()}}
     if _TYPES.get(kind.__name__) is not kind:
         raise TypeError(f"a checkpoint cannot hold this {kind.__name__}")
-    names = value._fields if hasattr(value, "_fields") else [field.name for field in dataclasses.fields(value)]
+    names = (
+        value._fields if hasattr(value, "_fields") else [field.name for field in dataclasses.fields(value)]
+    )
     return {kind.__name__: {name: to_data(getattr(value, name)) for name in names}}
 
 
