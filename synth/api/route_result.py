@@ -26,7 +26,7 @@ class RoutedFlow(Ends):
     priority: int
     rate: float
     carried: float
-    routes: list[list[str]]  # a route and its backup, or the routes of a split flow
+    routes: list[list[str]]  # each part's route, followed by any backup
     rates: list[float]  # what each route carries or reserves
 
 

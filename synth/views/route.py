@@ -1,6 +1,7 @@
 """How the result of `route` reads."""
 
 from dataclasses import replace
+from itertools import cycle
 
 from synth_evaluators.model import UNLIMITED
 
@@ -128,10 +129,11 @@ def _place(result: RouteResult, overload: Overload) -> str:
 
 
 def _route_table(result: RouteResult) -> Table:
+    marks = ("", " (backup)") if result._routing.rules.backup else ("",)
     rows = tuple(
-        (flow.from_, flow.to, flow.kind, flow.priority, amount(rate), " → ".join(route))
+        (flow.from_, flow.to, flow.kind, flow.priority, amount(rate), " → ".join(route) + mark)
         for flow in result.flows
-        for rate, route in zip(flow.rates, flow.routes, strict=True)
+        for rate, route, mark in zip(flow.rates, flow.routes, cycle(marks))
     )
     columns = ("From", "To", "Kind", "Priority", "Rate", "Route")
     return Table("Routes", columns, rows, terminal_rows=_FLOWS_SHOWN)

@@ -12,7 +12,8 @@ def proof_in_words(proof: SolverProof) -> str:
         best, limit = f"The cheapest design{found} that carries all traffic costs {value}", "costs less"
     else:
         best, limit = (
-            f"The most traffic that a design{found} carries within the limits is {value}",
+            f"Taking each priority in turn, the most traffic that a design{found} carries "
+            f"within the limits is {value}",
             "carries more",
         )
     if proof.optimal or proof.bound is None or proof.gap is None:

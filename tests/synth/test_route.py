@@ -7,15 +7,16 @@ import pytest
 from ortools.linear_solver.python import model_builder
 
 import synth
+from synth_evaluators.model import Demand
 from tests.command_line import run
-from tests.networks import EXAMPLES, example
+from tests.networks import EXAMPLES, example, path
 
 CONGESTED = str(EXAMPLES / "congested.yaml")
 
 
-def optimum_of(path):
+def optimum_of(file):
     model, solver = model_builder.Model(), model_builder.Solver("scip")
-    assert model.import_from_mps_file(str(path))
+    assert model.import_from_mps_file(str(file))
     assert solver.solve(model) == model_builder.SolveStatus.OPTIMAL
     return solver.objective_value
 
@@ -28,7 +29,9 @@ def test_admission_blocks_a_flow_that_route_carries_and_the_saved_file_scores_th
     assert synth.evaluate(tmp_path / "routed.yaml").to_dict()["scores"] == answer["scores"]
 
 
-@pytest.mark.parametrize("options", [{}, {"split": True}, {"backup": "link"}])
+@pytest.mark.parametrize(
+    "options", [{}, {"split": True}, {"backup": "link"}, {"split": True, "backup": "node"}]
+)
 @pytest.mark.parametrize(("name", "extension"), [("managed", "yaml"), ("modular-1", "json")])
 def test_a_saved_routing_scores_the_same(tmp_path, name, extension, options):
     saved = tmp_path / f"routed.{extension}"
@@ -65,6 +68,19 @@ def test_the_tables_and_the_map_say_what_is_short():
     assert {1, 4} <= set(scene.weak_links)
 
 
+def test_the_table_tells_a_backup_from_its_route():
+    shown = str(synth.route(CONGESTED, backup="link"))
+    assert "A → C → E → D (backup)" in shown
+    assert "  A → B → D (backup)" not in shown
+
+
+def test_a_utilization_that_limits_nothing_is_said_to():
+    unlimited = replace(path(2), demands=(Demand(0, 1),))
+    for network, said in ((unlimited, True), (CONGESTED, False)):
+        notes = synth.route(network, max_utilization=0.5).assumptions
+        assert any("--max-utilization has no effect" in note for note in notes) == said
+
+
 def test_a_network_with_no_traffic_is_refused():
     ran = run("route", EXAMPLES / "ring.yaml")
     assert (ran.exit_code, ran.stdout) == (2, "")
@@ -85,6 +101,6 @@ def test_an_exported_model_has_the_same_optimum_and_none_of_the_names(tmp_path):
 
 
 def test_an_exported_design_model_has_the_least_cost_as_its_optimum(tmp_path):
-    path = tmp_path / "design.mps"
-    result = synth.optimize(CONGESTED, strategy="ilp", scale_demands=1.5, top=1, export_model=path)
-    assert optimum_of(path) == pytest.approx(result.designs[0].cost) == 66
+    file = tmp_path / "design.mps"
+    result = synth.optimize(CONGESTED, strategy="ilp", scale_demands=1.5, top=1, export_model=file)
+    assert optimum_of(file) == pytest.approx(result.designs[0].cost) == 66

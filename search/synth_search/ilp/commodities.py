@@ -1,4 +1,4 @@
-"""The variables that route traffic: one whole flow with its backup, or a stream that may divide."""
+"""The variables that route traffic: a whole flow, a stream that may divide, or parts with their backups."""
 
 import math
 from collections import defaultdict
@@ -11,6 +11,7 @@ from .instance import Instance
 from .model import Model
 from .plan import Path, Share, Shares
 from .route_graphs import Routes, State, Step, without_loops
+from .route_pairs import Pair
 
 _TRACE = 1e-7  # of a flow's rate: less than this on a route is the solver's rounding
 _DIGITS = 12
@@ -229,9 +230,50 @@ class Stream:
             wanted -= rate
             rates[without_loops(self._instance, tuple(arc for step in walk for arc in step.arcs))] += rate
         return tuple(
-            Share(float(f"{rate:.{_DIGITS}g}"), (path,))
-            for path, rate in sorted(rates.items(), key=lambda item: -item[1])
+            Share(_rounded(rate), (path,)) for path, rate in sorted(rates.items(), key=lambda item: -item[1])
         )
+
+
+class ProtectedParts:
+    """A variable for the share of one flow on each of its pairs."""
+
+    def __init__(self, sums: Sums, index: int, pairs: Sequence[Pair]) -> None:
+        instance, model = sums.instance, sums.model
+        self._index = index
+        self._flow = flow = instance.flows[index]
+        self._left_out = sums.add_flow(index, (), whole=False)
+        self._parts = {
+            pair: model.variable(f"part_f{index}_p{number}", whole=False) for number, pair in enumerate(pairs)
+        }
+        model.exactly("conserve", dict.fromkeys([self._left_out, *self._parts.values()], 1.0), 1)
+        users: dict[int, dict[int, float]] = defaultdict(dict)
+        for pair, variable in self._parts.items():
+            for row in instance.rows_of(flow, pair):
+                sums.loads[row][variable] += flow.rate
+            for path in pair:
+                sums.hazard[variable] += flow.rate * (instance.hazard(flow, path) - instance.end_hazard(flow))
+                for arc in path:
+                    users[arc // 2][variable] = 1.0
+        sums.need_links(users, 1)
+
+    def shares(self, values: Sequence[float]) -> dict[int, Shares]:
+        used = [(values[part], pair) for pair, part in self._parts.items() if values[part] > _TRACE]
+        largest_first = sorted(used, reverse=True)
+        return {
+            self._index: tuple(Share(_rounded(self._flow.rate * part), pair) for part, pair in largest_first)
+        }
+
+    def start(self, shares: Sequence[Shares]) -> dict[int, float]:
+        values: dict[int, float] = defaultdict(float)
+        for rate, paths in shares[self._index]:
+            if (part := self._parts.get((min(paths), max(paths)))) is not None:
+                values[part] += rate / self._flow.rate
+        values[self._left_out] = max(0.0, 1 - sum(values.values()))
+        return values
+
+
+def _rounded(rate: float) -> float:
+    return float(f"{rate:.{_DIGITS}g}")
 
 
 def _conserve(model: Model, variables: Mapping[Step, int], sent: Iterable[tuple[Routes, int, float]]) -> None:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from synth_evaluators import watch
 
-from .commodities import Stream, Sums, WholeFlow
+from .commodities import ProtectedParts, Stream, Sums, WholeFlow
 from .instance import ROUNDING, Instance
 from .model import Model, Sum
 from .plan import Plan, Purchase, Shares
@@ -23,28 +23,38 @@ class Scope:
     buys_fractions: bool = False  # of links and modules; its plan rounds them up
 
 
-def stream_groups(instance: Instance, graphs: RouteGraphs, scope: Scope) -> tuple[list[int], list[list[int]]]:
-    """The whole flows, and the others in groups that can share their variables."""
+Commodity = WholeFlow | ProtectedParts | Stream
+
+
+def _by_commodity(
+    instance: Instance, graphs: RouteGraphs, scope: Scope
+) -> tuple[list[int], list[int], list[list[int]]]:
+    """The whole flows, the split ones with backups, and the others in groups that share their variables."""
     whole: list[int] = []
+    protected: list[int] = []
     streams: dict[tuple[object, int], list[int]] = defaultdict(list)
     for index in scope.flows:
         flow = instance.flows[index]
         if not flow.rate:
             continue
-        if scope.relaxed or instance.divisible(flow):
+        if not scope.relaxed and instance.divisible(flow) and instance.copies(flow) > 1:
+            protected.append(index)
+        elif scope.relaxed or instance.divisible(flow):
             streams[graphs.of(flow).graph, flow.source].append(index)
         else:
             whole.append(index)
-    return whole, list(streams.values())
+    return whole, protected, list(streams.values())
 
 
 def size_of(instance: Instance, graphs: RouteGraphs, scope: Scope) -> int:
     """About how many variables the model would have."""
-    whole, streams = stream_groups(instance, graphs, scope)
+    whole, protected, streams = _by_commodity(instance, graphs, scope)
     flows = instance.flows
-    return sum(
-        len(graphs.of(flows[index]).graph.steps) * instance.copies(flows[index]) for index in whole
-    ) + sum(len(graphs.of(flows[members[0]]).graph.steps) + len(members) for members in streams)
+    return (
+        sum(len(graphs.of(flows[index]).graph.steps) * instance.copies(flows[index]) for index in whole)
+        + sum(len(graphs.pairs(flows[index])) for index in protected)
+        + sum(len(graphs.of(flows[members[0]]).graph.steps) + len(members) for members in streams)
+    )
 
 
 class FlowModel:
@@ -96,15 +106,23 @@ class FlowModel:
             widths[index] = 0.0 if index // 2 in self._owned.absent else width
         return widths
 
-    def _add_commodities(self) -> list[WholeFlow | Stream]:
+    def _add_commodities(self) -> list[Commodity]:
         flows, graphs = self._instance.flows, self._graphs
-        whole, streams = stream_groups(self._instance, graphs, self._scope)
-        commodities: list[WholeFlow | Stream] = []
+        whole, protected, streams = _by_commodity(self._instance, graphs, self._scope)
+        commodities: list[Commodity] = []
         for index in whole:
             watch.check_time()
             commodities.append(
                 WholeFlow(self._sums, index, graphs.of(flows[index]), self._whole_steps(index))
             )
+        for index in protected:
+            watch.check_time()
+            pairs = [
+                pair
+                for pair in graphs.pairs(flows[index])
+                if all(self._widths[arc] > 0 for path in pair for arc in path)
+            ]
+            commodities.append(ProtectedParts(self._sums, index, pairs))
         for members in streams:
             watch.check_time()
             routes = {index: graphs.of(flows[index]) for index in members}

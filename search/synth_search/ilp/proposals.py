@@ -7,6 +7,7 @@ from synth_evaluators import watch
 from synth_evaluators.model import Design, InputError, LimitError, SynthError, UnreachableError
 
 from ..obstacles import require_reachable
+from ..problem import Problem
 from ..ranking import compare_designs
 from ..run import Run, SolverProof
 from .designs import Designer
@@ -25,6 +26,7 @@ _AUTO_EFFORT = Effort(work=2e5, rounds=1, largest=3_000)
 _FIRST_SHARE = 0.7  # of the time limit, when more designs are wanted
 _AUTO_SHARE = 0.15
 _AUTO_PROPOSALS = 3
+_SPARE_PROPOSALS = 20  # beyond --top, since the model cannot see which designs reach a target
 _CUT_SHORT = (
     "With no time limit, the solver stops after a fixed amount of work on each design. "
     "Give --time-limit to let it search for longer."
@@ -41,18 +43,20 @@ def design_for_capacity(run: Run) -> None:
         remedy = "Add some, give --survive, or choose another strategy"
         raise InputError(problem_text, remedy, file=problem.network.source or None, place="--strategy")
     require_reachable(run.objective)
-    for note in rule_notes(problem.network, problem.routing_model) if designer.instance.flows else ():
+    for note in rule_notes(designer.market.network, problem.routing_model) if designer.instance.flows else ():
         run.note(note)
     if designer.unchanged_will_do:
         unhurried(run.consider, Design())
     first = search = designer.new_search()
     try:
         _find_first(run, designer, first)
-        for number in range(1, problem.top):
+        for number in range(1, _most_proposals(problem)):
+            if number >= problem.top and len(run.ranking.best) == problem.top:
+                break
             designer.exclude(search)
             search = designer.new_search()
             try:
-                with solver.within(watch.seconds_left() / (problem.top - number)):
+                with solver.within(watch.seconds_left() / (_most_proposals(problem) - number)):
                     designer.find(search, _FURTHER_EFFORT, _ROUTING_EFFORT)
             finally:
                 _offer_routed(run, designer, search.plan)
@@ -87,10 +91,16 @@ def propose_for_auto(run: Run, *, sells_modules: bool) -> None:
             designer.exclude(search)
 
 
+def _most_proposals(problem: Problem) -> int:
+    return problem.top + (0 if problem.target_loss is None else _SPARE_PROPOSALS)
+
+
 def _find_first(run: Run, designer: Designer, search: Search) -> None:
     timed = watch.seconds_left() < math.inf
     try:
-        with search.solver.within(watch.seconds_left() * (_FIRST_SHARE if run.problem.top > 1 else 1)):
+        with search.solver.within(
+            watch.seconds_left() * (_FIRST_SHARE if _most_proposals(run.problem) > 1 else 1)
+        ):
             designer.find(search, _TIMED_EFFORT if timed else FIRST_EFFORT, _ROUTING_EFFORT)
         if search.plan is None and not search.impossible:
             designer.find(search, Effort(), _ROUTING_EFFORT)

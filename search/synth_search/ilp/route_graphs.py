@@ -19,6 +19,7 @@ from synth_evaluators.model import LimitError, Pin
 
 from .instance import Instance
 from .plan import Path
+from .route_pairs import Pair, RoutePairs
 
 MOST_LIMITED_STEPS = 500_000
 _ARRIVED = "arrived"
@@ -42,6 +43,9 @@ class StepGraph:
     @cached_property
     def reversed(self) -> "StepGraph":
         return StepGraph(Step(step.head, step.tail, step.arcs) for step in self.steps)
+
+    def leaving(self, state: State) -> list[Step]:
+        return self._leaving.get(state, [])
 
     def distances(self, start: State, length: Callable[[Step], float]) -> dict[State, float]:
         """To every state within reach. A step of infinite length is closed."""
@@ -97,6 +101,7 @@ class RouteGraphs:
         for index, arc in instance.arcs.items():
             self._parallel[arc.tail, arc.head].append(index)
         self._limited_steps = 0
+        self._pairs = RoutePairs(instance)
         self._pinned = cache(self._pinned_graph)
         self._limited = cache(self._limited_graph)
         self.hops_from = cache(lambda node: self.free.distances(node, _hops))
@@ -112,6 +117,10 @@ class RouteGraphs:
         if instance.divisible(flow) and min(limits) < math.inf:
             return Routes(self._limited(flow.source, flow.target, *limits), (flow.source, 0, 0.0), _ARRIVED)
         return Routes(self.free, flow.source, flow.target)
+
+    def pairs(self, flow: Flow) -> list[Pair]:
+        """Every route of a divisible flow, with every backup that it may have."""
+        return self._pairs.of(flow, self.of(flow))
 
     def weight(self, step: Step) -> float:
         return sum(self._instance.arcs[arc].weight for arc in step.arcs)

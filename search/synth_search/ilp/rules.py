@@ -7,8 +7,6 @@ from .solver import Solver
 
 
 def solver_for(network: Network, rules: RoutingModel, *, buying: bool = False) -> Solver:
-    if rules.backup and rules.split:
-        raise InputError("a backup protects a whole flow", "Leave out --split or --backup", place="--backup")
     if rules.backup and network.rules.max_routes == 1:
         problem = "a flow with a backup has two routes, and max_routes is 1"
         raise InputError(problem, "Give --max-routes 2", file=network.source or None, place="--backup")
@@ -18,14 +16,11 @@ def solver_for(network: Network, rules: RoutingModel, *, buying: bool = False) -
 
 
 def rule_notes(network: Network, rules: RoutingModel) -> list[str]:
-    routes = (
-        "its route and its backup"
-        if rules.backup
-        else "its share of each route"
-        if rules.split
-        else "one route"
-    )
-    notes = [f"The ILP's routes are scored as pins: each flow has {routes}, and no other to fall back on."]
+    each = "each part of a flow" if rules.split else "each flow"
+    routes = "its route and its backup" if rules.backup else "one route"
+    notes = [f"The ILP's routes replace admission's: {each} has {routes}, and no other to fall back on."]
+    if rules.max_utilization < 1 and not network.has_capacities:
+        notes.append("Nothing has a capacity, so --max-utilization has no effect.")
     if rules.split and network.placement is not None:
         notes.append("Management flows are not split.")
     if rules.backup == "risk" and not network.risks:

@@ -19,10 +19,11 @@ from .greedy import polished, repaired
 from .instance import Instance
 from .plan import Plan
 from .route_graphs import RouteGraphs
+from .route_pairs import TooManyPairs
 from .route_pool import RoutePool
 from .solver import Answer, Solver
 
-BYTES_PER_VARIABLE = 12_000  # in PuLP, MathOpt and SCIP together
+BYTES_PER_VARIABLE = 12_000  # in PuLP, OR-Tools and SCIP together
 _VARIABLES_PER_SECOND = 1_500  # a model larger than this allows is unlikely to give anything in time
 _RELAXED_VARIABLES_PER_SECOND = 5_000
 _RELAXATION_SHARE = 0.4  # of the time left
@@ -142,7 +143,7 @@ class Search:
         if self.proved(goal):
             return
         with self.solver.within(seconds):
-            size = size_of(self.instance, self.graphs, self._scope(goal))
+            size = self._size(goal)
             # A model of split flows is about as small as its own relaxation.
             if self.instance.rules.split and self._fits(
                 size, effort.largest if self._buys(goal) else math.inf
@@ -164,14 +165,22 @@ class Search:
     def _scope(self, goal: Goal) -> Scope:
         return Scope(goal.flows, self.plan.purchase if self.plan and isinstance(goal, Hazard) else None)
 
-    def _fits(self, size: int, largest: float) -> bool:
+    def _size(self, goal: Goal) -> float:
+        try:
+            return size_of(self.instance, self.graphs, self._scope(goal))
+        except TooManyPairs:
+            if isinstance(goal, Hazard):  # only a preference, which the heuristics can serve
+                return math.inf
+            raise
+
+    def _fits(self, size: float, largest: float) -> bool:
         in_time = max(watch.seconds_left(), 1.0) * _VARIABLES_PER_SECOND
         return size <= min(largest, self._most_variables, in_time)
 
     def _buys(self, goal: Goal) -> bool:
         return self.instance.market is not None and not isinstance(goal, Hazard)
 
-    def _approach(self, goal: Goal, effort: Effort, size: int) -> None:
+    def _approach(self, goal: Goal, effort: Effort, size: float) -> None:
         """Bring the bound and the plan near each other without the whole model."""
         scope = replace(self._scope(goal), relaxed=True)
         relaxed_size = size_of(self.instance, self.graphs, scope)
@@ -191,7 +200,7 @@ class Search:
         if isinstance(goal, Hazard) and self.plan is not None and not self.proved(goal):
             self.offer(polished(self.instance, self.graphs, self.plan))
 
-    def _close_gap(self, goal: Goal, effort: Effort, size: int) -> None:
+    def _close_gap(self, goal: Goal, effort: Effort, size: float) -> None:
         if self._fits(size, effort.largest):
             self._solve_whole(goal, effort)
         elif effort.largest == math.inf:

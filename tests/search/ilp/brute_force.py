@@ -145,8 +145,8 @@ def best_routing(network, backup=None, utilization=1.0):
     return list(carried), -merit
 
 
-def most_split_traffic(network):
-    """At each rank in turn, by a linear program with a variable for every route."""
+def most_split_traffic(network, backup=None):
+    """At each rank in turn, by a linear program with a variable for every route, or pair of routes."""
     from ortools.linear_solver import pywraplp
 
     solver = pywraplp.Solver.CreateSolver("GLOP")
@@ -154,12 +154,12 @@ def most_split_traffic(network):
     for rank in ranks_of(list_flows(network)):
         totals.append([])
         for flow in rank:
-            routes = allowed_routes(network, flow)
-            amounts = [solver.NumVar(0, flow.rate, "") for _ in routes]
+            options = choices(network, flow, backup)
+            amounts = [solver.NumVar(0, flow.rate, "") for _ in options]
             solver.Add(solver.Sum(amounts) <= flow.rate)
             totals[-1] += amounts
-            for route, amount in zip(routes, amounts, strict=True):
-                for each in capacities_used(network, [route]):
+            for routes, amount in zip(options, amounts, strict=True):
+                for each in capacities_used(network, routes):
                     loads.setdefault(each, []).append(amount)
     for (_, capacity), amounts in loads.items():
         solver.Add(solver.Sum(amounts) <= capacity)

@@ -73,7 +73,14 @@ def test_the_most_traffic_within_the_limits_equals_brute_force(seed, limits):
 
 
 @pytest.mark.parametrize(
-    "options", [{}, {"split": True}, {"budget": 60}, {"remove": 1}, {"max_utilization": 0.8}]
+    "options",
+    [
+        {},
+        {"split": True},
+        {"budget": 60},
+        {"remove": 1},
+        {"max_utilization": 0.8},
+    ],
 )
 def test_the_designs_differ_and_the_saved_one_evaluates_to_the_same_scores(tmp_path, options):
     saved = tmp_path / "best.yaml"
@@ -83,6 +90,15 @@ def test_the_designs_differ_and_the_saved_one_evaluates_to_the_same_scores(tmp_p
     changes = {repr((design.added, design.removed, design.upgraded)) for design in result.designs}
     assert len(changes) == len(result.designs) == 5
     assert synth.evaluate(saved).scores == result.designs[0].scores
+
+
+def test_split_parts_with_backups_need_less_capacity_bought(tmp_path):
+    links = (link(0, 1, capacity=1, modules=(Module(1, 1),)),) * 3
+    network = replace(path(2), links=links, demands=(Demand(0, 1, 2),))
+    assert ilp(network, backup="link", top=1).solver_proof.value == 2
+    result = ilp(network, backup="link", split=True, top=1, output=tmp_path / "best.yaml")
+    assert (result.solver_proof.value, result.solver_proof.optimal) == (1, True)
+    assert synth.evaluate(tmp_path / "best.yaml").scores.q == result.designs[0].scores.q
 
 
 def test_a_link_with_modules_and_no_capacity_starts_from_nothing():
@@ -115,6 +131,17 @@ def test_a_relaxation_that_buys_fractions_gives_a_true_bound_and_a_design(monkey
     assert f"none costs less than {result.solver_proof.bound:g}, a gap of" in " ".join(str(result).split())
 
 
+def test_a_target_passes_over_the_cheaper_proposals_that_miss_it():
+    result = ilp(synth.load(EXAMPLES / "congested.yaml", scale_demands=1.5), target=0.9985, top=1)
+    assert (result.solver_proof.value, result.designs[0].cost, result.optimal) == (66, 85, False)
+    assert result.designs[0].scores.q >= 0.9985
+
+
+def test_a_target_that_no_proposal_reaches_is_not_called_impossible():
+    with pytest.raises(synth.UnreachableError, match="The best found"):
+        ilp(synth.load(EXAMPLES / "congested.yaml", scale_demands=1.5), target=0.9999, top=1)
+
+
 def test_survival_needs_no_traffic():
     result = synth.optimize(path(5), strategy="ilp", survive="node", top=2)
     assert [(each.from_, each.to) for each in result.designs[0].added] == [("0", "4")]
@@ -141,7 +168,7 @@ def test_a_limit_reached_with_no_design_says_so():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"target": 0.9}, "cannot aim at a score"),
+        ({"stations": 1, "target": 0.9}, "not the least cost"),
         ({"stations": 1, "add": 1}, "on the links that there are"),
         ({"stations": 1, "split": True}, "routes nothing"),
     ],

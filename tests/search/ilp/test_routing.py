@@ -10,7 +10,7 @@ from hypothesis import given, settings, strategies
 import synth
 from synth_evaluators.flows import admit, list_flows
 from synth_evaluators.model import Demand, Management, Placement, Risk
-from synth_search.ilp import pulp_solvers, search
+from synth_search.ilp import pulp_solvers, route_pairs, search
 from synth_search.ilp.flow_model import FlowModel, Scope
 from synth_search.ilp.goals import LeftOut
 from synth_search.ilp.instance import Instance
@@ -63,12 +63,12 @@ def test_two_solvers_agree_on_the_whole_model_with_no_heuristic_to_help(solver, 
     assert [each.carried for each in routed(network, backup=backup, solver=solver).priorities] == expected
 
 
-@given(seeds)
-def test_split_traffic_equals_a_linear_program_over_every_route(seed):
+@given(seeds, backups)
+def test_split_traffic_equals_a_linear_program_over_every_route(seed, backup):
     network = congested(seed, nodes=6, links=9, demands=5)
-    result = routed(network, split=True)
+    result = routed(network, split=True, backup=backup)
     assert [each.carried for each in result.priorities] == pytest.approx(
-        most_split_traffic(network), abs=1e-6
+        most_split_traffic(network, backup), abs=1e-6
     )
     assert result.optimal
 
@@ -177,3 +177,20 @@ def test_a_limit_that_passes_at_once_leaves_admission_s_routing_and_only_a_cut_d
     assert (result.carried, result.bound) == (result.admitted, result.offered)
     assert (result.feasible, result.optimal, result.stopped) == (feasible, False, "time limit")
     assert math.isclose(result.gap, 1 - result.carried / result.offered)
+
+
+def three_ways(rate):
+    return replace(path(2), links=(link(0, 1, capacity=2),) * 3, demands=(Demand(0, 1, rate),))
+
+
+def test_split_parts_with_backups_carry_what_no_one_pair_of_routes_can():
+    assert routed(three_ways(3), backup="link").carried == 0
+    result = routed(three_ways(3), backup="link", split=True)
+    assert (result.feasible, result.flows[0].rates) == (True, [1] * 6)
+
+
+def test_too_many_pairs_of_routes_matter_only_when_traffic_is_left_out(monkeypatch):
+    monkeypatch.setattr(route_pairs, "MOST_TRIALS", 1)
+    assert routed(three_ways(2), backup="link", split=True).feasible
+    with pytest.raises(synth.LimitError, match="--max-hops"):
+        routed(three_ways(3), backup="link", split=True)

@@ -75,7 +75,6 @@ def test_ctrl_c_makes_route_return_the_best_so_far(monkeypatch):
             "PuLP does not find 'mipcl' on this machine. Install it, or choose from ortools",
         ),
         ({"solver": "cp-sat", "split": True}, "--split needs fractions"),
-        ({"backup": "link", "split": True}, "a backup protects a whole flow"),
         ({"backup": "link", "max_routes": 1}, "max_routes is 1"),
         ({"export_model": "model.txt"}, "End the name with .lp or .mps"),
     ],
