@@ -44,6 +44,14 @@ def proved_limits(
     return interval or _narrowed(sweeper, plan, memory, tolerance, effort)
 
 
+def widened(low: Floats, high: Floats) -> Limits:
+    return low * (1 - _ROUNDING), np.minimum(high * (1 + _ROUNDING), 1.0)
+
+
+def narrow_enough(interval: Limits, tolerance: float | None) -> bool:
+    return _width(interval) < max(_MARGIN * (tolerance or 0), 4 * _ROUNDING)
+
+
 def _narrowed(sweeper: Sweeper, plan: Plan, memory: int, tolerance: float | None, effort: float) -> Limits:
     """Keep ever more states until every interval is inside the tolerance, or there is no prospect of it."""
     most = most_states_kept(plan, memory, traced=plan.layout.colours > 0)
@@ -53,9 +61,9 @@ def _narrowed(sweeper: Sweeper, plan: Plan, memory: int, tolerance: float | None
         found, dropped = sweeper(keep)
         if dropped == 0:
             return found, found
-        interval = found * (1 - _ROUNDING), np.minimum((found + dropped) * (1 + _ROUNDING), 1.0)
+        interval = widened(found, found + dropped)
         width = _width(interval)
-        if width < max(_MARGIN * (tolerance or 0), 4 * _ROUNDING) or keep == most:
+        if narrow_enough(interval, tolerance) or keep == most:
             return interval
         if keep * _GROWTH > affordable and not _worth_more(tolerance, width, previous_width, most / keep):
             return interval

@@ -1,6 +1,7 @@
 """The exact methods by name, and the scores that any of them can give."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -8,9 +9,12 @@ from ..model import Loss, Network, Settings
 from ..model.errors import require_choice
 from ..model.structure import Floats
 from .classical import cuts_loss, paths_loss
+from .conditioning import by_risk_cases
 from .enumeration import enumeration_loss
 from .frontier import frontier_loss
+from .intervals import Limits
 from .pairs import frontier_pair_losses
+from .plan import Purpose, TooManyRisks
 
 Method = Callable[[Network, Sequence[int], Settings], Loss]
 
@@ -24,7 +28,17 @@ METHODS: dict[str, Method] = {
 
 def unavailability(network: Network, settings: Settings) -> Loss:
     """The probability that some terminal is down or cut off: exact, or else a proved interval."""
-    return _method(settings)(network, settings.terminals_of(network), settings)
+    terminals = settings.terminals_of(network)
+
+    def limits_of(case: Network) -> Limits:
+        low, high = frontier_loss(case, terminals, settings)
+        return np.array([low]), np.array([high])
+
+    try:
+        return _method(settings)(network, terminals, settings)
+    except TooManyRisks:
+        low, high = by_risk_cases(network, limits_of, Purpose.SCORE, settings.tolerance)
+        return Loss(low.item(), high.item())
 
 
 def pair_unavailability(
@@ -32,7 +46,11 @@ def pair_unavailability(
 ) -> tuple[Floats, Floats]:
     """The low and the high limit on each pair's unavailability. They are equal where it is exact."""
     if settings.method == "frontier":
-        return frontier_pair_losses(network, pairs, settings)
+        limits_of = partial(frontier_pair_losses, pairs=pairs, settings=settings)
+        try:
+            return limits_of(network)
+        except TooManyRisks:
+            return by_risk_cases(network, limits_of, Purpose.PAIRS, settings.tolerance)
     losses = [_method(settings)(network, pair, settings) for pair in pairs]
     return np.array([loss.low for loss in losses]), np.array([loss.high for loss in losses])
 

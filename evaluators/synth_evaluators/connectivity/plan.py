@@ -24,6 +24,10 @@ _FEW_RISKS = 2  # with more open at once, an order that keeps each risk's member
 _PARTITIONS = np.array([math.comb(2 * width, width) / (width + 1) for width in range(4 * MAX_WIDTH)])
 
 
+class TooManyRisks(LimitError):
+    """No state can hold the frontier together with the risks that are open."""
+
+
 class Purpose(Enum):
     """What a sweep is for: its number of colours, and its work for each state beside a plain score's."""
 
@@ -72,11 +76,16 @@ def make_plan(graph: Graph, purpose: Purpose, gated: Flags | None = None, effort
         tied = _plan_for(graph, purpose, gates, *best_order(tied_ends, wanted, purpose.work, effort))
         plans = [each for each in (plan, tied) if each is not None]
         plan = min(plans, key=lambda each: each.layer_estimates().sum(), default=None)
+    if plan is None and len(graph.risks):
+        raise TooManyRisks(
+            "too many shared risks and nodes lie between any two halves of the network for one sweep",
+            "Merge risks, or leave out the rarest",
+        )
     if plan is None:
         raise LimitError(
-            "the network is too wide to sweep, even for an interval: too many nodes or shared risks "
-            "lie between any two halves of it",
-            "Score a part of it, or merge nodes or risks",
+            "the network is too wide to sweep, even for an interval: too many nodes lie between any two "
+            "halves of it",
+            "Score a part of it, or merge nodes",
         )
     return (
         plan._replace(rough_states=plan.rough_states * 2.0 ** plan.most_open_risks())
