@@ -27,7 +27,7 @@ def headline(result: OptimizeResult) -> str:
     sentence = f"{_listed(actions)} {scores.change_in_words(name, before, after, plural=False)}"
     if best.scored.cost:
         sentence += f", at a cost of {figures.amount(best.scored.cost).text}"
-    proof = f" {_claim(problem)}" if result.optimal else ""
+    proof = f" {_claim(problem)}" if result.optimal and not _tie_rule(result) else ""
     return f"{sentence[0].upper()}{sentence[1:]}.{proof}"
 
 
@@ -41,7 +41,7 @@ def certainty(result: OptimizeResult) -> str:
             if result.stopped in _STOPS
             else ""
         )
-        return f"{opening} The best design is proved optimal.{rest}"
+        return f"{opening} The best design is proved optimal{_tie_rule(result)}.{rest}"
     if result.solver_proof is not None:
         order = "by cost, then by that score" if problem.seeks_cheapest else "by that score"
         proof = proof_in_words(result.solver_proof)
@@ -60,6 +60,11 @@ def certainty(result: OptimizeResult) -> str:
         least = Loss.exactly(loss_from_score(problem.objective, result.bound))
         limit = f"can do better than {scores.state_in_words(problem.objective, least)}"
     return f"{opening} {unproved}: no design {limit}, a gap of {figures.percent(result.gap).text}."
+
+
+def _tie_rule(result: OptimizeResult) -> str:
+    """The condition on a proof from intervals, where a tied design could in truth be the better."""
+    return ", counting designs whose intervals overlap as tied" if result.objective in result.inexact else ""
 
 
 def _claim(problem: Problem) -> str:
@@ -88,7 +93,7 @@ def _actions(problem: Problem, design: Design) -> list[str]:
         hosts = [network.nodes[host].id for host in placement.stations]
         others = f" and {len(hosts)} more at {_listed(hosts)}" if hosts else ""
         actions.append(f"placing the central station at {network.nodes[placement.central].id}{others}")
-    return actions or (["rerouting the flows"] if design.pinning else [])
+    return [*actions, "rerouting the flows"] if design.pinning else actions
 
 
 def _listed(items: list[str]) -> str:

@@ -143,3 +143,10 @@ def test_a_bound_that_ties_with_the_best_design_proves_it_but_not_the_others(mon
     result = synth.optimize(path(4), survive="link", strategy="exact")
     assert (result.optimal, result.bound, result.gap) == (True, 1, 0)
     assert "the others are the best so far" in in_words(result)
+
+
+def test_a_proof_from_intervals_says_that_overlaps_count_as_ties():
+    result = synth.optimize(RING, add=2)
+    words = in_words(replace(result, inexact={"connectivity": "It is the middle of an interval."}))
+    assert "proved optimal, counting designs whose intervals overlap as tied" in words
+    assert "No other" not in words
