@@ -2,9 +2,9 @@
 
 from collections.abc import Collection, Sequence
 
-from synth_evaluators.model import Network
+from synth_evaluators.model import Network, Settings
 from synth_evaluators.model.availability import FALLBACK_LINK_AVAILABILITY
-from synth_evaluators.scores import CONNECTIVITY_SCORES
+from synth_evaluators.scores import CONNECTIVITY_SCORES, TERMINAL_SCORES
 
 from .figures import counted
 
@@ -20,6 +20,13 @@ def assumptions_of(network: Network, scores: Collection[str]) -> list[str]:
     if any(name not in CONNECTIVITY_SCORES for name in scores):
         notes += _routing_fallbacks(network)
     return notes
+
+
+def unused_terminals(settings: Settings, scores: Collection[str], remedy: str) -> list[str]:
+    """A note when terminals are named, and none of these scores looks at them."""
+    if settings.terminals is None or any(name in TERMINAL_SCORES for name in scores):
+        return []
+    return [f"--terminals has no effect on {', '.join(scores)}. To use it, {remedy}."]
 
 
 def merged_notes(designs: Sequence[tuple[str, Sequence[str]]]) -> list[str]:

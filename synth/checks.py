@@ -49,7 +49,9 @@ def byte_size(option: str, value: object) -> int:
     match = re.fullmatch(r"(\d+\.?\d*(?:e\+?\d{1,2})?)\s*([kmgt]i?)?b?", str(value).strip().lower())
     size = 0.0 if match is None else float(match[1]) * _BYTE_UNITS[match[2] or ""]
     if not _LEAST_MEMORY <= size < math.inf:
-        raise _refusal(option, value, "a size with its unit, such as 500MB or 2GB")
+        raise _refusal(
+            option, value, f"{_LEAST_MEMORY / 1000:.0f}kB or more, with its unit, such as 500MB or 2GB"
+        )
     return int(size)
 
 

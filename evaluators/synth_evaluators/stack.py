@@ -111,7 +111,7 @@ class Evaluation:
         if stands:
             self.inexact[name] = f"The middle of a proved interval, whose width is {width}."
             return
-        remedy = "Accept that with a larger --tolerance, or raise --memory-limit"
+        remedy = "Accept it with a --tolerance above that; a higher --memory-limit may narrow it"
         self.inexact[name] = f"Too wide for an exact sweep. The proved interval's width is {width}. {remedy}."
         if required:
             problem = (

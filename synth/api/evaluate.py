@@ -7,7 +7,7 @@ from synth_evaluators import stack
 from synth_evaluators.lazy import cached_property
 from synth_evaluators.scores import USUAL_SCORES, Scores
 
-from ..assumptions import assumptions_of
+from ..assumptions import assumptions_of, unused_terminals
 from ..options import Options, Source
 from ..results import Result
 from .control_records import Control, control_of
@@ -41,7 +41,9 @@ class EvaluateResult(Result):
 
     @cached_property
     def assumptions(self) -> list[str]:
-        return assumptions_of(self._evaluation.network, self._evaluation.losses)
+        found = self._evaluation
+        unused = unused_terminals(found.settings, self._asked or USUAL_SCORES, "add connectivity to --scores")
+        return [*assumptions_of(found.network, found.losses), *unused]
 
     @cached_property
     def flows(self) -> list[FlowRecord]:

@@ -19,7 +19,7 @@ from synth_evaluators.scores import (
 )
 from synth_search.ranking import compare_losses
 
-from ..assumptions import assumptions_of, merged_notes
+from ..assumptions import assumptions_of, merged_notes, unused_terminals
 from ..options import Options, Source
 from ..results import Record, Result
 from .request import Request, prepare
@@ -69,6 +69,7 @@ def rank(
     requests = [prepare(source, options) for source in (*sources, *([] if baseline is None else [baseline]))]
     requests, notes = _on_equal_weights(requests)
     chosen = _common_objective([request.network for request in requests], objective)
+    notes += unused_terminals(requests[0].settings, [chosen], "rank by --objective connectivity")
 
     scored: list[RankedDesign] = []
     for request in requests:

@@ -7,9 +7,10 @@ from synth_evaluators.model import InputError
 from synth_evaluators.scores import USUAL_SCORES
 
 from .. import checks
+from ..assumptions import unused_terminals
 from ..options import Options, Source
 from ..results import Path
-from .model_file import model_writer
+from .model_file import ModelWriter
 from .problem import routing_model
 from .request import prepare
 from .route_result import RouteResult, result_of
@@ -39,7 +40,7 @@ def route(
     rules = routing_model(split, backup, max_utilization, solver)
     if time_limit is not None:
         time_limit = checks.number("--time-limit", time_limit, positive=True) * _SEARCH_SHARE
-    write_model = model_writer(export_model)
+    write_model = None if export_model is None else ModelWriter(export_model)
     if output is not None:
         from ..formats import require_writable_format
 
@@ -57,9 +58,9 @@ def route(
     found = stack.evaluate(
         routing.network, request.settings, request.scores or USUAL_SCORES, request.scores or ()
     )
-    notes = []
+    notes = unused_terminals(request.settings, request.scores or USUAL_SCORES, "add connectivity to --scores")
     if output is not None:
         from ..formats import write_network
 
-        notes = [f"{output}: {text}" for text in write_network(routing.network, output)]
+        notes += [f"{output}: {text}" for text in write_network(routing.network, output)]
     return request.deliver(result_of(routing, found, notes), "route", **keywords)

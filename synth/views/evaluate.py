@@ -42,6 +42,8 @@ def _verdict(found: Evaluation) -> str:
         else:
             state = scores.state_in_words("connectivity", loss)
             parts.append(f"{who} are joined with probability {scores.value(loss).text}, which is {state}")
+    elif limits := found.interval.get("connectivity"):
+        parts.append(f"connectivity is not exact, but is proved to be from {figures.limits(*limits)}")
     leading = (default_objective(found.network), *(() if parts else found.losses))
     if name := next((name for name in leading if name in found.losses and name != "connectivity"), None):
         parts.append(f"{scores.label(name)} has {scores.state_in_words(name, found.losses[name])}")

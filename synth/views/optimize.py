@@ -46,7 +46,7 @@ def present(result: OptimizeResult) -> Presentation:
         ),
         curves=_curves(problem, outcome),
         notes=(certainty(result), *downtime_caveats(best)),
-        inexact=scores.inexact_lines([best, *(found for _, found in columns)]),
+        inexact=scores.inexact_lines_by_design(columns),
         assumptions=tuple(result.assumptions),
     )
 

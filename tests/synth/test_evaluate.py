@@ -126,3 +126,17 @@ def test_a_link_that_is_never_up_is_not_called_a_network_in_parts():
 @pytest.mark.parametrize("factor", ["1e308", "5e-324"])
 def test_demands_cannot_be_scaled_out_of_range(factor):
     assert "Give a factor nearer 1" in refusal("evaluate", MANAGED, "--scale-demands", factor)
+
+
+@pytest.mark.parametrize(
+    ("command", "option"), [("evaluate", "--scores"), ("route", "--scores"), ("rank", "--objective")]
+)
+def test_terminals_that_nothing_uses_are_remarked_on(command, option):
+    terminals = ",".join(node.id for node in synth.load(EXAMPLES / "congested.yaml").nodes[:2])
+
+    def notes(score):
+        found = answer(command, EXAMPLES / "congested.yaml", "--terminals", terminals, option, score)
+        return " ".join(found["assumptions"])
+
+    assert "--terminals has no effect on q." in notes("q")
+    assert "--terminals" not in notes("connectivity")

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from fractions import Fraction
 
 import pytest
@@ -5,7 +6,8 @@ from hypothesis import given, strategies
 
 import synth
 from synth import figures
-from tests.networks import grid
+from tests.command_line import refusal
+from tests.networks import EXAMPLES, grid, link
 
 shares = strategies.floats(0, 1, allow_subnormal=False)
 
@@ -28,3 +30,21 @@ def test_an_interval_on_connectivity_survives_rounding(availability):
     exact = 1 - Fraction(synth.evaluate(network).scores.unavailability)
     low, high = synth.evaluate(network, memory_limit=100_000).interval["connectivity"]
     assert low < exact < high
+
+
+def test_an_interval_that_cannot_stand_is_still_the_answer():
+    result = synth.evaluate(grid(9), memory_limit=100_000)
+    assert result.scores.connectivity is None
+    assert (
+        f"proved to be from {figures.limits(*result.interval['connectivity'])}" in result._present().headline
+    )
+
+
+def test_a_search_says_whose_each_interval_is():
+    network = replace(grid(9), candidates=(link(0, 80),))
+    result = synth.optimize(network, add=1, strategy="greedy", top=1, tolerance=0.1, memory_limit=100_000)
+    assert [line.partition(":")[0] for line in result._present().inexact] == ["Before", "#1"]
+
+
+def test_a_memory_limit_that_is_too_small_is_told_the_least():
+    assert "100kB or more" in refusal("evaluate", EXAMPLES / "ring.yaml", "--memory-limit", "50kB")
