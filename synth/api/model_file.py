@@ -2,7 +2,6 @@
 
 import os
 import tempfile
-from collections.abc import Callable
 from pathlib import PurePath
 from typing import TYPE_CHECKING
 
@@ -15,25 +14,25 @@ if TYPE_CHECKING:
     from synth_search.ilp.model import Model
 
 
-def model_writer(path: Path | None) -> "Callable[[Model], None] | None":
-    """What saves a model at this path. A bad path is refused now, before the work."""
-    if path is None:
-        return None
-    suffix = PurePath(path).suffix.lower()
-    if suffix not in (".lp", ".mps"):
-        raise InputError(
-            "its extension names no model format",
-            "End the name with .lp or .mps",
-            file=os.fspath(path),
-            place="--export-model",
-        )
-    require_writable(path)
+class ModelWriter:
+    """Saves a model at a path. A bad path is refused now, before the work."""
 
-    def write(model: "Model") -> None:
+    def __init__(self, path: Path) -> None:
+        self._path, self._suffix = path, PurePath(path).suffix.lower()
+        self.written = False
+        if self._suffix not in (".lp", ".mps"):
+            raise InputError(
+                "its extension names no model format",
+                "End the name with .lp or .mps",
+                file=os.fspath(path),
+                place="--export-model",
+            )
+        require_writable(path)
+
+    def __call__(self, model: "Model") -> None:
         with tempfile.TemporaryDirectory() as folder:  # PuLP writes only to a path, and not atomically
-            draft = os.path.join(folder, f"model{suffix}")
+            draft = os.path.join(folder, f"model{self._suffix}")
             model.write(draft)
             with open(draft, "rb") as stream:
-                write_atomically(path, stream.read())
-
-    return write
+                write_atomically(self._path, stream.read())
+        self.written = True

@@ -12,7 +12,7 @@ from .. import checks
 from ..options import Options, Source
 from ..results import Path
 from .checkpoint_file import CheckpointFile
-from .model_file import model_writer
+from .model_file import ModelWriter
 from .optimize_result import OptimizeResult, result_of
 from .problem import Changes, problem_for, routing_model
 from .request import prepare
@@ -87,13 +87,16 @@ def optimize(
         routing_model=routing_model(split, backup, max_utilization, solver),
     )
 
+    write_model = None if export_model is None else ModelWriter(export_model)
     equipment = Equipment(
         workers=None if workers is None else checks.whole_number("--workers", workers, 1),
         scheduler=scheduler,
         storage=None if checkpoint is None else CheckpointFile(checkpoint),
-        export_model=model_writer(export_model),
+        export_model=write_model,
     )
     outcome = solve(problem, strategy, scores=request.scores, time_limit=time_limit, equipment=equipment)
+    if write_model is not None and not write_model.written:
+        notes.append(f"{export_model} is not written: the search ended before it built a model.")
     if output is not None:
         from ..formats import write_network
 
@@ -109,6 +112,12 @@ def _refuse_ilp_options(keywords: dict[str, object]) -> None:
         if keywords[name]:
             option = "--" + name.replace("_", "-")
             raise InputError("only the ILP can honour it", "Give --strategy ilp too", place=option)
+    if keywords["solver"] is not None:
+        if keywords["strategy"] != "auto":
+            raise InputError("this strategy calls no solver", "Give --strategy ilp or auto", place="--solver")
+        from synth_search.ilp.solver import Solver
+
+        Solver(str(keywords["solver"]))  # `auto` may never call it, and would hide a wrong name
 
 
 def _refuse_routing_options(keywords: dict[str, object]) -> None:

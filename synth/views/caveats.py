@@ -50,10 +50,11 @@ def _flow_caveats(found: Evaluation) -> list[str]:
     hang = "hangs on one element between its" if hanging == 1 else "hang on one element between their"
     notes = [f"Of {flows}, {hanging:,} {hang} ends."]
     if blocked:
-        why = (
-            "Where room ran out, their order decided which: `synth route` looks for a better routing."
-            if found.network.has_capacities
-            else "No capacity is at fault: the links, pins and routing limits leave no route."
-        )
+        if all(admission.flows[index].pins == () for index in admission.blocked):
+            why = "An empty list of paths does that, which is how the ILP leaves a flow out."
+        elif found.network.has_capacities:
+            why = "Where room ran out, their order decided which: `synth route` looks for a better routing."
+        else:
+            why = "No capacity is at fault: the links, pins and routing limits leave no route."
         notes.append(f"Of {flows}, {blocked:,} {'is' if blocked == 1 else 'are'} blocked. {why}")
     return notes

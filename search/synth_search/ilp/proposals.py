@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 from synth_evaluators import watch
+from synth_evaluators.memory import memory_limit
 from synth_evaluators.model import Design, InputError, LimitError, SynthError, UnreachableError
 
 from ..obstacles import require_reachable
@@ -11,7 +12,7 @@ from ..problem import Problem
 from ..ranking import compare_designs
 from ..run import Run, SolverProof
 from .designs import Designer
-from .export import whole_model
+from .export import require_room_to_export, whole_model
 from .lone_routes import LoneRoutes
 from .plan import Plan
 from .rules import rule_notes, solver_for
@@ -48,6 +49,8 @@ def design_for_capacity(run: Run) -> None:
     if designer.unchanged_will_do:
         unhurried(run.consider, Design())
     first = search = designer.new_search()
+    if run.export_model is not None:
+        require_room_to_export(first, memory_limit(problem.settings))
     try:
         _find_first(run, designer, first)
         for number in range(1, _most_proposals(problem)):

@@ -12,7 +12,7 @@ from synth_evaluators.model import Network, Settings
 from ..problem import RoutingModel
 from .bottlenecks import Bottleneck, bottlenecks
 from .checker import Loads, Part, loads_of
-from .export import whole_model
+from .export import require_room_to_export, whole_model
 from .goals import Hazard, LeftOut, missing
 from .instance import Instance
 from .lone_routes import LoneRoutes
@@ -57,6 +57,8 @@ def route_flows(
     """A checked routing, started from admission's. The ranks say how much of it is proved."""
     deadline = watch.clock() + (math.inf if time_limit is None else time_limit)
     router = _Router(network, rules, settings)
+    if export_model is not None:
+        require_room_to_export(router.search, memory_limit(settings))
     stopped = "finished" if time_limit is None else "time limit"
     try:
         with router.search.solver.within(deadline - watch.clock()):

@@ -142,6 +142,13 @@ def test_a_target_that_no_proposal_reaches_is_not_called_impossible():
         ilp(synth.load(EXAMPLES / "congested.yaml", scale_demands=1.5), target=0.9999, top=1)
 
 
+def test_the_words_credit_the_routing_and_do_not_blame_admission():
+    shown = " ".join(str(ilp(synth.load(EXAMPLES / "congested.yaml", scale_demands=1.5), budget=60)).split())
+    assert "Adding A–D and rerouting the flows cuts" in shown
+    assert "Taking each priority in turn, the most traffic" in shown
+    assert "1 is blocked. An empty list of paths" in shown
+
+
 def test_survival_needs_no_traffic():
     result = synth.optimize(path(5), strategy="ilp", survive="node", top=2)
     assert [(each.from_, each.to) for each in result.designs[0].added] == [("0", "4")]

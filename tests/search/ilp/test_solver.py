@@ -1,12 +1,13 @@
 """Choosing, limiting and interrupting a solver."""
 
 import random
+from functools import partial
 
 import pytest
 
 import synth
 from synth_evaluators import watch
-from synth_search.ilp import or_tools, solver
+from synth_search.ilp import export, or_tools, solver
 from synth_search.ilp.model import Model, Sum
 from synth_search.ilp.solver import Solver
 from tests.networks import example
@@ -91,3 +92,27 @@ def test_a_solver_that_fails_gets_a_clear_message(monkeypatch):
     monkeypatch.setattr(or_tools.OrTools, "run", fail)
     with pytest.raises(synth.LimitError, match="failed: the licence has expired"):
         synth.route(example("managed"))
+
+
+@pytest.mark.parametrize(
+    ("strategy", "name", "message"),
+    [("greedy", "scip", "calls no solver"), ("auto", "scpi", "no solver named")],
+)
+def test_a_solver_that_would_be_ignored_is_refused(strategy, name, message):
+    with pytest.raises(synth.InputError, match=message):
+        synth.optimize(example("ring"), add=1, strategy=strategy, solver=name)
+
+
+@pytest.mark.parametrize("command", [synth.route, partial(synth.optimize, strategy="ilp")])
+def test_a_model_too_large_to_write_is_refused_before_the_search(tmp_path, monkeypatch, command):
+    monkeypatch.setattr(export, "_BYTES_PER_VARIABLE", 10**15)
+    monkeypatch.setattr(Solver, "solve", None)
+    with pytest.raises(synth.LimitError, match="Raise --memory-limit"):
+        command(example("congested"), export_model=tmp_path / "model.lp")
+
+
+def test_a_finished_checkpoint_says_that_it_wrote_no_model(tmp_path):
+    options = {"strategy": "ilp", "top": 1, "checkpoint": tmp_path / "search.json"}
+    for name in ("first.lp", "second.lp"):
+        notes = synth.optimize(example("congested"), export_model=tmp_path / name, **options).assumptions
+        assert (tmp_path / name).exists() != any("is not written" in note for note in notes)
