@@ -3,6 +3,7 @@
 import hashlib
 import json
 import time
+from collections import deque
 from dataclasses import replace
 from typing import Any, Protocol
 
@@ -39,6 +40,7 @@ class Checkpoint:
         self._run = run
         self._storage = storage
         self._due = 0.0
+        self._seconds_saving = deque([0.0], maxlen=3)
 
     def attach(self) -> None:
         """Resume what was saved, and save from now on."""
@@ -61,7 +63,9 @@ class Checkpoint:
             json.dumps({_FORMAT_KEY: FORMAT, "sha256": _checksum(search), "search": search}) + "\n"
         )
         now = time.monotonic()
-        self._due = now + max(SECONDS_BETWEEN_SAVES, (now - started) / _MOST_SHARE_OF_TIME)
+        self._seconds_saving.append(now - started)
+        # By the quickest recent save, so that one stall of the disk does not suspend saving for minutes.
+        self._due = now + max(SECONDS_BETWEEN_SAVES, min(self._seconds_saving) / _MOST_SHARE_OF_TIME)
 
     def _save_if_due(self) -> None:
         if time.monotonic() >= self._due:

@@ -3,14 +3,17 @@ import random
 import subprocess
 import sys
 import time
+from types import SimpleNamespace
 
 import pytest
 
 import synth
 from synth.api.checkpoint_file import CheckpointFile
 from synth_search import checkpoint, tree
+from synth_search.problem import Problem
+from synth_search.run import Run
 from tests.command_line import answer, refusal
-from tests.networks import EXAMPLES
+from tests.networks import EXAMPLES, ring
 from tests.search.searches import SEARCHES, answer_of, search
 
 RING = ("optimize", EXAMPLES / "ring.yaml", "--add", 2)
@@ -99,3 +102,20 @@ def test_the_draft_of_a_killed_save_is_removed_and_no_other_file(tmp_path):
     other.write_text("notes")
     search("greedy for q", checkpoint=tmp_path / "a[1].json")
     assert {file.name for file in tmp_path.iterdir()} == {"a[1].json", other.name}
+
+
+@pytest.mark.parametrize(("seconds", "saves"), [([0, 0, 9, 0, 0, 0], 6), ([9] * 6, 3)])
+def test_saving_slows_down_for_a_slow_disk_but_not_for_one_stall(monkeypatch, seconds, saves):
+    clock, writes = SimpleNamespace(now=0.0), []
+
+    def write(text):
+        clock.now += seconds[len(writes)]
+        writes.append(text)
+
+    monkeypatch.setattr(checkpoint, "time", SimpleNamespace(monotonic=lambda: clock.now))
+    run = Run(Problem(ring(4), "connectivity"))
+    checkpoint.Checkpoint(run, "greedy", SimpleNamespace(read=lambda: None, write=write)).attach()
+    for _ in range(5):
+        clock.now += 1
+        run.save_point()
+    assert len(writes) == saves
