@@ -10,6 +10,7 @@ from .. import watch
 from ..model.structure import Ints
 from .beam import MAX_WIDTH, STATES_BY_WIDTH, beam_order
 from .graph import NONE, Flags
+from .hubs import order_around_hubs
 from .skeleton import Skeleton
 
 _FIRST_BEAM, _WIDEST_BEAM = 4, 1024
@@ -38,6 +39,9 @@ def best_order(ends: Ints, wanted: Flags, work: float, effort: float) -> tuple[I
             beam *= 4
 
     if min(states * work, effort) > len(order) * _SKELETON_COST:
+        around_hubs = order_around_hubs(ends, wanted, _FIRST_BEAM)
+        if around_hubs is not None and (other_states := _states(ends, around_hubs)) < states:
+            order, states = around_hubs, other_states
         skeleton = Skeleton(ends, wanted)
         if (nodes := int(skeleton.nodes.sum())) < len(order) * (1 - _FOLDED_SHARE):
             for beam in chain([_FIRST_BEAM], beams(nodes)):
