@@ -45,8 +45,9 @@ def by_risk_cases(
         watch.progress("Scoring the likeliest sets of risks", done, most)
         watch.check_time()
         sums = sums + chance * np.array(limits_of(_after(struck, network, spared)))
-        interval = widened(sums[0], sums[1] + chance_left)
-        if narrow_enough(interval, tolerance):
+        terms = done + int(min(states, EFFORT) / len(spared.nodes))
+        interval = widened(sums[0], sums[1] + chance_left, terms)
+        if narrow_enough(interval, tolerance, terms):
             break
     return interval
 

@@ -20,7 +20,7 @@ _QUICK_STATES = 3_000_000  # a sweep this small is done exactly, whatever the to
 _SLOW_STATES = 3_000_000_000
 _FIRST_KEEP, _GROWTH = 1000, 4
 _MARGIN = 0.25  # of the tolerance, aimed at while that is cheap: narrower intervals tie fewer designs
-_ROUNDING = 1e-12  # an interval is widened by this share, to cover the error of its sums
+_LEAST_ROUNDING = 1e-12  # an interval is widened by this share, and more when its sums are long
 
 
 def proved_limits(
@@ -44,12 +44,17 @@ def proved_limits(
     return interval or _narrowed(sweeper, plan, memory, tolerance, effort)
 
 
-def widened(low: Floats, high: Floats) -> Limits:
-    return low * (1 - _ROUNDING), np.minimum(high * (1 + _ROUNDING), 1.0)
+def widened(low: Floats, high: Floats, terms: int) -> Limits:
+    """Limits that cover the rounding of sums with about that many terms."""
+    return low * (1 - _rounding(terms)), np.minimum(high * (1 + _rounding(terms)), 1.0)
 
 
-def narrow_enough(interval: Limits, tolerance: float | None) -> bool:
-    return _width(interval) < max(_MARGIN * (tolerance or 0), 4 * _ROUNDING)
+def narrow_enough(interval: Limits, tolerance: float | None, terms: int) -> bool:
+    return _width(interval) < max(_MARGIN * (tolerance or 0), 4 * _rounding(terms))
+
+
+def _rounding(terms: int) -> float:
+    return _LEAST_ROUNDING + terms * math.ulp(1.0)
 
 
 def _narrowed(sweeper: Sweeper, plan: Plan, memory: int, tolerance: float | None, effort: float) -> Limits:
@@ -61,9 +66,9 @@ def _narrowed(sweeper: Sweeper, plan: Plan, memory: int, tolerance: float | None
         found, dropped = sweeper(keep)
         if dropped == 0:
             return found, found
-        interval = widened(found, found + dropped)
+        interval = widened(found, found + dropped, keep)
         width = _width(interval)
-        if narrow_enough(interval, tolerance) or keep == most:
+        if narrow_enough(interval, tolerance, keep) or keep == most:
             return interval
         if keep * _GROWTH > affordable and not _worth_more(tolerance, width, previous_width, most / keep):
             return interval

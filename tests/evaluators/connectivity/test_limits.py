@@ -1,9 +1,12 @@
 import random
 import tracemalloc
 from dataclasses import replace
+from fractions import Fraction
 from functools import partial
 from itertools import combinations
+from math import comb, fsum
 
+import numpy as np
 import pytest
 from hypothesis import given
 
@@ -18,6 +21,7 @@ from synth_evaluators.connectivity import (
 )
 from synth_evaluators.connectivity.frontier import frontier_loss
 from synth_evaluators.connectivity.graph import graph_of
+from synth_evaluators.connectivity.intervals import widened
 from synth_evaluators.connectivity.plan import Purpose, make_plan
 from synth_evaluators.connectivity.sweep import sweep
 from synth_evaluators.model import LimitError, Settings
@@ -32,6 +36,23 @@ def test_every_interval_contains_the_exact_value(seed):
     exact = loss(network, terminals)
     low, high = unavailability(network, Settings(terminals, memory_limit=1000 + seed % 8000))
     assert low <= exact <= high or low == high == closely(exact)
+
+
+@pytest.mark.parametrize(("count", "up"), [(12, 0.5), (18, 0.9), (24, 0.2)])
+def test_a_complete_graphs_interval_contains_its_closed_form(count, up):
+    down, joined = 1 - Fraction(up), [0, 1]
+    for size in range(2, count + 1):
+        apart = (comb(size - 1, k - 1) * joined[k] * down ** (k * (size - k)) for k in range(1, size))
+        joined.append(1 - sum(apart))
+    low, high = frontier_loss(complete(count, up), range(count), Settings(memory_limit=10**7), effort=1e6)
+    assert low < 1 - joined[count] < high
+
+
+def test_the_margin_for_rounding_covers_a_long_sum():
+    terms = np.array([0.5, *[5e-17] * 10**6])
+    rounded = np.cumsum(terms)[-1:]
+    low, high = widened(rounded, rounded, len(terms))
+    assert low < fsum(terms) < high
 
 
 def test_a_sweep_that_does_not_fit_gives_an_interval():
