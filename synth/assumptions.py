@@ -5,8 +5,7 @@ from collections.abc import Collection, Sequence
 from synth_evaluators.model import Network, Settings
 from synth_evaluators.model.availability import FALLBACK_LINK_AVAILABILITY
 from synth_evaluators.scores import CONNECTIVITY_SCORES, TERMINAL_SCORES
-
-from .figures import counted
+from synth_evaluators.wording import counted
 
 
 def assumptions_of(network: Network, scores: Collection[str]) -> list[str]:

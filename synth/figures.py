@@ -67,9 +67,5 @@ def downtime_change(before: float, after: float) -> str:
     return f"from {old} to {new}" + (" a year" if after else "")
 
 
-def counted(count: int, noun: str, plural: str = "") -> str:
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
-
-
 def _time_unit(hours: float) -> tuple[str, float]:
     return next(((unit, size) for unit, size, least in _TIME_UNITS if hours >= least), _SECONDS)

@@ -6,6 +6,7 @@ from dataclasses import replace
 from synth_evaluators import watch
 from synth_evaluators.model import Design, LimitError, Network, SynthError, UnreachableError
 from synth_evaluators.scores import TERMINAL_SCORES, score_from_loss
+from synth_evaluators.wording import counted, listed
 
 from .names import added_names, removed_names
 from .objective import Objective
@@ -16,7 +17,6 @@ from .strategies import run_strategy
 from .survival import fatal_cuts
 
 _ASIDE_SECONDS = 5.0  # for a search that only informs the message
-_MOST_NAMED = 6
 _LEAST_SHOWN = 1e-12  # a smaller loss disappears in the digits of its score
 
 
@@ -98,7 +98,7 @@ def _fatal_failure(problem: Problem, design: Design) -> str | None:
     if not len(cuts.chance):
         return None
     sides = ([node for node in terminals if cuts.sides[0, node] == side] for side in (1, 0))
-    cut_off = _listed([network.nodes[node].id for node in min(sides, key=len)])
+    cut_off = listed([network.nodes[node].id for node in min(sides, key=len)])
     element = int(cuts.elements[0, 0])
     if element < 0:
         return f"nothing joins {cut_off} to the other terminals"
@@ -154,7 +154,7 @@ def _price_of_survival(problem: Problem) -> str:
     if aside is None or not aside.ranking.best:
         return ""
     best = aside.ranking.best[0]
-    links = _links(len(best.design.added), "new link")
+    links = counted(len(best.design.added), "new link")
     proved = aside.findings.bound == best.cost
     if by_count:
         return f". It takes {links}" if proved else f". It can be done with {links}"
@@ -162,9 +162,9 @@ def _price_of_survival(problem: Problem) -> str:
 
 
 def _no_design(problem: Problem, aims: list[str], *, proved: bool) -> str:
-    clauses = [f"removes {_links(problem.remove)}"] if problem.remove else []
+    clauses = [f"removes {counted(problem.remove, 'link')}"] if problem.remove else []
     if problem.add is not None and (problem.add or problem.remove):
-        clauses.append(f"adds at most {_links(problem.add)}" if problem.add else "adds none")
+        clauses.append(f"adds at most {counted(problem.add, 'link')}" if problem.add else "adds none")
     if problem.budget is not None:
         clauses.append(f"costs at most {problem.budget:,.10g}")
     *first, last = *clauses, *aims
@@ -189,7 +189,7 @@ def _more_links(problem: Problem) -> str:
 def _reaches(problem: Problem, scored: Scored) -> str:
     changes = [f"−{name}" for name in removed_names(problem, scored.design.removed)]
     changes += [f"+{name}" for name in added_names(problem, scored.design.added)]
-    how = f"with {_listed(changes)} at a cost of {scored.cost:,.7g}" if changes else "with no new link"
+    how = f"with {listed(changes)} at a cost of {scored.cost:,.7g}" if changes else "with no new link"
     return f"is {_score(problem, scored.loss.value)}, {how}"
 
 
@@ -217,12 +217,3 @@ def _element_name(network: Network, element: int) -> str:
     if element < nodes + links:
         return f"link {network.link_names(network.links)[element - nodes]}"
     return f"risk {network.risks[element - nodes - links].id}"
-
-
-def _links(count: int, noun: str = "link") -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
-
-
-def _listed(names: list[str]) -> str:
-    more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
-    return ", ".join(names[:_MOST_NAMED]) + more

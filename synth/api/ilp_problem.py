@@ -3,11 +3,10 @@
 from dataclasses import replace
 
 from synth_evaluators.model import UNLIMITED, Design, InputError, Link, Network
+from synth_evaluators.wording import counted
 from synth_search.candidates import candidate_links, no_candidate_error
 from synth_search.problem import Problem
 from synth_search.survival import survives
-
-from ..figures import counted
 
 _OTHER_STRATEGY = "Leave it out, or use --strategy auto"
 

@@ -4,10 +4,11 @@ from collections import Counter, defaultdict, deque
 from collections.abc import Sequence
 from typing import TypeVar
 
-from ..figures import counted
+from synth_evaluators.wording import counted, listed
+
 from . import values
 from .building.sources import SOURCE_KEYS
-from .document import Data, Document, Part, listed, shown
+from .document import Data, Document, Part, shown
 
 Entry = TypeVar("Entry", bound=Data)
 _DIRECTED_KEYS = ("capacity", "weight")

@@ -6,8 +6,10 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 from typing import NamedTuple
 
+from synth_evaluators.wording import listed
+
 from . import values
-from .document import Document, listed, shown
+from .document import Document, shown
 from .rate_units import bits_per_second
 
 # Each field, then its other names, best first.

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from synth_evaluators.model import Link, Node
 from synth_evaluators.model.availability import HOURS_A_YEAR
+from synth_evaluators.wording import counted, listed
 
 from .. import figures
 from ..api.analyze import AnalyzeResult
@@ -13,7 +14,7 @@ from ..presentation import Presentation, Scene, Table
 from . import scores
 from .caveats import downtime_caveats
 from .direction import direction_scene, direction_table, direction_verdict
-from .elements import Names, some_ids
+from .elements import Names
 from .extras import extra_curves, extra_tables
 from .service import demand_table, load_scenes, load_tables
 
@@ -61,21 +62,21 @@ def _verdict(result: AnalyzeResult, names: Names) -> str:
     else:
         chosen = result._evaluation.settings.terminals
         sentences.append(
-            f"The connection of {some_ids(result.parts[0]) if chosen else 'all nodes'} has {state}."
+            f"The connection of {listed(result.parts[0]) if chosen else 'all nodes'} has {state}."
         )
     if result.importance and (worst := result.importance[0]).downtime_hours:
         hours = figures.downtime(worst.downtime_hours / HOURS_A_YEAR).text
         sentences.append(f"The weakest point is {names.full(worst.element)}, which causes {hours}.")
     points = len(result.single_points)
-    count = figures.counted(points, "single point") if points else "no single point"
+    count = counted(points, "single point") if points else "no single point"
     return " ".join([*sentences, f"There {'are' if points > 1 else 'is'} {count} of failure."])
 
 
 def _parts_notes(result: AnalyzeResult) -> list[str]:
     if len(result.parts) == 1:
         return []
-    apart = some_ids([terminal for part in result.parts[1:] for terminal in part])
-    largest = figures.counted(len(result.parts[0]), "terminal")
+    apart = listed([terminal for part in result.parts[1:] for terminal in part])
+    largest = counted(len(result.parts[0]), "terminal")
     extras = result.polynomial or result.curve or result.paths or result.cuts
     what = "weak points, polynomial, curve, paths and cuts" if extras else "weak points"
     return [
@@ -115,7 +116,7 @@ def _single_point_table(result: AnalyzeResult, names: Names) -> Table:
             names.full(point.element),
             figures.downtime(point.probability),
             len(point.cut_off),
-            some_ids(point.cut_off),
+            listed(point.cut_off),
         )
         for point in result.single_points
     )
@@ -138,7 +139,7 @@ def _cut_table(result: AnalyzeResult, names: Names) -> Table:
 def _weak_scene(result: AnalyzeResult) -> Scene:
     reasons: dict[ElementRecord, list[str]] = defaultdict(list)
     for point in result.single_points:
-        reasons[point.element].append(f"Single point of failure: cuts off {some_ids(point.cut_off)}.")
+        reasons[point.element].append(f"Single point of failure: cuts off {listed(point.cut_off)}.")
     network = result._evaluation.network
     # Marking most of a small network would single out nothing.
     worst = (result.importance or ())[: min(result._top, max(3, len(network.links) // 3))]

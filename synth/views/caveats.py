@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from synth_evaluators.connectivity import terminal_floor
 from synth_evaluators.scores import missing_for
 from synth_evaluators.stack import Evaluation
+from synth_evaluators.wording import counted
 
 from .. import figures
 from ..assumptions import perfect_nodes_note
@@ -45,7 +46,7 @@ def unmet_needs(asked: Iterable[str], found: Evaluation) -> list[str]:
 
 def _flow_caveats(found: Evaluation) -> list[str]:
     admission = found.admission
-    flows = figures.counted(len(admission.flows), "flow")
+    flows = counted(len(admission.flows), "flow")
     hanging, blocked = len(admission.hanging), len(admission.blocked)
     hang = "hangs on one element between its" if hanging == 1 else "hang on one element between their"
     notes = [f"Of {flows}, {hanging:,} {hang} ends."]

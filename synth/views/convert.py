@@ -1,7 +1,8 @@
 """What `convert` wrote, and what it could not."""
 
+from synth_evaluators.wording import counted
+
 from ..api.convert import ConvertResult
-from ..figures import counted
 from ..presentation import Presentation
 
 

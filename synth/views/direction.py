@@ -1,6 +1,7 @@
 """The survivability of one direction, in words, as a table and on the map."""
 
 from synth_evaluators.model import Network
+from synth_evaluators.wording import counted
 
 from .. import figures
 from ..api.direction import DirectionRecord
@@ -9,7 +10,7 @@ from . import scores
 
 
 def direction_verdict(direction: DirectionRecord) -> str:
-    has = f"{direction.from_} to {direction.to} has {figures.counted(len(direction.chains), 'chain')}"
+    has = f"{direction.from_} to {direction.to} has {counted(len(direction.chains), 'chain')}"
     if direction.min_chains > len(direction.chains):
         return (
             f"{has}, but needs {direction.min_chains:,}. --max-routes and --disjoint set which routes count."

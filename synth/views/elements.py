@@ -1,12 +1,10 @@
 """Links, nodes and risks by name."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 from synth_evaluators.model import Network
 
 from ..api.element_records import ElementRecord
-
-_IDS_SHOWN = 5
 
 
 class Names:
@@ -21,8 +19,3 @@ class Names:
         return between.join(
             self._links[each.index] if each.kind == "link" else self.full(each) for each in elements
         )
-
-
-def some_ids(ids: Sequence[str]) -> str:
-    more = len(ids) - _IDS_SHOWN
-    return ", ".join(ids) if more <= 1 else f"{', '.join(ids[:_IDS_SHOWN])} and {more:,} more"

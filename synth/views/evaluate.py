@@ -2,6 +2,7 @@
 
 from synth_evaluators.scores import default_objective
 from synth_evaluators.stack import Evaluation
+from synth_evaluators.wording import counted
 
 from .. import figures
 from ..api.evaluate import EvaluateResult
@@ -15,7 +16,7 @@ def present(result: EvaluateResult) -> Presentation:
     found, counts = result._evaluation, result.network
     name = found.network.name or found.network.source or "The network"
     sizes = [(counts.nodes, "node"), (counts.links, "link"), (counts.demands, "demand")]
-    size = ", ".join(figures.counted(count, noun) for count, noun in sizes if count)
+    size = ", ".join(counted(count, noun) for count, noun in sizes if count)
     route_map = () if result.route_map is None else (route_map_table(result.route_map),)
     return Presentation(
         title=f"Scores of {name}",

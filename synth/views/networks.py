@@ -1,7 +1,8 @@
 """The list of named networks."""
 
+from synth_evaluators.wording import counted
+
 from ..api.networks import NetworksResult
-from ..figures import counted
 from ..presentation import Presentation, Table
 
 _CREDIT = (

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from synth_evaluators.model import Design, Loss
+from synth_evaluators.wording import counted
 from synth_search.names import added_names, removed_names
 from synth_search.problem import Problem
 from synth_search.solve import Outcome, Proposal
@@ -113,12 +114,12 @@ def _changes(problem: Problem, design: Design, before: Design, above: Sequence[D
     added = added_names(problem, (index for index in design.added if index not in before.added))
     few = len(removed) + len(added) <= _CHANGES_NAMED
     parts = [
-        f"{verb} {', '.join(links) if few else figures.counted(len(links), 'link')}"
+        f"{verb} {', '.join(links) if few else counted(len(links), 'link')}"
         for verb, links in (("remove", removed), ("add", added))
         if links
     ]
     if design.upgrades:
-        parts.append(f"capacity on {figures.counted(len(upgraded_links(design)), 'link')}")
+        parts.append(f"capacity on {counted(len(upgraded_links(design)), 'link')}")
     if design.placement is not None and design.placement != before.placement:
         same_links = [each for each in above if (each.added, each.removed) == (design.added, design.removed)]
         parts.append(placement_in_words(network, design.placement, [each.placement for each in same_links]))

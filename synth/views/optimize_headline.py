@@ -2,6 +2,7 @@
 
 from synth_evaluators.model import Design, Loss
 from synth_evaluators.scores import loss_from_score
+from synth_evaluators.wording import counted
 from synth_search.names import added_names, removed_names
 from synth_search.problem import Problem
 
@@ -88,7 +89,7 @@ def _actions(problem: Problem, design: Design) -> list[str]:
         elif links:
             actions.append(f"{verb} {_listed(links)}")
     if design.upgrades:
-        actions.append(f"buying capacity on {figures.counted(len(upgraded_links(design)), 'link')}")
+        actions.append(f"buying capacity on {counted(len(upgraded_links(design)), 'link')}")
     if (placement := design.placement) is not None:
         hosts = [network.nodes[host].id for host in placement.stations]
         others = f" and {len(hosts)} more at {_listed(hosts)}" if hosts else ""

@@ -1,6 +1,7 @@
 """How the result of `protect` reads."""
 
 from synth_evaluators.model import Loss
+from synth_evaluators.wording import counted
 
 from .. import figures
 from ..api.protect import ProtectResult, SchemeRecord
@@ -59,7 +60,7 @@ def _verdict(result: ProtectResult, between: str) -> str:
     sentences, working = [], alike[0][0].working
     if protection := _best_protection(result):
         best, loss = protection
-        spare = figures.counted(best.spare_capacity or 0, "link")
+        spare = counted(best.spare_capacity or 0, "link")
         sentences.append(
             f"The best protection from {between} is {best.name}, "
             f"with {_in_words(loss)} for {spare} of spare capacity."

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from synth_evaluators.model import Link, Network
 from synth_evaluators.stack import Evaluation
+from synth_evaluators.wording import counted
 from synth_search.ranking import compare_losses
 
 from .. import figures
@@ -32,7 +33,7 @@ def present(result: RankResult) -> Presentation:
         for heading, label, design in zip(headings, [*labels, ""], designs, strict=False)
     ]
     return Presentation(
-        title=f"{figures.counted(len(labels), 'design')} compared",
+        title=f"{counted(len(labels), 'design')} compared",
         headline=_headline(result, labels),
         tables=(
             _ranking(result, labels),
@@ -58,7 +59,7 @@ def _headline(result: RankResult, labels: list[str]) -> str:
     losses = [design._evaluation.losses[name] for design in result.designs]
     tied = len(losses) > 1 and compare_losses(losses[0], losses[1]) == 0
     standing = f"ties with {labels[1]} as the best" if tied else "is the best"
-    opening = f"{labels[0]} {standing} of {figures.counted(len(labels), 'design')} for {scores.label(name)}"
+    opening = f"{labels[0]} {standing} of {counted(len(labels), 'design')} for {scores.label(name)}"
     if result.baseline is None:
         return f"{opening}, with {scores.state_in_words(name, losses[0])}."
     before = result.baseline._evaluation.losses[name]

@@ -4,6 +4,7 @@ from dataclasses import replace
 from itertools import cycle
 
 from synth_evaluators.model import UNLIMITED
+from synth_evaluators.wording import counted, listed
 
 from .. import figures
 from ..api.route_result import Overload, RouteResult
@@ -15,7 +16,6 @@ from .flows import scene_of
 
 _ROWS_SHOWN = 8
 _FLOWS_SHOWN = 12
-_NAMES_LISTED = 6
 _STOPS = {
     "time limit": "The search reached its time limit",
     "interrupted": "The search was interrupted",
@@ -49,12 +49,12 @@ def present(result: RouteResult) -> Presentation:
 def _headline(result: RouteResult) -> str:
     carried, offered = amount(result.carried).text, amount(result.offered).text
     if result.feasible:
-        answer = f"Everything fits: {figures.counted(len(result.flows), 'flow')}, with {offered} of traffic."
+        answer = f"Everything fits: {counted(len(result.flows), 'flow')}, with {offered} of traffic."
     else:
         verdict = (
             "Not everything fits" if result.feasible is False else "It is not known whether everything fits"
         )
-        short = figures.counted(len(result.left_out), "flow")
+        short = counted(len(result.left_out), "flow")
         answer = f"{verdict}: this routing carries {carried} of {offered}, and falls short on {short}."
     rules = result._routing.rules
     laxer = ", which keeps no such reserve," if rules.backup or rules.max_utilization < 1 else ""
@@ -117,7 +117,7 @@ def _bottleneck_table(result: RouteResult) -> Table:
 
 
 def _place(result: RouteResult, overload: Overload) -> str:
-    links = _listed([f"{link.from_}→{link.to}" for link in overload.links])
+    links = listed([f"{link.from_}→{link.to}" for link in overload.links])
     if overload.kind != "cut":
         return links or overload.nodes[0]
     side = set(overload.nodes)
@@ -125,7 +125,7 @@ def _place(result: RouteResult, overload: Overload) -> str:
     way = "out of" if len(side) <= len(others) else "into"
     if any(link.from_ not in side for link in overload.links):
         way = "into and out of"
-    return f"{way} {_listed(min(overload.nodes, others, key=len))}: {links}"
+    return f"{way} {listed(min(overload.nodes, others, key=len))}: {links}"
 
 
 def _route_table(result: RouteResult) -> Table:
@@ -194,8 +194,3 @@ def _scene(result: RouteResult) -> Scene:
         weak_links=weak_links,
         weak_nodes=weak_nodes,
     )
-
-
-def _listed(names: list[str]) -> str:
-    more = len(names) - _NAMES_LISTED
-    return ", ".join(names[:_NAMES_LISTED]) + (f" and {more:,} more" if more > 0 else "")

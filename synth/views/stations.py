@@ -2,6 +2,7 @@
 
 from synth_evaluators.model import Network, Placement
 from synth_evaluators.stack import Evaluation
+from synth_evaluators.wording import counted
 
 from .. import figures
 from ..api.control_records import Control, ControlLoad, Reach, control_of
@@ -68,7 +69,7 @@ def _traffic_in_words(control: Control) -> str:
         return f"{taken} It displaces no demand."
     blocked = sum(each.blocked for each in control.displaced)
     counts = (("blocks", blocked), ("takes routes from", len(control.displaced) - blocked))
-    effects = [f"{verb} {figures.counted(count, 'demand')}" for verb, count in counts if count]
+    effects = [f"{verb} {counted(count, 'demand')}" for verb, count in counts if count]
     return f"{taken} It {', and '.join(effects)}."
 
 

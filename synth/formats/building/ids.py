@@ -4,8 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 from synth_evaluators.model.errors import suggestion
+from synth_evaluators.wording import listed
 
-from ..document import Data, Document, KeyPath, listed, shown
+from ..document import Data, Document, KeyPath, shown
 
 
 class Index:

@@ -5,9 +5,9 @@ from collections import defaultdict
 from dataclasses import replace
 
 from synth_evaluators.model import Link, Network, Node, Risk
+from synth_evaluators.wording import counted, listed
 
-from ...figures import counted
-from ..document import Data, Document, listed, shown
+from ..document import Data, Document, shown
 from .elements import LinkBuilder, build_nodes
 from .ids import Index, refuse_repeated_ids
 from .pins import PinBuilder

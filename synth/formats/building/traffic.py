@@ -1,8 +1,8 @@
 """Demands, pinned routes, routing rules and the management system."""
 
 from synth_evaluators.model import UNLIMITED, Demand, Management, Node, PinnedRoutes, Placement, Routing
+from synth_evaluators.wording import counted
 
-from ...figures import counted
 from ..document import Data, Document, KeyPath, shown
 from .ids import Index
 from .pins import PinBuilder

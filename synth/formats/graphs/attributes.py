@@ -5,8 +5,8 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from synth_evaluators.model import Network
+from synth_evaluators.wording import counted, listed
 
-from ...figures import counted
 from ..building.ids import Index, refuse_repeated_ids
 from ..conventions import (
     joined,
@@ -17,7 +17,7 @@ from ..conventions import (
     without_loops,
 )
 from ..describing import describe
-from ..document import Data, Document, Part, listed, shown
+from ..document import Data, Document, Part, shown
 from ..flat import flattened, inline_text, unflatten
 from ..headers import chosen, note_unused, recognise
 from ..json_reader import parse_json

@@ -4,8 +4,8 @@ from pathlib import Path
 from typing import Any
 
 from synth_evaluators.model import Network
+from synth_evaluators.wording import counted
 
-from ...figures import counted
 from ..document import Data, Document, Part
 from ..native_writer import json_text
 from ..output import Output

@@ -8,9 +8,10 @@ from typing import Any
 import networkx
 
 from synth_evaluators.model import Network
+from synth_evaluators.wording import listed
 
 from ..building import build_network
-from ..document import Data, Described, Document, Part, listed, shown
+from ..document import Data, Described, Document, Part, shown
 from ..limits import MAX_DEPTH, too_deep
 from ..output import Output
 from ..validation import validated

@@ -5,12 +5,12 @@ from decimal import Decimal
 from pathlib import Path
 
 from synth_evaluators.model import InputError
+from synth_evaluators.wording import counted, listed
 
-from ...figures import counted
 from .. import values
 from ..building.ids import refuse_repeated_ids
 from ..conventions import mark_two_way, paired_if_mirrored, without_loops
-from ..document import Document, Part, listed
+from ..document import Document, Part
 from ..named import DRAWN_IN_DEGREES
 
 _UNITS = {f"{prefix}BITPERSEC": f"{prefix}bit/s" for prefix in "KMG"}

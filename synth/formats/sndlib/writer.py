@@ -9,10 +9,10 @@ from typing import NamedTuple
 from xml.etree import ElementTree
 
 from synth_evaluators.model import UNLIMITED, Demand, Link, Network, Pin
+from synth_evaluators.wording import listed
 
 from ..conventions import is_mirrored, numbered
 from ..describing import describe
-from ..document import listed
 from ..output import Output
 
 _NOT_IN_AN_ID = re.compile(r"[\s()#]|^\?|^(?=META$)")

@@ -1,6 +1,8 @@
 """SNDlib's XML form."""
 
-from ..document import Data, Document, Lines, Part, listed, shown
+from synth_evaluators.wording import listed
+
+from ..document import Data, Document, Lines, Part, shown
 from ..xml_reader import Element
 from .records import UNUSED_COSTS, Records, fill
 

@@ -5,7 +5,8 @@ from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 
-from ...figures import counted
+from synth_evaluators.wording import counted
+
 from ..document import Document
 from ..headers import REQUIRED, Header, compact, recognise, split_unit
 from .cells import Row, Sheet

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from itertools import dropwhile
 
 from synth_evaluators.model import InputError
+from synth_evaluators.wording import counted, listed
 
-from ...figures import counted
-from ..document import Document, Part, listed, shown
+from ..document import Document, Part, shown
 from ..flat import unflatten
 from ..headers import ID_KEYS, RATE_KEYS, REQUIRED, Header, chosen, note_unused, recognise
 from .blocks import Block

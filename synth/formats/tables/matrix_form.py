@@ -3,7 +3,8 @@
 import re
 from dataclasses import dataclass
 
-from ...figures import counted
+from synth_evaluators.wording import counted
+
 from .. import values
 from ..conventions import joined, opposite_pairs
 from ..document import Document, Part, shown

@@ -6,10 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from synth_evaluators.model import InputError, Network
+from synth_evaluators.wording import listed
 
 from ..conventions import is_mirrored
 from ..describing import describe
-from ..document import Data, listed
+from ..document import Data
 from ..flat import flattened
 from ..headers import REQUIRED
 from ..output import Output

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from synth_evaluators.model import Link, Network
+from synth_evaluators.wording import counted
 
-from ...figures import counted
 from ..shapes import Point
 from .layout import GOLDEN_ANGLE, filled_in, laid_out
 from .projection import Points, projected

@@ -3,8 +3,9 @@
 import math
 
 from synth_evaluators.model import Link, Network
+from synth_evaluators.wording import counted
 
-from ...figures import amount, availability, counted, downtime, percent
+from ...figures import amount, availability, downtime, percent
 from ...presentation import Scene
 from ..text import visible
 

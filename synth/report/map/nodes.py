@@ -3,7 +3,8 @@
 from collections import Counter
 from dataclasses import replace
 
-from ...figures import counted
+from synth_evaluators.wording import counted
+
 from ...presentation import Scene
 from ..shapes import INK, MUTED, PAPER, Line, Marker, Pen
 from .frame import Frame

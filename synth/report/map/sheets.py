@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from synth_evaluators.model import Link
+from synth_evaluators.wording import counted
 
-from ...figures import counted
 from ...presentation import Scene
 from ..chart import round_number
 from ..shapes import INK, MUTED, Label, Line, Marker, Pen, Picture, Point, Shape
