@@ -17,6 +17,7 @@ from .run import Findings, Run
 from .strategies import run_strategy
 from .whole_stack import WholeStack
 
+_SCORING_SHARE = 0.1  # of the time limit, at most, for the whole stack on the best designs
 _WINDING_DOWN_SHARE = 0.06  # of the time limit, for start-up, stopping the workers, and printing
 
 
@@ -73,7 +74,7 @@ def solve(
         if competes:
             run.offer(Scored(unchanged, baseline.losses[problem.objective], problem.cost(unchanged)))
         if time_limit is not None:
-            reserve = min(final_scoring + time_limit * _WINDING_DOWN_SHARE, time_limit / 4)
+            reserve = min(final_scoring, time_limit * _SCORING_SHARE) + time_limit * _WINDING_DOWN_SHARE
             time_limit = max(time_limit / 2, time_limit - reserve - (watch.clock() - started))
         with watch.time_limit(time_limit):
             stopped = _search(run, strategy)

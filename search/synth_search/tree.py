@@ -36,27 +36,36 @@ def prove(run: Run, label: str, expand: Expand, roots: Callable[[], Sequence[Sub
         watch.progress(label, run.objective.evaluated)
         workers = min(run.executor.workers, len(stack))
         shares = [(expand, run.ranking.copy(), stack[worker::workers]) for worker in range(workers)]
-        unfinished = []
-        for ranking, rest in run.executor.map(_search_a_slice, shares):
-            run.ranking.merge(ranking)
-            unfinished.append(rest)
-        findings.resume[label] = _interleaved(unfinished)
+        slices = list(run.executor.map(_search_a_slice, shares))
+        for each in slices:
+            run.ranking.merge(each.ranking)
+        findings.resume[label] = _interleaved([each.rest for each in slices])
+        if any(each.out_of_time for each in slices):
+            _update_bound(run, findings.resume[label])
+            raise watch.OutOfTime
     _update_bound(run, [])
     findings.proved = True
 
 
-def _search_a_slice(
-    objective: Objective, share: tuple[Expand, Ranking, list[Subtree]]
-) -> tuple[Ranking, list[Subtree]]:
+class _Slice(NamedTuple):
+    ranking: Ranking
+    rest: list[Subtree]
+    out_of_time: bool = False
+
+
+def _search_a_slice(objective: Objective, share: tuple[Expand, Ranking, list[Subtree]]) -> _Slice:
     expand, ranking, stack = share
     end = watch.clock() + SLICE_SECONDS
     while stack:
-        subtree = stack.pop()
-        if objective.worth_finding(ranking, subtree.least_loss, subtree.least_cost):
-            stack.extend(reversed(expand(objective, ranking, subtree)))
+        subtree = stack[-1]
+        is_open = objective.worth_finding(ranking, subtree.least_loss, subtree.least_cost)
+        try:
+            stack[-1:] = reversed(expand(objective, ranking, subtree)) if is_open else ()
+        except watch.OutOfTime:  # what the slice found still counts, and this subtree stays open
+            return _Slice(ranking, stack, out_of_time=True)
         if watch.clock() >= end:
             break
-    return ranking, stack
+    return _Slice(ranking, stack)
 
 
 def _interleaved(stacks: list[list[Subtree]]) -> list[Subtree]:

@@ -62,6 +62,8 @@ def optimize(
     require_choice("--strategy", strategy, STRATEGIES)
     if strategy != "ilp":
         _refuse_ilp_options(keywords)
+    elif stage_size != 1:
+        raise InputError("the ILP has no stages", "Leave it out", place="--stage-size")
     elif stations is not None:
         _refuse_routing_options(keywords)
     if time_limit is not None:

@@ -68,6 +68,7 @@ def test_a_target_on_unavailability_is_an_upper_limit():
         ((RING, "--add", 1, "--objective", "q_ikc"), "needs demands"),
         ((RING, "--stations", 1, "--objective", "connectivity"), "does not score where the stations are"),
         ((RING, "--add", 1, "--central", 1), "Give --stations too"),
+        ((RING, "--add", 2, "--stage-size", 2, "--strategy", "ilp"), "no stages"),
         ((RING, "--add", 1, "--split"), "--strategy ilp"),
         ((RING, "--add", 1, "--max-length", 100), "no lengths"),
         ((RING, "--remove", 1, "--max-length", "far"), "'far' is not allowed"),
