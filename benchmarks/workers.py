@@ -14,8 +14,8 @@ from synth_search.problem import Problem
 from .measure import duration, print_table, timed
 
 SEARCHES = {
-    "greedy for q": "sndlib:ta2 --add 12 --max-length any --objective q --strategy greedy",
-    "proof": "sndlib:germany50 --add 6 --max-length any --objective connectivity --strategy exact",
+    "greedy for q": "sndlib:ta2 --add 8 --max-length any --objective q --strategy greedy",
+    "proof": "sndlib:germany50 --add 2 --objective q --strategy exact",
 }
 
 

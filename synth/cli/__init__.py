@@ -1,10 +1,16 @@
 """The `synth` command."""
 
+import atexit
+import gc
 import io
 import sys
 
 
 def main() -> None:
+    # Loading numba makes many long-lived objects. Searching them for cycles, also at exit, only wastes time.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
+
     from .app import app
     from .interrupts import deliver_every_interrupt
 
