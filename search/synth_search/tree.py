@@ -10,6 +10,7 @@ from .ranking import Ranking
 from .run import Run
 
 SLICE_SECONDS = 0.25
+_OPEN_PER_WORKER = 16  # with fewer subtrees, a worker may run out before its slice ends
 
 
 class Subtree(NamedTuple):
@@ -35,7 +36,8 @@ def prove(run: Run, label: str, expand: Expand, roots: Callable[[], Sequence[Sub
         run.save_point()
         watch.progress(label, run.objective.evaluated)
         workers = min(run.executor.workers, len(stack))
-        shares = [(expand, run.ranking.copy(), stack[worker::workers]) for worker in range(workers)]
+        least_open = _OPEN_PER_WORKER if run.executor.workers > 1 else 0
+        shares = [_Share(expand, run.ranking.copy(), stack[at::workers], least_open) for at in range(workers)]
         slices = list(run.executor.map(_search_a_slice, shares))
         for each in slices:
             run.ranking.merge(each.ranking)
@@ -47,20 +49,28 @@ def prove(run: Run, label: str, expand: Expand, roots: Callable[[], Sequence[Sub
     findings.proved = True
 
 
+class _Share(NamedTuple):
+    expand: Expand
+    ranking: Ranking
+    stack: list[Subtree]
+    least_open: int  # below this many subtrees, the shallowest is split, so that there are some to share
+
+
 class _Slice(NamedTuple):
     ranking: Ranking
     rest: list[Subtree]
     out_of_time: bool = False
 
 
-def _search_a_slice(objective: Objective, share: tuple[Expand, Ranking, list[Subtree]]) -> _Slice:
-    expand, ranking, stack = share
+def _search_a_slice(objective: Objective, share: _Share) -> _Slice:
+    expand, ranking, stack, least_open = share
     end = watch.clock() + SLICE_SECONDS
     while stack:
-        subtree = stack[-1]
+        at = 0 if len(stack) < least_open else len(stack) - 1
+        subtree = stack[at]
         is_open = objective.worth_finding(ranking, subtree.least_loss, subtree.least_cost)
         try:
-            stack[-1:] = reversed(expand(objective, ranking, subtree)) if is_open else ()
+            stack[at : at + 1] = reversed(expand(objective, ranking, subtree)) if is_open else ()
         except watch.OutOfTime:  # what the slice found still counts, and this subtree stays open
             return _Slice(ranking, stack, out_of_time=True)
         if watch.clock() >= end:
