@@ -15,7 +15,8 @@ from .measure import duration, print_table, timed
 
 SEARCHES = {
     "greedy for q": "sndlib:ta2 --add 8 --max-length any --objective q --strategy greedy",
-    "proof": "sndlib:germany50 --add 2 --objective q --strategy exact",
+    "short proof": "sndlib:germany50 --add 2 --objective q --strategy exact",
+    "long proof": "sndlib:germany50 --add 2 --max-length 330 --objective q --strategy exact",
 }
 
 

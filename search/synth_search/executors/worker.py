@@ -1,5 +1,6 @@
 """What runs on a worker. It imports the engine late, so that a new worker is under control at once."""
 
+import gc
 import os
 import pickle
 import signal
@@ -62,6 +63,7 @@ def run_batch(batch: Batch) -> Reply:
 def start_local(search: str, pickled_problem: bytes, parent: int) -> None:
     """Leave Ctrl-C to the parent, and never outlive it."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.set_threshold(50_000)  # as in the command: numba's many objects are long-lived
     threading.Thread(target=_exit_with, args=(parent,), daemon=True).start()
     receive(search, pickled_problem)
 
