@@ -15,7 +15,7 @@ from ..model.structure import Floats, Ints
 from .disjoint import NODE_DISJOINT, RISK_DISJOINT, ban_shared
 from .distances import distance_row, measure
 from .graph import Records, RouteGraph
-from .labels import ONE, ZERO, outweighs
+from .labels import ZERO, outweighs
 from .workspace import Rules, Workspace
 
 Flags = NDArray[np.bool_]
@@ -43,18 +43,25 @@ def measure_stages(
 ) -> None:
     """Fill in a range of stages, which holds whole flows."""
     stages, tally, distance = original.stages, work.tally[0], np.empty(len(graph.nodes))
+    # A first stage has no bans, so flows with a common end share its distances. These are the stages to copy.
+    alike = np.full((2, len(graph.nodes)), -1, np.int64)
     place = ZERO
     for stage in range(first, end):
         flow, outcome = original.flows[stages.flow[stage]], original.outcomes[stages.flow[stage]]
-        if stage == first or stages.flow[stage] != stages.flow[stage - 1]:
+        is_first = stage == first or stages.flow[stage] != stages.flow[stage - 1]
+        if is_first:
             tally.stamp += 1
             tally.flow_stamp, place = tally.stamp, outcome.start
-        measure(graph, work, flow.source, ZERO, tally.flow_stamp, distance)
-        for node in range(len(distance)):
-            stages.from_source[node, stage] = distance[node]
-        measure(graph, work, flow.target, ONE, tally.flow_stamp, distance)
-        for node in range(len(distance)):
-            stages.to_target[node, stage] = distance[node]
+        for towards in range(2):
+            origin = flow.target if towards else flow.source
+            table = stages.to_target if towards else stages.from_source
+            earlier = alike[towards, origin] if is_first else -1
+            if earlier < 0:
+                measure(graph, work, origin, towards, tally.flow_stamp, distance)
+            for node in range(len(distance)):
+                table[node, stage] = distance[node] if earlier < 0 else table[node, earlier]
+            if is_first:
+                alike[towards, origin] = stage
         stages.limit[stage] = rules.max_weight
         if rules.disjoint > 0 and place < outcome.end:
             ban_shared(graph, work, rules.disjoint, flow, place)
