@@ -17,6 +17,7 @@ SEARCHES = {
     "greedy for q": "sndlib:ta2 --add 8 --max-length any --objective q --strategy greedy",
     "short proof": "sndlib:germany50 --add 2 --objective q --strategy exact",
     "long proof": "sndlib:germany50 --add 2 --max-length 330 --objective q --strategy exact",
+    "proof with stations": "sndlib:germany50 --add 2 --stations 3 --strategy exact",
 }
 
 
@@ -39,6 +40,7 @@ def _on_one_and_two(options: str) -> tuple[str, ...]:
             "--workers",
             str(workers),
             "--json",
+            "--time-limit=600",
         ]
         return json.loads(subprocess.run(command, capture_output=True, check=True).stdout)["designs"]
 

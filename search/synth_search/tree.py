@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 from synth_evaluators import watch
 
 from .objective import Objective
+from .pace import Pace
 from .ranking import Ranking
 from .run import Run
 
 SLICE_SECONDS = 0.25
-_OPEN_PER_WORKER = 16  # with fewer subtrees, a worker may run out before its slice ends
 
 
 class Subtree(NamedTuple):
@@ -31,14 +31,14 @@ def prove(run: Run, label: str, expand: Expand, roots: Callable[[], Sequence[Sub
     findings = run.findings
     if label not in findings.resume:
         findings.resume[label] = list(reversed(roots()))
+    pace = Pace()
     while stack := findings.resume[label]:
         _update_bound(run, stack)
         run.save_point()
         watch.progress(label, run.objective.evaluated)
-        workers = min(run.executor.workers, len(stack))
-        least_open = _OPEN_PER_WORKER if run.executor.workers > 1 else 0
-        shares = [_Share(expand, run.ranking.copy(), stack[at::workers], least_open) for at in range(workers)]
-        slices = list(run.executor.map(_search_a_slice, shares))
+        slices = list(run.executor.map(_search_a_slice, _shares(run, expand, stack, pace)))
+        if len(slices) > 1:
+            pace = pace.after_slice(worker_ran_out=not all(each.rest for each in slices))
         for each in slices:
             run.ranking.merge(each.ranking)
         findings.resume[label] = _interleaved([each.rest for each in slices])
@@ -54,6 +54,7 @@ class _Share(NamedTuple):
     ranking: Ranking
     stack: list[Subtree]
     least_open: int  # below this many subtrees, the shallowest is split, so that there are some to share
+    seconds: float
 
 
 class _Slice(NamedTuple):
@@ -62,9 +63,19 @@ class _Slice(NamedTuple):
     out_of_time: bool = False
 
 
+def _shares(run: Run, expand: Expand, stack: list[Subtree], pace: Pace) -> list[_Share]:
+    workers = run.executor.workers
+    shares = []
+    for at in range(min(workers, len(stack))):
+        own = stack[at::workers]
+        least_open = pace.least_open(len(own), len(stack), workers) if workers > 1 else 0
+        shares.append(_Share(expand, run.ranking.copy(), own, least_open, pace.length * SLICE_SECONDS))
+    return shares
+
+
 def _search_a_slice(objective: Objective, share: _Share) -> _Slice:
-    expand, ranking, stack, least_open = share
-    end = watch.clock() + SLICE_SECONDS
+    expand, ranking, stack, least_open, seconds = share
+    end = watch.clock() + seconds
     while stack:
         at = 0 if len(stack) < least_open else len(stack) - 1
         subtree = stack[at]

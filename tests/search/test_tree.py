@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import pytest
 
 from synth_evaluators import watch
@@ -21,3 +23,32 @@ def test_a_slice_cut_short_keeps_its_designs_and_its_open_subtree():
         prove(run, "proof", expand, lambda: [Subtree(0, 0, "root")])
     assert [scored.loss.value for scored in run.ranking.best] == [0.5]
     assert (run.findings.bound, run.findings.proved) == (0.25, False)
+
+
+@pytest.mark.parametrize("workers", [2, 8])
+def test_workers_stay_busy_when_one_subtree_holds_nearly_all_the_work(monkeypatch, workers):
+    leaves, searched, waits = 4000, [], []
+    monkeypatch.setattr(watch, "clock", lambda: 0.05 * len(searched))  # only a leaf takes time
+
+    def expand(objective, ranking, subtree):
+        kind, index = subtree.choices
+        if kind == "leaf":
+            searched.append(index)
+            return []
+        rest = [Subtree(0, 0, ("rest", index + 1))] if index + 1 < leaves else []
+        return [Subtree(0, 0, ("leaf", index)), *rest]
+
+    def in_parallel(task, shares):
+        answers, work = [], []
+        for share in shares:
+            before = len(searched)
+            answers.append(task(run.objective, share))
+            work.append(len(searched) - before)
+        waits.append(max(work))
+        return answers
+
+    run = Run(Problem(ring(4), "connectivity"))
+    run.executor = SimpleNamespace(workers=workers, map=in_parallel)
+    prove(run, "proof", expand, lambda: [Subtree(0, 0, ("rest", 0))])
+    assert sorted(searched) == list(range(leaves))
+    assert leaves / sum(waits) > 0.9 * workers
