@@ -2,10 +2,11 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from numbers import Integral, Real
 
 from synth_evaluators.model import InputError
+from synth_evaluators.model.errors import require_choice
 
 _BYTE_UNITS = {
     "": 1,
@@ -62,6 +63,18 @@ def names(option: str, value: str | Iterable[object]) -> list[str]:
     if not distinct:
         raise _refusal(option, value, "at least one name")
     return distinct
+
+
+def choices(option: str, value: str | Iterable[object], known: Collection[str]) -> list[str]:
+    """Likewise, where each must be a known one."""
+    chosen = names(option, value)
+    for name in chosen:
+        require_choice(option, name, known)
+    return chosen
+
+
+def option_name(keyword: str) -> str:
+    return "--" + keyword.replace("_", "-")
 
 
 def _as_float(value: object) -> float:

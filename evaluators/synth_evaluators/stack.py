@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, TypeVar
 from . import connectivity
 from .lazy import cached_property
 from .model import DEFAULT_SETTINGS, LimitError, Loss, Network, Settings
+from .model.errors import require_whole_routes
 from .scores import FLOW_SCORES, TERMINAL_SCORES, USUAL_SCORES, Scores, missing_for, score_from_loss
 
 if TYPE_CHECKING:
@@ -78,7 +79,7 @@ class Evaluation:
     def estimates(self) -> tuple[float, float]:
         from .flows import estimate_losses
 
-        return estimate_losses(self.network, self.whole_admission())
+        return estimate_losses(self.whole_admission())
 
     @_shared
     def route_capacity(self) -> "RouteCapacity":
@@ -87,7 +88,7 @@ class Evaluation:
         return route_capacity(self.network, self.settings)
 
     def whole_admission(self) -> "Admission":
-        _require_whole(self.admission.truncated)
+        require_whole_routes(self.admission.truncated)
         return self.admission
 
     def record(self, name: str, *, required: bool) -> None:
@@ -157,17 +158,12 @@ def _score_limits(name: str, loss: Loss) -> list[float]:
     return [math.nextafter(1 - loss.high, 0), math.nextafter(1 - loss.low, 1)]
 
 
-def _require_whole(truncated: str | None) -> None:
-    if truncated:
-        raise LimitError(truncated, "Set --max-routes to a number, or limit the routes with --max-hops")
-
-
 def _exactly(loss: float | None) -> Loss | None:
     return None if loss is None else Loss.exactly(min(1.0, float(loss)))
 
 
 def _route_capacity_loss(evaluation: Evaluation) -> Loss | None:
-    _require_whole(evaluation.route_capacity.truncated)
+    require_whole_routes(evaluation.route_capacity.truncated)
     return _exactly(evaluation.route_capacity.loss)
 
 

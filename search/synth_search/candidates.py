@@ -6,7 +6,7 @@ from itertools import combinations, islice
 
 import numpy as np
 
-from synth_evaluators.model import InputError, LimitError, Link, Network
+from synth_evaluators.model import InputError, LimitError, Link, Network, non_junctions
 from synth_evaluators.model.availability import EARTH_RADIUS_KM, FALLBACK_LINK_AVAILABILITY
 
 MOST_GENERATED = 500_000
@@ -19,7 +19,7 @@ def candidate_links(network: Network, max_length: float | None) -> Candidates:
     """`max_length` is in km; None is the longest existing link."""
     if network.candidates:
         return _listed(network, max_length)
-    ends = [index for index, node in enumerate(network.nodes) if not node.junction]
+    ends = list(non_junctions(network))
     lengths = [link.length_km for link in network.links if link.length_km is not None]
     if lengths or (not network.links and len(_located(network, ends)) == len(ends)):
         candidates, notes = _by_length(network, ends, max_length, max(lengths, default=math.inf))

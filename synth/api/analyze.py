@@ -8,7 +8,6 @@ from synth_evaluators import stack
 from synth_evaluators.connectivity.classical import expand_cuts, expand_paths
 from synth_evaluators.connectivity.classical.elements import Elements
 from synth_evaluators.model import LimitError
-from synth_evaluators.model.errors import require_choice
 from synth_evaluators.scores import Scores
 
 from .. import checks
@@ -81,9 +80,7 @@ def analyze(
     """Rank a network's weak points. Every figure is exact, unless `inexact` names it."""
     one_way = DirectionOptions(from_, to, min_chains, line_rate, error_rate, required_capacity)
     shown = _DEFAULT_TOP if top is None else checks.whole_number("--top", top, 1)
-    included = [] if include is None else checks.names("--include", include)
-    for name in included:
-        require_choice("--include", name, _EXTRAS)
+    included = [] if include is None else checks.choices("--include", include, _EXTRAS)
     request = prepare(network, options)
     network, elements = request.network, Elements(request.network)
     parts = elements.parts(request.settings.terminals_of(network)) or [[]]

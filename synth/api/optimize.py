@@ -112,7 +112,7 @@ def optimize(
 def _refuse_ilp_options(keywords: dict[str, object]) -> None:
     for name in ("split", "backup", "max_utilization", "export_model"):
         if keywords[name]:
-            option = "--" + name.replace("_", "-")
+            option = checks.option_name(name)
             raise InputError("only the ILP can honour it", "Give --strategy ilp too", place=option)
     if keywords["solver"] is not None:
         if keywords["strategy"] != "auto":
@@ -126,4 +126,4 @@ def _refuse_routing_options(keywords: dict[str, object]) -> None:
     for name in ("split", "backup", "max_utilization"):
         if keywords[name]:
             remedy = "Place the stations first, then run `synth route` on the saved design"
-            raise InputError("the station model routes nothing", remedy, place="--" + name.replace("_", "-"))
+            raise InputError("the station model routes nothing", remedy, place=checks.option_name(name))

@@ -143,7 +143,7 @@ def _station_request(network: Network, changes: Changes) -> StationRequest | Non
     if changes.stations is None:
         for name in ("central", "min_nodes", "max_nodes"):
             if getattr(changes, name) is not None:
-                option = "--" + name.replace("_", "-")
+                option = checks.option_name(name)
                 raise InputError(
                     "it applies only when stations are placed", "Give --stations too", place=option
                 )

@@ -86,9 +86,7 @@ def protect(
     """Compare the schemes between two nodes. Every availability is exact, unless `inexact` names it."""
     for name in NOT_FOR_PROTECT:
         if options.get(name) is not None:
-            raise InputError(
-                "it has no effect on protection", "Leave it out", place=f"--{name.replace('_', '-')}"
-            )
+            raise InputError("it has no effect on protection", "Leave it out", place=checks.option_name(name))
     disjoint = options.get("disjoint") or "node"
     require_choice("--disjoint", disjoint, ("link", "node", "risk"))
     request = prepare(network, options)
@@ -126,8 +124,8 @@ def _schemes(
     chosen = protection.offered(
         working,
         backups,
-        _choices("--schemes", names, protection.SCHEMES),
-        _choices("--scopes", scopes, protection.SCOPES),
+        protection.SCHEMES if names is None else checks.choices("--schemes", names, protection.SCHEMES),
+        protection.SCOPES if scopes is None else checks.choices("--scopes", scopes, protection.SCOPES),
     )
     if not chosen:
         raise InputError(
@@ -143,16 +141,7 @@ def _require_used(given: Mapping[str, object], schemes: Sequence[Scheme]) -> Non
     for name, uses in _USED_BY.items():
         if given[name] is not None and not any(map(uses, schemes)):
             remedy = "Leave it out, or widen --schemes and --scopes"
-            raise InputError(
-                "none of the schemes asked for uses it", remedy, place=f"--{name.replace('_', '-')}"
-            )
-
-
-def _choices(option: str, given: str | Iterable[str] | None, known: Sequence[str]) -> Sequence[str]:
-    names = known if given is None else checks.names(option, given)
-    for name in names:
-        require_choice(option, name, known)
-    return names
+            raise InputError("none of the schemes asked for uses it", remedy, place=checks.option_name(name))
 
 
 def _record(network: Network, outcome: Outcome, settings: Settings) -> SchemeRecord:

@@ -73,10 +73,7 @@ def _require_unread(path: Any, source: Source, options: Options) -> None:
 def _score_names(options: Options) -> tuple[str, ...] | None:
     if (given := options.get("scores")) is None:
         return None
-    names = checks.names("--scores", given)
-    for name in names:
-        require_choice("--scores", name, SCORE_NAMES)
-    return tuple(names)
+    return tuple(checks.choices("--scores", given, SCORE_NAMES))
 
 
 def _settings(network: Network, options: Options) -> Settings:

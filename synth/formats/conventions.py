@@ -1,7 +1,7 @@
 """What files from other tools mean without saying it. Each reading is noted on the document."""
 
 from collections import Counter, defaultdict, deque
-from collections.abc import Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from typing import TypeVar
 
 from synth_evaluators.wording import counted, listed
@@ -57,10 +57,14 @@ def place_drawn_nodes(document: Document, nodes: Sequence[Data]) -> None:
         )
 
 
+def lists_a_pair_both_ways(ends: Iterable[tuple[Hashable, Hashable]]) -> bool:
+    pairs = set(ends)
+    return any((target, source) in pairs for source, target in pairs)
+
+
 def mark_two_way(document: Document, demands: Sequence[Data]) -> None:
     """SNDlib keeps direction in another file: demands that list no pair both ways are undirected."""
-    pairs = {(demand["from"], demand["to"]) for demand in demands}
-    if pairs and not any((target, source) in pairs for source, target in pairs):
+    if demands and not lists_a_pair_both_ways((demand["from"], demand["to"]) for demand in demands):
         for demand in demands:
             demand["two_way"] = True
         document.notes.append("No pair has a demand in both directions, so each demand is two-way.")

@@ -25,7 +25,7 @@ def headline(result: OptimizeResult) -> str:
         if result.optimal and not problem.seeks_cheapest:
             reason = "cannot be improved within these limits"
         return f"The unchanged network {reason}, with {scores.state_in_words(name, after)}."
-    sentence = f"{_listed(actions)} {scores.change_in_words(name, before, after, plural=False)}"
+    sentence = f"{_listed(actions)} {scores.change_in_words(name, before, after)}"
     if best.scored.cost:
         sentence += f", at a cost of {figures.amount(best.scored.cost).text}"
     proof = f" {_claim(problem)}" if result.optimal and not _tie_rule(result) else ""

@@ -63,7 +63,7 @@ def _headline(result: RankResult, labels: list[str]) -> str:
     if result.baseline is None:
         return f"{opening}, with {scores.state_in_words(name, losses[0])}."
     before = result.baseline._evaluation.losses[name]
-    return f"{opening}: it {scores.change_in_words(name, before, losses[0], plural=False)}."
+    return f"{opening}: it {scores.change_in_words(name, before, losses[0])}."
 
 
 def _ranking(result: RankResult, labels: list[str]) -> Table:

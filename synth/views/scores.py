@@ -62,18 +62,17 @@ def state_in_words(name: str, loss: Loss) -> str:
     return f"{about}{figures.downtime(loss.value).text} of downtime a year" if loss.value else "no downtime"
 
 
-def change_in_words(name: str, before: Loss, after: Loss, *, plural: bool) -> str:
-    """Such as "cut downtime from 9.85 to 3.71 hours a year"."""
-    ending = "" if plural else "s"
+def change_in_words(name: str, before: Loss, after: Loss) -> str:
+    """Such as "cuts downtime from 9.85 to 3.71 hours a year"."""
     if change(before, after) == _SAME:
-        return f"leave{ending} {state_in_words(name, after)}, as before"
+        return f"leaves {state_in_words(name, after)}, as before"
     better = after.value < before.value
     about = "" if before.exact and after.exact else ", approximately,"
     if name in _NOT_A_SHARE_OF_TIME:
-        verb = "raise" if better else "lower"
-        return f"{verb}{ending} {MEANINGS[name]} from {value(before).text} to {value(after).text}"
-    verb = "cut" if better else "raise"
-    return f"{verb}{ending} downtime{about} {figures.downtime_change(before.value, after.value)}"
+        verb = "raises" if better else "lowers"
+        return f"{verb} {MEANINGS[name]} from {value(before).text} to {value(after).text}"
+    verb = "cuts" if better else "raises"
+    return f"{verb} downtime{about} {figures.downtime_change(before.value, after.value)}"
 
 
 def score_table(found: Evaluation, notes: Iterable[str] = ()) -> Table:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..connectivity.classical.elements import Elements, bits
 from ..flows import Route, admit
-from ..model import UNLIMITED, Demand, LimitError, Link, Loss, Network, Settings
+from ..model import Demand, LimitError, Link, Loss, Network, Settings, without_capacities
 from ..model.availability import AvailabilitySource, MeanTimes, Rates
 from ..protection.condition import at_least, condition_loss
 
@@ -87,9 +87,7 @@ def chains_of(network: Network, source: int, target: int, settings: Settings) ->
     demand = demands[0] if len(demands) == 1 else Demand(source, target)
     most = min(network.rules.max_routes or MAX_CHAINS + 1, MAX_CHAINS + 1)
     alone = replace(
-        network,
-        nodes=tuple(replace(node, capacity=UNLIMITED) for node in network.nodes),
-        links=tuple(_unlimited(link) for link in network.links),
+        without_capacities(network),
         demands=(demand,),
         management=None,
         routing=replace(network.rules, max_routes=most),
@@ -118,10 +116,6 @@ def _demands_of(network: Network, source: int, target: int) -> list[Demand]:
         if (demand.source, demand.target) == (source, target)
         or (demand.two_way and (demand.target, demand.source) == (source, target))
     ]
-
-
-def _unlimited(link: Link) -> Link:
-    return replace(link, capacity=UNLIMITED, reverse=link.reverse and replace(link.reverse, capacity=None))
 
 
 def _directions(link: Link) -> list[Link]:

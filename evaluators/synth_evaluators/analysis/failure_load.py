@@ -4,17 +4,14 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .. import watch
 from ..connectivity.classical.elements import Element, Elements
 from ..flows import Admission, admit, complete_placement
 from ..model import UNLIMITED, LimitError, Network, Settings, without_links
-from ..model.structure import Floats
+from ..model.structure import Flags, Floats
 
 MAX_FLOWS_ADMITTED = 10_000_000  # over all the failures
-
-Flags = NDArray[np.bool_]
 
 
 class Lost(NamedTuple):

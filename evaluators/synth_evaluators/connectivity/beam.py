@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..jit import kernel, lean_subkernel, subkernel
-from ..model.structure import Floats, Ints
-from .graph import NONE, Flags, filled, half_lists
+from ..model.structure import Flags, Floats, Ints
+from .graph import NONE, filled, half_lists
 
 MAX_WIDTH = 70
 STATES_BY_WIDTH = 3.0 ** np.arange(MAX_WIDTH + 1)  # roughly

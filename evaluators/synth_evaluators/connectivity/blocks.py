@@ -1,8 +1,8 @@
 """Blocks: the parts of a network that meet only at cut nodes."""
 
 from ..jit import kernel, subkernel
-from ..model.structure import Ints
-from .graph import NONE, Flags, Graph, filled, half_lists, require
+from ..model.structure import Flags, Ints
+from .graph import NONE, Graph, filled, half_lists, require
 
 
 @kernel

@@ -4,12 +4,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..jit import lean_kernel, lean_subkernel, subkernel
-from ..model.structure import Floats, Ints, Structure
-
-Flags = NDArray[np.bool_]
+from ..model.structure import Flags, Floats, Ints, Structure
 
 NONE = -1
 

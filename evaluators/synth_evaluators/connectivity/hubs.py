@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..model.structure import Ints
+from ..model.structure import Flags, Ints
 from .beam import beam_order
-from .graph import NONE, Flags
+from .graph import NONE
 
 _LEAST_DEGREE = 12
 _TIMES_MEDIAN = 3

@@ -7,9 +7,9 @@ from itertools import chain
 import numpy as np
 
 from .. import watch
-from ..model.structure import Ints
+from ..model.structure import Flags, Ints
 from .beam import MAX_WIDTH, STATES_BY_WIDTH, beam_order
-from .graph import NONE, Flags
+from .graph import NONE
 from .hubs import order_around_hubs
 from .skeleton import Skeleton
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model import LimitError
-from ..model.structure import Floats, Ints
+from ..model.structure import Flags, Floats, Ints
 from .beam import MAX_WIDTH
-from .graph import NONE, Flags, Graph
+from .graph import NONE, Graph
 from .ordering import best_order
 from .states import Layout
 from .steps import Schedule, Steps, schedule

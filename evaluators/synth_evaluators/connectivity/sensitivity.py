@@ -7,8 +7,8 @@ import numpy as np
 from ..jit import lean_kernel
 from ..memory import memory_limit
 from ..model import Network, Settings
-from ..model.structure import Floats
-from .graph import Flags, Graph, graph_of
+from ..model.structure import Flags, Floats
+from .graph import Graph, graph_of
 from .layers import chance
 from .plan import Purpose, make_plan
 from .states import DOWN, FAILED, UP

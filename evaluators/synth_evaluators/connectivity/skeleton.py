@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..model.structure import Ints
-from .graph import NONE, Flags
+from ..model.structure import Flags, Ints
+from .graph import NONE
 
 
 class Skeleton:

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..jit import kernel, lean_subkernel, subkernel
-from ..model.structure import Ints
-from .graph import NONE, Flags, Graph, filled, half_lists
+from ..model.structure import Flags, Ints
+from .graph import NONE, Graph, filled, half_lists
 
 GATE, ENTRY, LINK = 0, 1, 2
 

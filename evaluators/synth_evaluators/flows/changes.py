@@ -8,17 +8,14 @@ graph that the stage saw, is no heavier than the route that the stage found.
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..jit import kernel, lean_subkernel
-from ..model.structure import Floats, Ints
+from ..model.structure import Flags, Floats, Ints
 from .disjoint import NODE_DISJOINT, RISK_DISJOINT, ban_shared
 from .distances import distance_row, measure
 from .graph import Records, RouteGraph
 from .labels import ZERO, outweighs
 from .workspace import Rules, Workspace
-
-Flags = NDArray[np.bool_]
 
 
 class Stages(NamedTuple):

@@ -43,7 +43,7 @@ def management_failures(
     return to_host, from_host
 
 
-def estimate_losses(network: Network, admission: Admission) -> tuple[float, float]:
+def estimate_losses(admission: Admission) -> tuple[float, float]:
     """1 − `q_lower` and 1 − `q_upper`, for an admission with both management and demands."""
     return estimate_loss(admission, lower=True), estimate_loss(admission, lower=False)
 

@@ -11,9 +11,9 @@ import numpy as np
 from .. import watch
 from ..memory import memory_limit
 from ..model import DEFAULT_SETTINGS, Design, Link, Network, Settings, build
-from ..model.structure import Floats, Ints
+from ..model.structure import Flags, Floats, Ints
 from .admission import Admitter, FlowTable, carried_over
-from .changes import Flags, Original, Stages, mark_disturbed, mark_reachable, measure_stages
+from .changes import Original, Stages, mark_disturbed, mark_reachable, measure_stages
 from .control import estimate_loss
 from .graph import Records, set_links
 from .ranking import STEPS_IN_A_SLICE
@@ -49,15 +49,10 @@ class Rescorer:
         self.settings = settings
         self._spare_links = -1
 
-    def addition_losses(
-        self, candidates: Sequence[Link], keep: int | None = None, cutoff: float = math.inf
-    ) -> Floats:
-        """The loss with each one candidate added.
-
-        A loss that is proved to be above the cutoff, or not among the `keep` best, is inf.
-        """
+    def addition_losses(self, candidates: Sequence[Link], keep: int | None = None) -> Floats:
+        """The loss with each one candidate added, or inf where it is proved not among the `keep` best."""
         losses = np.empty(len(candidates))
-        negated_best = [-cutoff] * min(keep or 1, len(candidates))
+        negated_best = [-math.inf] * min(keep or 1, len(candidates))
         for index, candidate in enumerate(candidates):
             watch.progress("Scoring candidates", index, len(candidates))
             watch.check_time()

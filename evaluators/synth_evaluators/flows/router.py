@@ -9,6 +9,7 @@ import numpy as np
 from .. import watch
 from ..memory import format_bytes, memory_limit
 from ..model import LimitError, Network, Placement, Settings
+from ..model.errors import require_whole_routes
 from ..model.structure import Floats, Ints
 from ..model.traffic import DISJOINTNESS
 from .distances import find_nearest
@@ -125,8 +126,7 @@ class Router:
 
     def whole(self, flows: Records, outcomes: Records) -> Records:
         """The outcomes, or LimitError if they are not exact."""
-        if truncation := self.truncation(flows, outcomes):
-            raise LimitError(truncation, "Set --max-routes to a number, or limit the routes with --max-hops")
+        require_whole_routes(self.truncation(flows, outcomes))
         return outcomes
 
     def _grow(self) -> None:

@@ -3,7 +3,7 @@
 from .design import Design, Pinning, Upgrade, build, without_links
 from .elements import UNLIMITED, Link, Module, Node, Reverse, Risk
 from .errors import InputError, LimitError, SynthError, UnreachableError
-from .network import Network
+from .network import Network, non_junctions, without_capacities
 from .settings import DEFAULT_SETTINGS, Loss, Settings
 from .traffic import Demand, Management, Pin, PinnedRoutes, Placement, Routing
 
@@ -32,5 +32,7 @@ __all__ = [
     "UnreachableError",
     "Upgrade",
     "build",
+    "non_junctions",
+    "without_capacities",
     "without_links",
 ]

@@ -56,3 +56,8 @@ def require_choice(option: str, value: str, choices: Iterable[str]) -> None:
 
 def _sentence(text: str) -> str:
     return text if text.endswith((".", "?", "!")) else text + "."
+
+
+def require_whole_routes(truncation: str | None) -> None:
+    if truncation:
+        raise LimitError(truncation, "Set --max-routes to a number, or limit the routes with --max-hops")

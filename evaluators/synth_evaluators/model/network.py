@@ -124,3 +124,17 @@ class Network:
 
     def with_placement(self, placement: Placement) -> "Network":
         return replace(self, management=replace(self.management or Management(), placement=placement))
+
+
+def non_junctions(network: Network) -> tuple[int, ...]:
+    """The nodes that can be terminals, be managed, or end a new link."""
+    return tuple([index for index, node in enumerate(network.nodes) if not node.junction])
+
+
+def without_capacities(network: Network) -> Network:
+    nodes = (replace(node, capacity=UNLIMITED) for node in network.nodes)
+    links = (
+        replace(link, capacity=UNLIMITED, reverse=link.reverse and replace(link.reverse, capacity=None))
+        for link in network.links
+    )
+    return replace(network, nodes=tuple(nodes), links=tuple(links))

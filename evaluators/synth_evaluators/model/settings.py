@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from .network import Network
+from .network import Network, non_junctions
 
 
 @dataclass(frozen=True, slots=True)
@@ -14,9 +14,7 @@ class Settings:
     memory_limit: int | None = None  # bytes; None fits the machine
 
     def terminals_of(self, network: Network) -> tuple[int, ...]:
-        if self.terminals is not None:
-            return self.terminals
-        return tuple([index for index, node in enumerate(network.nodes) if not node.junction])
+        return non_junctions(network) if self.terminals is None else self.terminals
 
 
 DEFAULT_SETTINGS = Settings()

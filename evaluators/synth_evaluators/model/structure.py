@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from .elements import Link, Node
 from .network import Network
 
+Flags = NDArray[np.bool_]
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from synth_evaluators import connectivity
-from synth_evaluators.model import Link, Network
+from synth_evaluators.model import Link, Network, non_junctions
 from synth_evaluators.model.structure import Floats, Ints
 from synth_evaluators.scores import CONNECTIVITY_SCORES, TERMINAL_SCORES, missing_for
 
@@ -33,11 +33,10 @@ def groups_of(problem: Problem) -> list[Groups]:
     groups = [Groups(np.array(pairs, np.int64), shares) for pairs, shares in factors if pairs]
     if objective in ("q", "q_stu") and problem.stations is not None:
         from ..stations.costs import least_control_share
-        from ..stations.request import managed_nodes
 
         # Wherever the stations go, their flows join the managed nodes in a tree, which any split breaks.
         share = least_control_share(network, problem.stations.count)
-        groups.append(Groups(np.array([managed_nodes(network)], np.int64), np.array([share])))
+        groups.append(Groups(np.array([non_junctions(network)], np.int64), np.array([share])))
     return groups
 
 

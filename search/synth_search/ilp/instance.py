@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
-from synth_evaluators.flows import Flow, Route
+from synth_evaluators.flows import Flow
 from synth_evaluators.model import UNLIMITED, Module, Network
 
 from ..problem import RoutingModel
@@ -123,13 +123,6 @@ class Instance:
         """Whether paths from a relaxation, or another flow's reversed, suit this flow."""
         return len(paths) == self.copies(flow) and all(
             all(arc in self.arcs for arc in path) and self.within_limits(flow, path) for path in paths
-        )
-
-    def path_of(self, route: Route) -> Path:
-        links = self.network.links
-        return tuple(
-            2 * link + (links[link].source != tail)
-            for tail, link in zip(route.nodes, route.links, strict=False)
         )
 
     def _rows(

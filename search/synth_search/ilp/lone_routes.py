@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from synth_evaluators.flows import Flow
-from synth_evaluators.model import UNLIMITED, Network
+from synth_evaluators.model import without_capacities
 
 from .flow_model import FlowModel, Scope
 from .goals import LeftOut
@@ -31,7 +31,7 @@ class LoneRoutes:
             self._decided[key] = paths
             return
         alone = Instance(
-            _without_capacities(self._instance.network), [key], replace(self._instance.rules, split=False)
+            without_capacities(self._instance.network), [key], replace(self._instance.rules, split=False)
         )
         model = FlowModel(alone, RouteGraphs(alone), Scope([0], Purchase()))
         model.model.minimize(LeftOut(alone, [0]).sum_in(model))
@@ -63,13 +63,3 @@ class LoneRoutes:
 
 def _whatever_its_rate(flow: Flow) -> Flow:
     return flow._replace(kind="demand", rate=1.0, priority=1, demand=None)
-
-
-def _without_capacities(network: Network) -> Network:
-    links = (
-        replace(link, capacity=UNLIMITED, reverse=link.reverse and replace(link.reverse, capacity=None))
-        for link in network.links
-    )
-    return replace(
-        network, nodes=tuple(replace(node, capacity=UNLIMITED) for node in network.nodes), links=tuple(links)
-    )

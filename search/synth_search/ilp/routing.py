@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from synth_evaluators import watch
 from synth_evaluators.flows import Admission, Flow, admit
+from synth_evaluators.flows.graph import arcs_of
 from synth_evaluators.memory import memory_limit
 from synth_evaluators.model import Network, Settings
 
@@ -141,7 +142,10 @@ class _Router:
 def admitted_plan(instance: Instance, admission: Admission, purchase: Purchase) -> Plan:
     """Each flow on the first route that admission gives it."""
     shares = (
-        tuple(Share(flow.rate, (instance.path_of(route),)) for route in admission.routes(index)[:1])
+        tuple(
+            Share(flow.rate, (tuple(arcs_of(instance.network, route)),))
+            for route in admission.routes(index)[:1]
+        )
         for index, flow in enumerate(admission.flows)
     )
     return Plan(tuple(shares), purchase)

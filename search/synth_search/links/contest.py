@@ -2,15 +2,14 @@
 
 import math
 from dataclasses import dataclass
-from functools import cmp_to_key, partial
 
 import numpy as np
 
 from synth_evaluators.model.structure import Floats
 
-from ..ranking import TIE, Scored, compare_designs, compare_losses, compare_values
+from ..ranking import TIE, Scored, compare_losses, compare_values, design_order
 
-by_loss = cmp_to_key(partial(compare_designs, cheapest=False))
+by_loss = design_order(cheapest=False)
 
 
 @dataclass

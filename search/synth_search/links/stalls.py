@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from synth_evaluators import connectivity
-from synth_evaluators.model import Demand, Design, LimitError, Network
+from synth_evaluators.model import Demand, Design, LimitError, Network, non_junctions
 from synth_evaluators.scores import TERMINAL_SCORES
 
 from ..objective import Objective
@@ -84,6 +84,6 @@ def _to_be_joined(objective: Objective, design: Design) -> list[Sequence[int]]:
         pairs, shares = connectivity.demand_pairs(network)
         ends = sorted({node for pair in pairs for node in pair})
         managed = network.placement is not None and not objective.monotone
-        everyone = [index for index, node in enumerate(network.nodes) if not node.junction]
-        groups = [everyone if managed else ends, *(pairs[at] for at in np.argsort(-shares, kind="stable"))]
+        groups = [non_junctions(network) if managed else ends]
+        groups += [pairs[at] for at in np.argsort(-shares, kind="stable")]
     return [group for group in groups if len({parts[node] for node in group}) > 1][: 1 + _HEAVIEST_PAIRS]

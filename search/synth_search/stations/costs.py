@@ -10,10 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from synth_evaluators.model import Management, Network, Placement
+from synth_evaluators.model import Management, Network, Placement, non_junctions
 from synth_evaluators.model.structure import Floats, Ints
-
-from .request import managed_nodes
 
 
 class Table(NamedTuple):
@@ -69,7 +67,7 @@ def management_rates(network: Network) -> tuple[Floats, float]:
     """Each node's rate to its station, which is 0 for a junction, and a station's to the central one."""
     management = network.management or Management()
     rates = np.zeros(len(network.nodes))
-    for node in managed_nodes(network):
+    for node in non_junctions(network):
         own = network.nodes[node].management_rate
         rates[node] = management.rate if own is None else own
     return rates, management.rate if management.station_rate is None else management.station_rate
@@ -78,7 +76,7 @@ def management_rates(network: Network) -> tuple[Floats, float]:
 def least_control_share(network: Network, stations: int) -> float:
     """The least that `q_stu` loses when any one node cannot reach its manager either way."""
     shares, station_share = _control_shares(network, stations)
-    least = float(shares[list(managed_nodes(network))].min())
+    least = float(shares[list(non_junctions(network))].min())
     return min(least, station_share) if stations else least
 
 
@@ -144,7 +142,7 @@ def _control_shares(network: Network, stations: int) -> tuple[Floats, float]:
     """The rates as shares of all management traffic. Where all are 0, they count alike."""
     rates, station_rate = management_rates(network)
     if rates.sum() + stations * station_rate == 0:
-        rates[list(managed_nodes(network))] = station_rate = 1.0
+        rates[list(non_junctions(network))] = station_rate = 1.0
     total = float(rates.sum()) + stations * station_rate
     return rates / total, station_rate / total
 

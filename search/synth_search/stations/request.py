@@ -5,7 +5,7 @@ from collections import Counter
 from random import Random
 
 from synth_evaluators.lazy import cached_property
-from synth_evaluators.model import InputError, Network, Placement, UnreachableError
+from synth_evaluators.model import InputError, Network, Placement, UnreachableError, non_junctions
 
 from ..problem import Problem, StationRequest
 
@@ -17,7 +17,7 @@ class Rules:
         assert problem.stations is not None
         request, nodes = problem.stations, problem.network.nodes
         self.count = request.count
-        self.managed = managed_nodes(problem.network)
+        self.managed = non_junctions(problem.network)
         self.hosts = tuple(node for node in self.managed if nodes[node].can_host)
         self.centrals = self.hosts if request.central is None else (request.central,)
         self.members = len(self.managed) - self.count - 1  # the nodes to assign
@@ -61,10 +61,6 @@ class Rules:
                 for host in (placement.central, *placement.stations)
             )
         )
-
-
-def managed_nodes(network: Network) -> tuple[int, ...]:
-    return tuple(index for index, node in enumerate(network.nodes) if not node.junction)
 
 
 def checked_rules(problem: Problem) -> Rules:

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from dataclasses import replace
 from itertools import islice, pairwise, product
+from operator import attrgetter
 from pathlib import Path
 from typing import NamedTuple
 from xml.etree import ElementTree
@@ -11,7 +12,7 @@ from xml.etree import ElementTree
 from synth_evaluators.model import UNLIMITED, Demand, Link, Network, Pin
 from synth_evaluators.wording import listed
 
-from ..conventions import is_mirrored, numbered
+from ..conventions import is_mirrored, lists_a_pair_both_ways, numbered
 from ..describing import describe
 from ..output import Output
 
@@ -151,14 +152,10 @@ def _installed(link: Link) -> float:
     return 0.0 if link.capacity == UNLIMITED else float(link.capacity)
 
 
-def _lists_a_pair_both_ways(demands: list[Demand]) -> bool:
-    pairs = {(demand.source, demand.target) for demand in demands}
-    return any((target, source) in pairs for source, target in pairs)
-
-
 def _directions(demands: tuple[Demand, ...]) -> list[Demand]:
     """Demands that keep their directions, which SNDlib tells only by listing a pair both ways."""
-    if all(demand.two_way for demand in demands) and not _lists_a_pair_both_ways(list(demands)):
+    ends = attrgetter("source", "target")
+    if all(demand.two_way for demand in demands) and not lists_a_pair_both_ways(map(ends, demands)):
         return list(demands)
     directions = []
     for demand in demands:
@@ -166,7 +163,7 @@ def _directions(demands: tuple[Demand, ...]) -> list[Demand]:
         if demand.two_way:
             paths = demand.paths and tuple(pin.reversed() for pin in demand.paths)
             directions.append(replace(demand, source=demand.target, target=demand.source, paths=paths))
-    if not _lists_a_pair_both_ways(directions):  # a demand of 0 back says so, and carries nothing
+    if not lists_a_pair_both_ways(map(ends, directions)):  # a demand of 0 back says so, and carries nothing
         directions.append(Demand(directions[0].target, directions[0].source, 0.0))
     return directions
 

@@ -3,8 +3,8 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
-from functools import cached_property
 
+from synth_evaluators.lazy import cached_property
 from synth_evaluators.wording import counted
 
 from ..document import Document

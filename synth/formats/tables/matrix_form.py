@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from synth_evaluators.wording import counted
 
 from .. import values
-from ..conventions import joined, opposite_pairs
+from ..conventions import joined, lists_a_pair_both_ways, opposite_pairs
 from ..document import Document, Part, shown
 from ..headers import ID_KEYS
 from .blocks import LINK_MATRICES
@@ -61,7 +61,7 @@ def read_demands(document: Document, traffic: Matrix, priority: Matrix | None) -
     ]
     if idle := len(priorities.keys() - carried.keys()):
         document.notes.append(f"Not used: the priority of {counted(idle, 'pair')} with no traffic.")
-    if carried and not any((target, source) in carried for source, target in carried if source != target):
+    if carried and not lists_a_pair_both_ways(pair for pair in carried if pair[0] != pair[1]):
         document.notes.append(
             "The traffic matrix has no pair in both directions: each demand goes one way only."
         )

@@ -3,9 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from synth_evaluators.model.availability import EARTH_RADIUS_KM
+
 Points = NDArray[np.float64]  # a row of (x, y) for each node
 
-_EARTH_RADIUS_KM = 6371.0
 _WIDEST_REGION_DEGREES = 80
 
 
@@ -21,11 +22,11 @@ def projected(degrees: Points, pairs: NDArray[np.int_]) -> tuple[Points, bool]:
     wide, high = 2 * np.nanmax(lon), 2 * (np.nanmax(lat) - middle)
     if np.degrees(max(wide, high)) > _WIDEST_REGION_DEGREES:
         upwards = np.clip(0.45 * wide / (high or 1), 1, 2.5)
-        return _EARTH_RADIUS_KM * np.column_stack([lon, lat * upwards]), False
+        return EARTH_RADIUS_KM * np.column_stack([lon, lat * upwards]), False
     stretch = np.sqrt(2 / (1 + np.sin(middle) * np.sin(lat) + np.cos(middle) * np.cos(lat) * np.cos(lon)))
     east = np.cos(lat) * np.sin(lon)
     north = np.cos(middle) * np.sin(lat) - np.sin(middle) * np.cos(lat) * np.cos(lon)
-    return _EARTH_RADIUS_KM * np.column_stack([stretch * east, stretch * north]), True
+    return EARTH_RADIUS_KM * np.column_stack([stretch * east, stretch * north]), True
 
 
 def _unwrapped(longitudes: NDArray[np.float64], pairs: NDArray[np.int_]) -> NDArray[np.float64]:

@@ -51,7 +51,7 @@ def test_control_scores_equal_enumeration(seed):
     expected, _ = reference.admit(network)
     admission = flows.admit(network)
     estimates = [reference.estimate_loss(network, expected, lower) for lower in (True, False)]
-    assert flows.estimate_losses(network, admission) == pytest.approx(estimates, abs=1e-13)
+    assert flows.estimate_losses(admission) == pytest.approx(estimates, abs=1e-13)
     assert flows.exact_loss(network, admission) == close(reference.exact_loss(network, expected))
 
 

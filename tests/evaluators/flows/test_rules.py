@@ -103,4 +103,4 @@ def test_a_station_that_is_never_up_manages_nothing():
         Placement(0, (1,), ((2, 1),))
     )
     admission = flows.admit(network)
-    assert (*flows.estimate_losses(network, admission), flows.exact_loss(network, admission)) == (1, 1, 1)
+    assert (*flows.estimate_losses(admission), flows.exact_loss(network, admission)) == (1, 1, 1)
