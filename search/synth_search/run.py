@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from synth_evaluators import watch
 from synth_evaluators.model import Design
@@ -11,6 +11,20 @@ from .executors.base import Answer, Executor, Item, SerialExecutor, Task
 from .objective import Objective
 from .problem import Problem
 from .ranking import Ranking, Scored
+
+# Raise this whenever the `Findings` that an earlier search saved would be misread, or cannot be believed:
+# a key, a subtree, the order of a batch or a bound changed. Older checkpoints then give only their designs.
+RESUME_VERSION = 1
+
+
+class Step(NamedTuple):
+    """A part of a search. Checkpoints know it by its key, so that its progress label is free to change."""
+
+    key: str
+    label: str
+
+    def part(self, key: str, more_label: str = "") -> "Step":
+        return Step(f"{self.key}/{key}", self.label + more_label)
 
 
 @dataclass(frozen=True)
@@ -37,7 +51,7 @@ class Findings:
     # Where `auto` may buy modules: its designs that do, which the searches and proofs on links never see.
     with_modules: list[Scored] | None = None
     notes: list[str] = field(default_factory=list)  # for the result's assumptions
-    resume: dict[str, Any] = field(default_factory=dict)  # each strategy's own place, under its name
+    resume: dict[str, Any] = field(default_factory=dict)  # each strategy's own place, under a step's key
 
 
 class Run:
@@ -72,22 +86,21 @@ class Run:
         if text not in self.findings.notes:
             self.findings.notes.append(text)
 
-    def map(self, label: str, task: Task[Item, Answer], items: Sequence[Item]) -> Iterator[Answer]:
+    def map(self, step: Step, task: Task[Item, Answer], items: Sequence[Item]) -> Iterator[Answer]:
         """Each item's answer in order, from the workers. A resumed search does not repeat those done.
 
-        The label is shown as progress, and tells this batch from the others. Items must not depend on the
-        number of workers, and should each take from 10 ms to a second.
+        Items must not depend on the number of workers, and should each take from 10 ms to a second.
         """
         journal = self.findings.resume.setdefault("batches", {})
-        done = journal.setdefault(label, [])
+        done = journal.setdefault(step.key, [])
         yield from [*done]
-        watch.progress(label, len(done), len(items))
+        watch.progress(step.label, len(done), len(items))
         for answer in self.executor.map(task, items[len(done) :]):
             done.append(answer)
             yield answer
-            watch.progress(label, len(done), len(items))
+            watch.progress(step.label, len(done), len(items))
             self.save_point()
-        del journal[label]
+        del journal[step.key]
 
     def once(self, phase: str, work: Callable[["Run"], None]) -> None:
         """Do a phase of the search, unless the checkpoint says that it is done."""

@@ -11,6 +11,7 @@ from .ranking import Ranking
 from .run import Run
 
 SLICE_SECONDS = 0.25
+_OPEN = "open subtrees"  # their key in a checkpoint; a run has one proof
 
 
 class Subtree(NamedTuple):
@@ -29,10 +30,10 @@ Expand = Callable[[Objective, Ranking, Subtree], Sequence[Subtree]]
 def prove(run: Run, label: str, expand: Expand, roots: Callable[[], Sequence[Subtree]]) -> None:
     """Search until no subtree could change the ranking, keeping `findings.bound` true all along."""
     findings = run.findings
-    if label not in findings.resume:
-        findings.resume[label] = list(reversed(roots()))
+    if _OPEN not in findings.resume:
+        findings.resume[_OPEN] = list(reversed(roots()))
     pace = Pace()
-    while stack := findings.resume[label]:
+    while stack := findings.resume[_OPEN]:
         _update_bound(run, stack)
         run.save_point()
         watch.progress(label, run.objective.evaluated)
@@ -41,9 +42,9 @@ def prove(run: Run, label: str, expand: Expand, roots: Callable[[], Sequence[Sub
             pace = pace.after_slice(worker_ran_out=not all(each.rest for each in slices))
         for each in slices:
             run.ranking.merge(each.ranking)
-        findings.resume[label] = _interleaved([each.rest for each in slices])
+        findings.resume[_OPEN] = _interleaved([each.rest for each in slices])
         if any(each.out_of_time for each in slices):
-            _update_bound(run, findings.resume[label])
+            _update_bound(run, findings.resume[_OPEN])
             raise watch.OutOfTime
     _update_bound(run, [])
     findings.proved = True

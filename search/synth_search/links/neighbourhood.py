@@ -11,10 +11,10 @@ from ..executors.base import SerialExecutor
 from ..objective import Objective
 from ..problem import Problem
 from ..ranking import Scored, compare_designs, compare_losses, compare_values
-from ..run import Run
+from ..run import Run, Step
 from ..survival import survives
 from .moves import addable, adding, dropping, removable, removing, restoring
-from .sequential import Rules, carry_on
+from .sequential import GREEDY, Rules, carry_on
 from .stalls import levelling
 
 PATIENCE = 12  # restarts in a row that find nothing better
@@ -29,23 +29,24 @@ def local(run: Run) -> None:
         "local", {"restart": 0, "failures": 0, "start": None, "best": None}
     )
     while state["failures"] < PATIENCE:
-        label = f"Local search, start {state['restart'] + 1}"
+        step = Step(f"local/{state['restart']}", f"Local search, start {state['restart'] + 1}")
         if state["start"] is None:
-            state["start"] = _best_of(run, _starts(run, state["restart"], state["best"]), label)
-        found = None if state["start"] is None else improve(run, state["start"], label)
+            state["start"] = _best_of(run, _starts(run, state["restart"], state["best"]), step)
+        found = None if state["start"] is None else improve(run, state["start"], step)
         if found is not None and _is_progress(run.problem, found, state["best"]):
             state.update(best=found, failures=-1)
         state.update(restart=state["restart"] + 1, failures=state["failures"] + 1, start=None)
         run.save_point()
 
 
-def improve(run: Run, start: Scored, label: str) -> Scored:
-    """Take the best move until none helps. The placement is kept, and the label names this search."""
-    path: list[Scored] = run.findings.resume.setdefault(label, [start])
+def improve(run: Run, start: Scored, step: Step) -> Scored:
+    """Take the best move until none helps. The placement is kept."""
+    path: list[Scored] = run.findings.resume.setdefault(step.key, [start])
     while True:
-        neighbour = _best_of(run, _moves(path[-1].design), f"{label}, move {len(path)}")
+        move = step.part(f"move {len(path)}", f", move {len(path)}")
+        neighbour = _best_of(run, _moves(path[-1].design), move)
         if neighbour is None or not _is_progress(run.problem, neighbour, path[-1], along=path):
-            del run.findings.resume[label]
+            del run.findings.resume[step.key]
             return path[-1]
         path.append(neighbour)
         run.save_point()
@@ -97,9 +98,9 @@ def _shaken(objective: Objective, design: Design, rng: random.Random, *, fresh: 
     return design, dropped[: 1 + len(dropped) // 2], ()
 
 
-def _best_of(run: Run, moves: list[_Move], label: str) -> Scored | None:
+def _best_of(run: Run, moves: list[_Move], step: Step) -> Scored | None:
     found = []
-    for designs in run.map(label, _complete, moves):
+    for designs in run.map(step, _complete, moves):
         for scored in designs:
             run.offer(scored)
         found += designs
@@ -112,7 +113,7 @@ def _complete(objective: Objective, move: _Move) -> list[Scored]:
     run = Run(objective.problem)
     run.objective, run.executor = objective, SerialExecutor(objective)
     with watch.watching(None):
-        carry_on(run, design, [], "Greedy", Rules(1, not_to_add, not_to_remove))
+        carry_on(run, design, [], GREEDY, Rules(1, not_to_add, not_to_remove))
     return run.ranking.designs()
 
 

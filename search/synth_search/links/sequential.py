@@ -10,11 +10,13 @@ from synth_evaluators.scores import TERMINAL_SCORES
 
 from ..obstacles import require_reachable
 from ..ranking import Scored, compare_values
-from ..run import Run
+from ..run import Run, Step
 from ..survival import survives
 from .moves import addable, removable, removing
 from .stages import best_addition, best_removal
 from .stalls import parts_of, past_a_stall
+
+GREEDY = Step("greedy", "Greedy")
 
 
 class Rules(NamedTuple):
@@ -25,48 +27,52 @@ class Rules(NamedTuple):
 
 def greedy(run: Run) -> None:
     require_reachable(run.objective)
-    carry_on(run, Design(), run.findings.stages, "Greedy", Rules(run.problem.stage_size))
+    carry_on(run, Design(), run.findings.stages, GREEDY, Rules(run.problem.stage_size))
     _explain_parts(run)
 
 
-def greedy_from(run: Run, start: Design, label: str) -> list[Scored]:
-    """Greedy's design after each stage, from a start whose placement is kept. The label names this search."""
-    stages: list[Scored] = run.findings.resume.setdefault(label, [])
-    carry_on(run, start, stages, label, Rules(run.problem.stage_size))
-    del run.findings.resume[label]
+def greedy_from(run: Run, start: Design, step: Step) -> list[Scored]:
+    """Greedy's design after each stage, from a start whose placement is kept."""
+    stages: list[Scored] = run.findings.resume.setdefault(step.key, [])
+    carry_on(run, start, stages, step, Rules(run.problem.stage_size))
+    del run.findings.resume[step.key]
     return stages
 
 
-def carry_on(run: Run, start: Design, stages: list[Scored], label: str, rules: Rules) -> None:
+def carry_on(run: Run, start: Design, stages: list[Scored], step: Step, rules: Rules) -> None:
     """Append stages until nothing improves, the target is reached, or no more is allowed."""
     if not stages and not start.removed and run.problem.remove:
         run.consider(_quick_removal(run, start))
     current = stages[-1] if stages else run.consider(start)
-    while following := _next_stage(run, current, f"{label} stage {len(stages) + 1}", rules):
+    while following := _next_stage(run, current, _stage(step, len(stages) + 1), rules):
         current = following
         run.offer(current)
         stages.append(current)
         run.save_point()
 
 
-def _next_stage(run: Run, current: Scored, label: str, rules: Rules) -> Scored | None:
+def _stage(step: Step, number: int) -> Step:
+    return step.part(f"stage {number}", f" stage {number}")
+
+
+def _next_stage(run: Run, current: Scored, step: Step, rules: Rules) -> Scored | None:
     problem = run.problem
     if len(current.design.removed) < problem.remove:
-        return best_removal(run, current.design, rules.not_to_remove, label)
+        return best_removal(run, current.design, rules.not_to_remove, step)
     if not survives(problem, current.design):
-        return _made_to_survive(run, current, label, rules.not_to_add)
+        return _made_to_survive(run, current, step, rules.not_to_add)
     if problem.seeks_cheapest and problem.reaches_target(current.loss.value):
         return None
     largest = min(rules.stage_size, len(addable(run.objective, current.design, rules.not_to_add)))
     largest = min(largest, problem.most_links - len(current.design.added))
     for size in range(largest, 0, -1):
-        sized = label if size == largest else f"{label}, groups of {size}"
+        sized = step.part(f"size {size}", "" if size == largest else f", groups of {size}")
         if following := best_addition(run, current, size, rules.not_to_add, sized):
             return following
     return past_a_stall(run.objective, current, rules.not_to_add) if largest else None
 
 
-def _made_to_survive(run: Run, current: Scored, label: str, barred: Collection[int]) -> Scored | None:
+def _made_to_survive(run: Run, current: Scored, step: Step, barred: Collection[int]) -> Scored | None:
     """By the best link that does it alone if the objective comes first, or else by few or cheap ones."""
     from ..bounds.needs import needs_of
     from .repair import repaired
@@ -76,7 +82,7 @@ def _made_to_survive(run: Run, current: Scored, label: str, barred: Collection[i
     needs = needs_of(run.objective, design, terminals, problem.survive)
     if needs is not None and not needs.apart and not problem.seeks_cheapest:
         too_little = np.flatnonzero(~needs.crosses.all(axis=1)).tolist()
-        if following := best_addition(run, current, 1, [*barred, *too_little], label):
+        if following := best_addition(run, current, 1, [*barred, *too_little], step):
             return following
     survivor = repaired(run.objective, design, terminals, problem.survive, barred)
     return None if survivor is None else run.objective.score(survivor)

@@ -10,7 +10,7 @@ from synth_evaluators.model.structure import Ints
 
 from ..objective import Objective
 from ..ranking import Scored
-from ..run import Run
+from ..run import Run, Step
 from ..survival import survives
 from .additions import FLOW_CANDIDATES_AT_ONCE
 from .contest import Contest, by_loss
@@ -20,7 +20,7 @@ from .moves import addable, adding, removable, removing
 _MOST_AT_ONCE = 2048
 
 
-def best_addition(run: Run, origin: Scored, size: int, barred: Collection[int], label: str) -> Scored | None:
+def best_addition(run: Run, origin: Scored, size: int, barred: Collection[int], step: Step) -> Scored | None:
     """The best group of `size` links, if any improves on the origin. Good designs are offered on the way."""
     contest = Contest(origin, run.problem.budget is not None or run.problem.target_loss is not None)
     shares = _shares(run.objective, origin.design, size, barred)
@@ -31,9 +31,8 @@ def best_addition(run: Run, origin: Scored, size: int, barred: Collection[int], 
         items = [Extension(*share, *known) for share in islice(shares, at_once)]
         if not items:
             break
-        for choice, offers, shortened in run.map(
-            f"{label}, batch {batch}" if batch > 1 else label, extend, items
-        ):
+        part = step.part(f"batch {batch}", f", batch {batch}" if batch > 1 else "")
+        for choice, offers, shortened in run.map(part, extend, items):
             contest.enter(choice)
             for scored in offers:
                 run.offer(scored)
@@ -46,12 +45,12 @@ def best_addition(run: Run, origin: Scored, size: int, barred: Collection[int], 
     return contest.best
 
 
-def best_removal(run: Run, origin: Design, barred: Collection[int], label: str) -> Scored:
+def best_removal(run: Run, origin: Design, barred: Collection[int], step: Step) -> Scored:
     """The link whose loss costs least. With `--survive`, one that can be spared comes first."""
     problem = run.problem
     links = removable(run.objective, origin, barred) or removable(run.objective, origin)
     options = []
-    for scored in removals(run, origin, links, label):
+    for scored in removals(run, origin, links, step):
         run.offer(scored)
         options.append(scored)
     options.sort(key=by_loss)
@@ -59,12 +58,12 @@ def best_removal(run: Run, origin: Design, barred: Collection[int], label: str) 
     return next(spare, options[0]) if survives(problem, origin) else options[0]
 
 
-def removals(run: Run, origin: Design, links: Sequence[int], label: str) -> Iterator[Scored]:
+def removals(run: Run, origin: Design, links: Sequence[int], step: Step) -> Iterator[Scored]:
     """The design without each one of these links."""
     designs = [removing(origin, link) for link in links]
     losses = run.objective.removal_losses(origin)
     if losses is None:
-        return run.map(label, _score, designs)
+        return run.map(step, _score, designs)
     loss_without = dict(zip(removable(run.objective, origin), losses.tolist(), strict=False))
     cost = run.problem.cost(origin)
     return (

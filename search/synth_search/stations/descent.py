@@ -7,7 +7,7 @@ from synth_evaluators.model import Placement
 
 from ..problem import Problem
 from ..ranking import Scored, compare_losses, compare_values
-from ..run import Run
+from ..run import Run, Step
 from .layout import Layout, layout_of
 from .moves import Move, moved
 from .scoring import consider, consider_all
@@ -17,15 +17,15 @@ Neighbourhood = Callable[[Layout, Placement], Iterable[Move]]
 _MOVES_AT_ONCE = 512
 
 
-def descend(run: Run, start: Scored, neighbourhoods: tuple[Neighbourhood, ...], label: str) -> Scored:
+def descend(run: Run, start: Scored, neighbourhoods: tuple[Neighbourhood, ...], step: Step) -> Scored:
     """Each round takes the next kind of move, until every kind has failed in turn."""
-    current, round_number, failures = run.findings.resume.setdefault(label, (start, 0, 0))
+    current, round_number, failures = run.findings.resume.setdefault(step.key, (start, 0, 0))
     while failures < len(neighbourhoods):
         moves = neighbourhoods[round_number % len(neighbourhoods)]
         round_number += 1
-        following = _round(run, current, moves, f"{label}, round {round_number}")
+        following = _round(run, current, moves, step.part(f"round {round_number}", f", round {round_number}"))
         current, failures = following, failures + 1 if following == current else 0
-        run.findings.resume[label] = current, round_number, failures
+        run.findings.resume[step.key] = current, round_number, failures
     result: Scored = current
     return result
 
@@ -47,7 +47,7 @@ def best_of(problem: Problem, designs: Iterable[Scored]) -> Scored:
     return best
 
 
-def _round(run: Run, origin: Scored, neighbourhood: Neighbourhood, label: str) -> Scored:
+def _round(run: Run, origin: Scored, neighbourhood: Neighbourhood, step: Step) -> Scored:
     """Score every move from the origin. Then make those that helped, best first, where they still help."""
     layout, start = layout_of(run.objective, origin.design), _placement(origin)
     moves = list(neighbourhood(layout, start))
@@ -58,9 +58,9 @@ def _round(run: Run, origin: Scored, neighbourhood: Neighbourhood, label: str) -
             watch.check_time()
             if placement := moved(layout, start, move):
                 reached[placement] = move
-        name = label if part == 1 else f"{label}, part {part}"
+        batch = step.part(f"part {part}", "" if part == 1 else f", part {part}")
         for scored, move in zip(
-            consider_all(run, layout, list(reached), name), reached.values(), strict=True
+            consider_all(run, layout, list(reached), batch), reached.values(), strict=True
         ):
             if improves(run.problem, scored, origin):
                 helpful.append((scored.loss.value, scored.cost, move))

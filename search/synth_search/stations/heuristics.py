@@ -10,7 +10,7 @@ from .. import links
 from ..obstacles import require_reachable
 from ..problem import Problem
 from ..ranking import Scored
-from ..run import Run
+from ..run import Run, Step
 from .assignment import best_placement
 from .descent import best_of, descend, improves
 from .layout import layout_of
@@ -29,18 +29,19 @@ def greedy(run: Run) -> None:
     problem, stages = run.problem, run.findings.stages
     require_reachable(run.objective)
     cheapest = layout_of(run.objective, Design()).rules.cheapest
-    _greedy_stages(run, stages, problem.most_cost, "Greedy")
+    _greedy_stages(run, stages, problem.most_cost, Step("greedy", "Greedy"))
     if stages[0].cost > cheapest and (problem.budget is not None or problem.seeks_cheapest or problem.curve):
         thrifty: list[Scored] = []
-        _greedy_stages(run, thrifty, cheapest, "Greedy with the cheapest stations")
+        _greedy_stages(run, thrifty, cheapest, Step("thrifty", "Greedy with the cheapest stations"))
         if improves(problem, thrifty[-1], stages[-1]):
             stages[:] = thrifty
 
 
 def local(run: Run) -> None:
     """Improve the best design so far. Where capacities bind, also start again from random hosts."""
-    start = _once(run, "Local search", lambda: (run.ranking.best or run.findings.stages[-1:])[0])
-    best = _improve(run, start, "Local search")
+    step = Step("local", "Local search")
+    start = _once(run, step, lambda: (run.ranking.best or run.findings.stages[-1:])[0])
+    best = _improve(run, start, step)
     layout = layout_of(run.objective, best.design)
     if layout.independent:
         return
@@ -49,53 +50,63 @@ def local(run: Run) -> None:
     for restart in range(1, _RESTARTS + 1):
         hosts = layout.rules.random_hosts(generator, layout.station_budget)
         scored = consider(run, layout, best_placement(layout.guide(hosts[0]), layout.rules, hosts))
-        found.append(descend(run, scored, (host_moves, assignment_moves), f"Restart {restart}"))
+        again = Step(f"restart {restart}", f"Restart {restart}")
+        found.append(descend(run, scored, (host_moves, assignment_moves), again))
     if (winner := best_of(run.problem, found)) != best:
-        _improve(run, winner, "Local search after the restarts")
+        _improve(run, winner, step.part("after restarts", " after the restarts"))
 
 
-def _greedy_stages(run: Run, stages: list[Scored], station_budget: float, label: str) -> None:
-    placed = _place(run, Design(), station_budget, f"{label}: stations")
+def _greedy_stages(run: Run, stages: list[Scored], station_budget: float, step: Step) -> None:
+    placed = _place(run, Design(), station_budget, step.part("stations", ": stations"))
     stages[:] = [placed]
     if not _changes_links(run.problem):
         return
-    stages += _once(run, f"{label}: links", lambda: links.greedy_from(run, placed.design, f"{label}: link"))
+    linking = step.part("links", ": link")
+    stages += _once(run, linking, lambda: links.greedy_from(run, placed.design, linking))
     if len(stages) > 1:
         budget = min(station_budget, layout_of(run.objective, stages[-1].design).station_budget)
-        again = _place(run, stages[-1].design, budget, f"{label}: stations again")
+        again = _place(run, stages[-1].design, budget, step.part("stations again", ": stations again"))
         if improves(run.problem, again, stages[-1]):
             stages.append(again)
 
 
-def _place(run: Run, design: Design, budget: float, label: str) -> Scored:
+def _place(run: Run, design: Design, budget: float, step: Step) -> Scored:
     """The best greedy placement on a design's links, around each of the likeliest central stations."""
     layout = layout_of(run.objective, design)
 
     def around_each() -> Scored:
         centrals = affordable_centrals(layout.guide, layout.rules, budget)[:_CENTRALS_TRIED]
         placements = [greedy_placement(layout.guide(each), layout.rules, each, budget) for each in centrals]
-        return best_of(run.problem, consider_all(run, layout, placements, label))
+        return best_of(run.problem, consider_all(run, layout, placements, step))
 
-    placed = _once(run, label, around_each)
-    return placed if layout.independent else descend(run, placed, (assignment_moves,), f"{label}, assigning")
+    placed = _once(run, step, around_each)
+    if layout.independent:
+        return placed
+    return descend(run, placed, (assignment_moves,), step.part("assignment", ", assigning"))
 
 
-def _improve(run: Run, current: Scored, label: str, turn: int = 1) -> Scored:
+def _improve(run: Run, current: Scored, step: Step, turn: int = 1) -> Scored:
     """Move the stations, then the links, for as long as that helps."""
-    name = f"{label}, turn {turn}"
-    guided = _once(run, f"{name}: guide", lambda: _best_by_guide(run, current.design))
+    this = step.part(f"turn {turn}", f", turn {turn}")
+    guided = _once(run, this.part("guide"), lambda: _best_by_guide(run, current.design))
     starts = dict.fromkeys((current, guided))
     placed = best_of(
         run.problem,
         [
-            descend(run, start, (host_moves, assignment_moves), f"{name}: stations {number}")
+            descend(
+                run,
+                start,
+                (host_moves, assignment_moves),
+                this.part(f"start {number}", f": stations {number}"),
+            )
             for number, start in enumerate(starts, 1)
         ],
     )
     if not _changes_links(run.problem):
         return placed
-    linked = _once(run, f"{name}: links", lambda: links.improve(run, placed, f"{name}: link"))
-    return _improve(run, linked, label, turn + 1) if improves(run.problem, linked, placed) else placed
+    linking = this.part("links", ": link")
+    linked = _once(run, linking, lambda: links.improve(run, placed, linking))
+    return _improve(run, linked, step, turn + 1) if improves(run.problem, linked, placed) else placed
 
 
 def _best_by_guide(run: Run, design: Design) -> Scored:
@@ -108,9 +119,9 @@ def _changes_links(problem: Problem) -> bool:
     return bool(problem.most_links or problem.remove)
 
 
-def _once(run: Run, step: str, work: Callable[[], Result]) -> Result:
+def _once(run: Run, step: Step, work: Callable[[], Result]) -> Result:
     """A step's result, which a resumed search takes from its checkpoint."""
     done: dict[str, Result] = run.findings.resume.setdefault("station steps", {})
-    if step not in done:
-        done[step] = work()
-    return done[step]
+    if step.key not in done:
+        done[step.key] = work()
+    return done[step.key]

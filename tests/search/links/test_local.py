@@ -7,7 +7,7 @@ import synth
 from synth_evaluators.model import Design, UnreachableError
 from synth_search.links import greedy, improve, local, neighbourhood
 from synth_search.ranking import compare_losses
-from synth_search.run import Run
+from synth_search.run import Run, Step
 from tests.networks import example, path, ring, seeds
 from tests.search.links.exhaustive import designs_of, every_design, examples, random_problem, ranked
 
@@ -57,7 +57,7 @@ def test_no_single_add_drop_or_swap_improves_a_local_optimum(seed):
     options = {"add": 3, "budget": None, "target_loss": None, "remove": 0, "survive": None}
     problem = replace(random_problem(seed, "q"), **options)
     run = Run(problem)
-    found = improve(run, run.consider(Design((0, 1))), "test")
+    found = improve(run, run.consider(Design((0, 1))), Step("test", "Test"))
     chosen = set(found.design.added)
     for other in every_design(problem):
         if len(chosen - set(other.design.added)) <= 1 and len(set(other.design.added) - chosen) <= 1:
