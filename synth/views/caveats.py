@@ -1,6 +1,7 @@
 """What a reader must know beside a score."""
 
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 from synth_evaluators.connectivity import terminal_floor
 from synth_evaluators.scores import missing_for
@@ -9,6 +10,9 @@ from synth_evaluators.wording import counted
 
 from .. import figures
 from ..assumptions import perfect_nodes_note
+
+if TYPE_CHECKING:
+    from synth_evaluators.flows.graph import Route
 
 
 def downtime_caveats(found: Evaluation) -> tuple[str, ...]:
@@ -50,6 +54,11 @@ def _flow_caveats(found: Evaluation) -> list[str]:
     hanging, blocked = len(admission.hanging), len(admission.blocked)
     hang = "hangs on one element between its" if hanging == 1 else "hang on one element between their"
     notes = [f"Of {flows}, {hanging:,} {hang} ends."]
+    if hanging:
+        notes[0] += f" {_hanging_example(found)}"
+    if unscored := hanging - len(admission.hanging_on_fallible):
+        which = "That element" if unscored == hanging else f"For {unscored:,} of them, that element"
+        notes[0] += f" {which} is taken never to fail, so no score shows the danger."
     if blocked:
         if all(admission.flows[index].pins == () for index in admission.blocked):
             why = "An empty list of paths does that, which is how the ILP leaves a flow out."
@@ -59,3 +68,29 @@ def _flow_caveats(found: Evaluation) -> list[str]:
             why = "No capacity is at fault: the links, pins and routing limits leave no route."
         notes.append(f"Of {flows}, {blocked:,} {'is' if blocked == 1 else 'are'} blocked. {why}")
     return notes
+
+
+def _hanging_example(found: Evaluation) -> str:
+    """What one flow hangs on. A flow with several routes comes first, since it looks protected."""
+    network, admission = found.network, found.admission
+    hanging = admission.hanging
+    several = admission.outcomes["routes"] > 1
+    routes = admission.routes(next((flow for flow in hanging if several[flow]), hanging[0]))
+    source, target = (network.nodes[routes[0].nodes[end]] for end in (0, -1))
+
+    def elements(route: "Route") -> list[str]:
+        nodes = [network.nodes[node] for node in route.nodes[1:-1]]
+        links = [network.links[link] for link in route.links]
+        risks = {risk for part in (nodes, links) for each in part for risk in each.risks}
+        return [
+            *(node.id for node in nodes),
+            *(
+                f"the risk {network.risks[risk].id}"
+                for risk in sorted(risks - {*source.risks, *target.risks})
+            ),
+        ]
+
+    first, *others = map(elements, routes)
+    shared = next((name for name in first if all(name in other for other in others)), "the link between them")
+    subject = {1: "The only route", 2: "Both routes"}.get(len(routes), f"All {len(routes):,} routes")
+    return f"{subject} from {source.id} to {target.id} {'cross' if others else 'crosses'} {shared}."

@@ -101,9 +101,20 @@ class Admission:
 
     @cached_property
     def hanging(self) -> tuple[int, ...]:
-        """The flows whose routes all need one element that can fail, other than the ends and their risks."""
-        common = np.zeros(len(self.outcomes), np.int64)
-        count_common(self.graph, new_scratch(self.graph), self.table.rows, self.store, self.outcomes, common)
+        """The flows whose routes all need one element, other than the ends and their risks.
+
+        One that is taken never to fail counts too: by default that is every node.
+        """
+        return self._needing_one_of(np.ones_like(self.graph.down))
+
+    @cached_property
+    def hanging_on_fallible(self) -> tuple[int, ...]:
+        """Those of them for which such an element can fail."""
+        return self._needing_one_of(self.graph.down)
+
+    def _needing_one_of(self, down: Floats) -> tuple[int, ...]:
+        graph, common = self.graph._replace(down=down), np.zeros(len(self.outcomes), np.int64)
+        count_common(graph, new_scratch(graph), self.table.rows, self.store, self.outcomes, common)
         return tuple(np.flatnonzero(common).tolist())
 
     def routes(self, flow: int) -> list[Route]:

@@ -289,6 +289,18 @@ def route_map(network):
 
 
 def hangs(network, flow):
+    """Whether all routes share a link, an inner node or a risk that spares the ends."""
+
+    def parts(nodes, links):
+        elements = [*(network.nodes[node] for node in nodes), *(network.links[link] for link in links)]
+        risks = {("risk", risk) for element in elements for risk in element.risks}
+        return {*(("node", node) for node in nodes), *(("link", link) for link in links), *risks}
+
+    wanted = [parts(route.nodes, route.links) for route in flow.routes]
+    return bool(wanted and set.intersection(*wanted) - parts(flow[:2], ()))
+
+
+def hangs_on_fallible(network, flow):
     ends = {element for end in flow[:2] for element in needs(network, Path((end,), ()))}
     wanted = [set(needs(network, route)) for route in flow.routes]
     return bool(wanted and set.intersection(*wanted) - ends)

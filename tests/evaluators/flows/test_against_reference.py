@@ -34,6 +34,8 @@ def test_routes_and_loads_follow_the_rules(seed):
     ]
     assert admission.blocked == tuple(index for index, flow in enumerate(expected) if not flow.routes)
     assert admission.hanging == tuple(i for i, flow in enumerate(expected) if reference.hangs(network, flow))
+    fallible = (i for i, flow in enumerate(expected) if reference.hangs_on_fallible(network, flow))
+    assert admission.hanging_on_fallible == tuple(fallible)
 
 
 @given(seeds)
