@@ -19,11 +19,13 @@ if TYPE_CHECKING:
     from .api.rank import rank
     from .api.route import route
     from .api.starter import example, schema
+    from .results import OutputError
 
 _HOMES = {
     "InputError": "synth_evaluators.model",
     "LimitError": "synth_evaluators.model",
     "Network": "synth_evaluators.model",
+    "OutputError": ".results",
     "SynthError": "synth_evaluators.model",
     "UnreachableError": "synth_evaluators.model",
     "analyze": ".api.analyze",
@@ -46,6 +48,7 @@ __all__ = [
     "InputError",
     "LimitError",
     "Network",
+    "OutputError",
     "SynthError",
     "UnreachableError",
     "analyze",

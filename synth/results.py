@@ -6,6 +6,8 @@ import os
 from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any
 
+from synth_evaluators.model import InputError, SynthError
+
 if TYPE_CHECKING:
     from .presentation import Presentation
 
@@ -67,6 +69,13 @@ class Result(Record):
         from .terminal import as_text
 
         return as_text(self._present())
+
+
+class OutputError(InputError):
+    """There is an answer, but not every file that was asked for. It reads as the first of its `failures`."""
+
+    result: Result
+    failures: tuple[SynthError, ...]
 
 
 def _keys(record: object) -> dict[str, str]:

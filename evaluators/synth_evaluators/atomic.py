@@ -30,7 +30,7 @@ def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
-        raise _cannot_write(path, error.strerror or str(error)) from error
+        raise cannot_write(path, error.strerror or str(error)) from error
 
 
 def remove_drafts(path: str | os.PathLike[str]) -> None:
@@ -45,19 +45,19 @@ def require_writable(path: str | os.PathLike[str]) -> None:
     """Refuse a destination before the work that would fill it."""
     folder = Path(os.path.realpath(path)).parent
     if Path(path).is_dir():
-        raise _cannot_write(path, "it is a folder")
+        raise cannot_write(path, "it is a folder")
     if Path(path).exists() and not Path(path).is_file():
         return
     if not folder.is_dir():
-        raise _cannot_write(path, "its folder does not exist")
+        raise cannot_write(path, "its folder does not exist")
     if not os.access(folder, os.W_OK):
-        raise _cannot_write(path, "its folder is read-only")
+        raise cannot_write(path, "its folder is read-only")
 
 
 def _draft_name(name: str, mark: str) -> str:
     return f".{name}.{mark}.tmp"
 
 
-def _cannot_write(path: str | os.PathLike[str], reason: str) -> InputError:
+def cannot_write(path: str | os.PathLike[str], reason: str) -> InputError:
     remedy = "Name a file in a folder that you can write to"
     return InputError(f"cannot be written: {reason}", remedy, file=os.fspath(path))

@@ -9,6 +9,7 @@ from synth_evaluators.atomic import require_writable, write_atomically
 from synth_evaluators.model import InputError
 
 from ..results import Path
+from .request import Request
 
 if TYPE_CHECKING:
     from synth_search.ilp.model import Model
@@ -17,9 +18,10 @@ if TYPE_CHECKING:
 class ModelWriter:
     """Saves a model at a path. A bad path is refused now, before the work."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, request: Request) -> None:
         self._path, self._suffix = path, PurePath(path).suffix.lower()
-        self.written = False
+        self._request = request
+        self.called = False
         if self._suffix not in (".lp", ".mps"):
             raise InputError(
                 "its extension names no model format",
@@ -30,9 +32,10 @@ class ModelWriter:
         require_writable(path)
 
     def __call__(self, model: "Model") -> None:
-        with tempfile.TemporaryDirectory() as folder:  # PuLP writes only to a path, and not atomically
+        self.called = True
+        # PuLP writes only to a path, and not atomically.
+        with self._request.writing(self._path), tempfile.TemporaryDirectory() as folder:
             draft = os.path.join(folder, f"model{self._suffix}")
             model.write(draft)
             with open(draft, "rb") as stream:
                 write_atomically(self._path, stream.read())
-        self.written = True

@@ -89,7 +89,7 @@ def optimize(
         routing_model=routing_model(split, backup, max_utilization, solver),
     )
 
-    write_model = None if export_model is None else ModelWriter(export_model)
+    write_model = None if export_model is None else ModelWriter(export_model, request)
     equipment = Equipment(
         workers=None if workers is None else checks.whole_number("--workers", workers, 1),
         scheduler=scheduler,
@@ -97,13 +97,9 @@ def optimize(
         export_model=write_model,
     )
     outcome = solve(problem, strategy, scores=request.scores, time_limit=time_limit, equipment=equipment)
-    if write_model is not None and not write_model.written:
+    if write_model is not None and not write_model.called:
         notes.append(f"{export_model} is not written: the search ended before it built a model.")
-    if output is not None:
-        from ..formats import write_network
-
-        lost = write_network(outcome.designs[0].evaluation.network, output)
-        notes += [f"{output}: {text}" for text in lost]
+    notes += request.save_network(outcome.designs[0].evaluation.network, output)
     defaults = optimize.__kwdefaults__ or {}
     changed = {name: value for name, value in keywords.items() if value != defaults[name]}
     return request.deliver(result_of(problem, strategy, outcome, notes), "optimize", **changed)

@@ -1,18 +1,21 @@
 """The start and the end that every command shares: check the options, then write the files asked for."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Final, TypeVar
 
-from synth_evaluators.model import InputError, Network, Settings
+from synth_evaluators.atomic import cannot_write
+from synth_evaluators.memory import shortage_behind
+from synth_evaluators.model import InputError, Network, Settings, SynthError
 from synth_evaluators.model.errors import require_choice
 from synth_evaluators.scores import SCORE_NAMES
 
 from .. import checks
 from ..options import Options, Source, require_known
-from ..results import Result
+from ..results import OutputError, Path, Result
 from .load import network_from
 
 AnyResult = TypeVar("AnyResult", bound=Result)
@@ -27,15 +30,50 @@ class Request:
     settings: Settings
     scores: tuple[str, ...] | None  # those named, which must not be left null by a limit
     options: Options
+    _unwritten: list[SynthError] = field(default_factory=list, init=False, repr=False, compare=False)
+
+    @contextmanager
+    def writing(self, path: Path) -> Iterator[None]:
+        """Hold a failure to write this file back until `deliver`, so that it costs nothing else."""
+        try:
+            yield
+        except SynthError as error:
+            self._unwritten.append(error)
+        except Exception as error:
+            if shortage := shortage_behind(error):
+                problem = f"cannot be written: {shortage.problem}"
+                self._unwritten.append(type(shortage)(problem, shortage.remedy, file=os.fspath(path)))
+            elif isinstance(error, OSError):  # such as in a library's temporary file
+                self._unwritten.append(cannot_write(path, error.strerror or str(error)))
+            else:
+                raise
+
+    def save_network(self, network: Network, path: Path | None) -> list[str]:
+        """Write `--output`, if it is given, and return notes on what its format cannot hold."""
+        if path is not None:
+            from ..formats import write_network
+
+            with self.writing(path):
+                return [f"{path}: {text}" for text in write_network(network, path)]
+        return []
 
     def deliver(
         self, result: AnyResult, function: str, others: Sequence[str] = (), /, **keywords: Any
     ) -> AnyResult:
         """Record the call that made a result, and write its files. `others` are its further networks."""
         object.__setattr__(result, "_command", command_line.get() or self._call(function, others, keywords))
+        destinations: Mapping[str, Any] = self.options
         for kind in _FILES:
-            if (path := self.options.get(kind)) is not None:
-                getattr(result, kind)(path)
+            if (path := destinations.get(kind)) is not None:
+                with self.writing(path):
+                    getattr(result, kind)(path)
+        if self._unwritten:
+            first, *later = self._unwritten
+            error = OutputError(first.problem, first.remedy, file=first.file, place=first.place)
+            error.result, error.failures = result, tuple(self._unwritten)
+            for failure in later:
+                error.add_note(str(failure))
+            raise error from first
         return result
 
     def _call(self, function: str, others: Sequence[str], keywords: dict[str, Any]) -> str:

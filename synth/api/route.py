@@ -40,12 +40,12 @@ def route(
     rules = routing_model(split, backup, max_utilization, solver)
     if time_limit is not None:
         time_limit = checks.number("--time-limit", time_limit, positive=True) * _SEARCH_SHARE
-    write_model = None if export_model is None else ModelWriter(export_model)
     if output is not None:
         from ..formats import require_writable_format
 
         require_writable_format(output)
     request = prepare(network, options)
+    write_model = None if export_model is None else ModelWriter(export_model, request)
     if request.network.placement is None and not request.network.demands:
         remedy = "Add demands or management stations to the file, or give --demands"
         raise InputError("there is no traffic to route", remedy, file=request.network.source or None)
@@ -59,8 +59,5 @@ def route(
         routing.network, request.settings, request.scores or USUAL_SCORES, request.scores or ()
     )
     notes = unused_terminals(request.settings, request.scores or USUAL_SCORES, "add connectivity to --scores")
-    if output is not None:
-        from ..formats import write_network
-
-        notes += [f"{output}: {text}" for text in write_network(routing.network, output)]
+    notes += request.save_network(routing.network, output)
     return request.deliver(result_of(routing, found, notes), "route", **keywords)

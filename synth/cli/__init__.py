@@ -2,8 +2,7 @@
 
 import atexit
 import gc
-import io
-import sys
+import os
 
 
 def main() -> None:
@@ -11,11 +10,15 @@ def main() -> None:
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
 
+    from synth_evaluators.memory import address_space_cap
+
+    if address_space_cap() is not None:  # numpy's BLAS reserves address space for each core, or aborts
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
     from .app import app
     from .interrupts import deliver_every_interrupt
+    from .streams import guarded_streams
 
     deliver_every_interrupt()
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # for terminals that lack a name's script
-    app(prog_name="synth")
+    with guarded_streams():
+        app(prog_name="synth")

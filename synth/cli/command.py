@@ -1,7 +1,6 @@
 """What surrounds every command: its shared options, progress, printing, errors and exit status."""
 
 import inspect
-import os
 import shlex
 import sys
 from collections.abc import Callable
@@ -10,9 +9,10 @@ from typing import Any
 import typer
 
 from synth_evaluators import watch
-from synth_evaluators.model import LimitError, SynthError
+from synth_evaluators.memory import shortage_behind
+from synth_evaluators.model import SynthError
 
-from ..results import Result
+from ..results import OutputError, Result
 
 _INTERRUPTED = 130
 
@@ -25,7 +25,7 @@ def command(
     def decorate(function: Callable[..., Result | None]) -> Callable[..., None]:
         def run(**given: Any) -> None:
             as_json = given.pop("json", False)
-            _guarded(lambda: _print(_watched(function, given), as_json))
+            _guarded(lambda: _answer(function, given, as_json))
 
         own = [
             each for each in inspect.signature(function).parameters.values() if each.kind != each.VAR_KEYWORD
@@ -44,6 +44,14 @@ def command(
         return run
 
     return decorate
+
+
+def _answer(function: Callable[..., Result | None], given: dict[str, Any], as_json: bool) -> None:
+    try:
+        _print(_watched(function, given), as_json)
+    except OutputError as error:
+        _print(error.result, as_json)
+        raise
 
 
 def _watched(function: Callable[..., Result | None], given: dict[str, Any]) -> Result | None:
@@ -74,19 +82,22 @@ def _print(result: Result | None, as_json: bool) -> None:
 def _guarded(work: Callable[[], None]) -> None:
     try:
         work()
+    except OutputError as error:
+        _fail(*error.failures)
     except SynthError as error:
         _fail(error)
-    except MemoryError:
-        _fail(LimitError("the machine ran out of memory", "Set a lower --memory-limit, or try --tolerance"))
     except KeyboardInterrupt:
         print("Interrupted before there was an answer.", file=sys.stderr)
         raise typer.Exit(_INTERRUPTED) from None
-    except BrokenPipeError:  # the reader, such as `head`, has seen enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except Exception as error:
+        if shortage := shortage_behind(error):
+            _fail(shortage)
+        raise
 
 
-def _fail(error: SynthError) -> None:
+def _fail(*errors: SynthError) -> None:
     from ..terminal import printable
 
-    print(f"Error: {printable(str(error))}", file=sys.stderr)
-    raise typer.Exit(error.exit_status)
+    for error in errors:
+        print(f"Error: {printable(str(error))}", file=sys.stderr)
+    raise typer.Exit(errors[0].exit_status)
