@@ -50,4 +50,14 @@ def test_the_manual_names_every_command_and_option():
     manual = "".join(page.read_text() for page in PAGES)
     for name, command in get_command(app).commands.items():
         options = [option for parameter in command.params for option in parameter.opts if option[0] == "-"]
-        assert [word for word in (f"synth {name}", *options) if word not in manual] == []
+        assert [word for word in (f"synth {name}", *options) if not names(manual, word)] == []
+
+
+def names(text, word):
+    return re.search(rf"(?<![\w-]){re.escape(word)}(?![\w-])", text) is not None
+
+
+def test_a_longer_option_does_not_name_a_shorter_one():
+    assert names("give `--to B`", "--to")
+    assert not names("--top 5", "--to")
+    assert not names("--backup-route", "--backup")

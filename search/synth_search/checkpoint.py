@@ -5,18 +5,25 @@ import json
 import time
 from collections import deque
 from dataclasses import replace
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from synth_evaluators import watch
-from synth_evaluators.model import InputError, Network
+from synth_evaluators.model import InputError
 
-from .run import Findings, Run
-from .snapshot import fingerprint, from_data, to_data
+from .problem import Problem
+from .ranking import Scored
+from .run import RESUME_VERSION, Run
+from .saved_names import PROGRESS
+from .snapshot import from_data, network_fingerprint, options_fingerprint, to_data
 
-FORMAT = 1
+FORMAT = 2
 SECONDS_BETWEEN_SAVES = 0.5
 _MOST_SHARE_OF_TIME = 0.03
 _FORMAT_KEY = "netsynth_checkpoint"
+_STARTING_AGAIN = (
+    "The checkpoint is from a release that searched differently: its designs are kept, "
+    "and the search and its proof start again."
+)
 
 
 class Storage(Protocol):
@@ -26,21 +33,30 @@ class Storage(Protocol):
         """None when nothing has been saved yet."""
 
     def write(self, text: str) -> None:
-        """Replace what was saved, whole or not at all."""
+        """Replace what was saved, whole or not at all. A failure is an `InputError`."""
+
+
+class _Saved(NamedTuple):
+    evaluated: int
+    designs: list[Scored]
+    module_designs: list[Scored] | None
+    progress: dict[str, Any] | None  # fields of `Findings`; None when this search cannot use them
 
 
 class Checkpoint:
+    """Its designs are kept by every later release, and its progress only under the same `RESUME_VERSION`."""
+
     def __init__(self, run: Run, strategy: str, storage: Storage) -> None:
-        problem = run.problem
-        options = replace(problem, network=Network(()), settings=replace(problem.settings, memory_limit=None))
         self._identity = {
-            "network": fingerprint(replace(problem.network, name="")),
-            "options": fingerprint((options, strategy)),
+            "network": network_fingerprint(run.problem),
+            "options": options_fingerprint(run.problem, strategy),
         }
         self._run = run
+        self._strategy = strategy
         self._storage = storage
         self._due = 0.0
         self._seconds_saving = deque([0.0], maxlen=3)
+        self._warning: str | None = None  # while the latest save has failed
 
     def attach(self) -> None:
         """Resume what was saved, and save from now on."""
@@ -48,20 +64,25 @@ class Checkpoint:
         if saved is None:
             self.save()
         else:
-            self._run.findings, self._run.objective.evaluated = self._opened(saved)
-            watch.notice(f"Resuming from {self._storage.name}.")
+            self._resume(self._opened(saved))
         self._run.save_point = self._save_if_due
 
     def save(self) -> None:
+        """A failure is only a warning: the search is worth more than its checkpoint."""
         started = time.monotonic()
-        search = {
-            **self._identity,
-            "evaluated": self._run.objective.evaluated,
-            "findings": to_data(self._run.findings),
-        }
-        self._storage.write(
-            json.dumps({_FORMAT_KEY: FORMAT, "sha256": _checksum(search), "search": search}) + "\n"
-        )
+        warned, self._warning = self._warning, None
+        if warned is not None:
+            self._run.findings.notes.remove(warned)
+        try:
+            self._storage.write(self._text())
+        except InputError as error:
+            self._warning = (
+                f"The checkpoint {self._storage.name} {error.problem}. "
+                "The search goes on, but cannot be resumed from beyond its last good save."
+            )
+            self._run.note(self._warning)
+            if self._warning != warned:
+                watch.notice(f"Warning: {self._warning}")
         now = time.monotonic()
         self._seconds_saving.append(now - started)
         # By the quickest recent save, so that one stall of the disk does not suspend saving for minutes.
@@ -71,26 +92,58 @@ class Checkpoint:
         if time.monotonic() >= self._due:
             self.save()
 
-    def _opened(self, saved: bytes) -> tuple[Findings, int]:
+    def _text(self) -> str:
+        findings = self._run.findings
+        search = {
+            **self._identity,
+            "evaluated": self._run.objective.evaluated,
+            "designs": to_data(findings.ranking.designs()),
+            "module designs": to_data(findings.with_modules),
+            "resume version": RESUME_VERSION,
+            "progress": {name: to_data(getattr(findings, field)) for name, field in PROGRESS.items()},
+        }
+        return json.dumps({_FORMAT_KEY: FORMAT, "sha256": _checksum(search), "search": search}) + "\n"
+
+    def _resume(self, saved: _Saved) -> None:
+        run, problem = self._run, self._run.problem
+        run.objective.evaluated = saved.evaluated
+        # Priced and judged afresh, since whoever saved them may have had a price or a rule wrong.
+        for scored in saved.designs:
+            run.offer(scored._replace(cost=problem.cost(scored.design)))
+        if saved.module_designs is not None:
+            run.findings.with_modules = [
+                scored._replace(cost=problem.cost(scored.design)) for scored in saved.module_designs
+            ]
+        watch.notice(f"Resuming from {self._storage.name}.")
+        if saved.progress is None:
+            watch.notice(_STARTING_AGAIN)
+            run.note(_STARTING_AGAIN)
+        else:
+            run.findings = replace(run.findings, **saved.progress)
+
+    def _opened(self, saved: bytes) -> _Saved:
         try:
             document = json.loads(saved)
-            if document[_FORMAT_KEY] > FORMAT:
-                problem = f"it has format {document[_FORMAT_KEY]}, and this release reads up to {FORMAT}"
+            if (version := document[_FORMAT_KEY]) > FORMAT:
+                problem = f"it has format {version}, and this release reads up to {FORMAT}"
                 raise self._refusal(problem, "Upgrade netsynth")
             search = document["search"]
             if document["sha256"] != _checksum(search):
                 raise ValueError("the checksum differs")
-            if search["network"] != self._identity["network"]:
-                raise self._refusal(
-                    "the checkpoint is from another network", "Give that network and its overrides"
-                )
-            if search["options"] != self._identity["options"]:
-                raise self._refusal(
-                    "the checkpoint is from a search with other options", "Repeat those options"
-                )
-            return from_data(search["findings"]), int(search["evaluated"])
+            self._require_same_search(search, version)
+            return _read_format_1(search) if version == 1 else _read(search)
         except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
             raise self._refusal("it is damaged, or is no checkpoint", "Restore it from a copy") from error
+
+    def _require_same_search(self, search: Any, version: int) -> None:
+        if search["network"] != self._identity["network"]:
+            problem = "the checkpoint is from another network"
+            raise self._refusal(problem, "Give that network and its overrides")
+        options = self._identity["options"]
+        if version == 1:
+            options = options_fingerprint(_as_format_1_posed(self._run.problem), self._strategy)
+        if search["options"] != options:
+            raise self._refusal("the checkpoint is from a search with other options", "Repeat those options")
 
     def _refusal(self, problem: str, remedy: str) -> InputError:
         remedy += ", or name a new file to start again. This one is left untouched"
@@ -99,3 +152,31 @@ class Checkpoint:
 
 def _checksum(search: Any) -> str:
     return hashlib.sha256(json.dumps(search).encode()).hexdigest()
+
+
+def _read(search: Any) -> _Saved:
+    progress = None
+    if search["resume version"] == RESUME_VERSION:
+        progress = {field: from_data(search["progress"][name]) for name, field in PROGRESS.items()}
+    return _Saved(
+        int(search["evaluated"]), from_data(search["designs"]), from_data(search["module designs"]), progress
+    )
+
+
+def _read_format_1(search: Any) -> _Saved:
+    """Only its designs: its proofs let ties chain, and counted on links that are never up."""
+    findings = search["findings"]["Findings"]
+    ranking = findings["ranking"]["Ranking"]
+    designs = from_data([*ranking["best"], *ranking["curve"], ranking["nearest_miss"]])
+    kept = [scored for scored in designs if scored is not None]
+    return _Saved(int(search["evaluated"]), kept, from_data(findings["with_modules"]), None)
+
+
+def _as_format_1_posed(problem: Problem) -> Problem:
+    """It priced a generated candidate by its length or at 1, whatever `defaults.link.cost` said."""
+    if problem.network.candidates:
+        return problem
+    priced = (
+        replace(link, cost=1.0 if link.length_km is None else link.length_km) for link in problem.candidates
+    )
+    return replace(problem, candidates=tuple(priced))

@@ -41,7 +41,7 @@ class SolverProof:
 
 @dataclass
 class Findings:
-    """Everything that a checkpoint holds."""
+    """Everything that a checkpoint holds. A new field needs a name in `saved_names.PROGRESS`."""
 
     ranking: Ranking
     stages: list[Scored] = field(default_factory=list)  # greedy's design after each stage
@@ -58,7 +58,7 @@ class Run:
     """What strategies work through.
 
     Whatever they keep in `findings.resume`, or get from `map`, must be data that a checkpoint can hold:
-    None, numbers, text, lists, tuples, dicts keyed by text, Design, Placement, Loss and Scored.
+    None, numbers, text, lists, tuples, dicts keyed by text, and the types in `saved_names`.
     """
 
     def __init__(self, problem: Problem) -> None:

@@ -1,28 +1,19 @@
-"""A search's state as plain JSON data, and back. Reading builds only the types listed here."""
+"""A search's state as plain JSON data and back, and the fingerprints of what it was asked."""
 
-import dataclasses
 import hashlib
 from typing import Any
 
 import numpy as np
 
-from synth_evaluators.model import Demand, Design, Loss, Pin, PinnedRoutes, Pinning, Placement, Upgrade
+from .problem import Problem
+from .saved_names import FORMAT_1_TAGS, NAMES
 
-from .ranking import Ranking, Scored
-from .run import Findings, SolverProof
-from .tree import Subtree
-
-_TYPES: dict[str, type] = {
-    kind.__name__: kind
-    for kind in (
-        *(Demand, Design, Loss, Pin, PinnedRoutes, Pinning, Placement, Upgrade),
-        *(Findings, Ranking, Scored, SolverProof, Subtree),
-    )
-}
+_TYPES = {names.tag: kind for kind, names in NAMES.items()}
+_TYPES |= {old: _TYPES[tag] for old, tag in FORMAT_1_TAGS.items()}
 
 
 def to_data(value: Any) -> Any:
-    """Lists and scalars stay as they are; anything else becomes {its type: its content}."""
+    """Lists and scalars stay as they are; anything else becomes {its tag: its content}."""
     kind = type(value)
     if value is None or kind in (int, float, str, bool):
         return value
@@ -34,35 +25,49 @@ def to_data(value: Any) -> Any:
         return {"tuple": [to_data(item) for item in value]}
     if kind is dict and all(type(key) is str for key in value):
         return {"dict": {key: to_data(item) for key, item in value.items()}}
-    if _TYPES.get(kind.__name__) is not kind:
-        raise TypeError(f"a checkpoint cannot hold this {kind.__name__}")
-    names = (
-        value._fields if hasattr(value, "_fields") else [field.name for field in dataclasses.fields(value)]
-    )
-    return {kind.__name__: {name: to_data(getattr(value, name)) for name in names}}
+    if kind not in NAMES:
+        raise TypeError(f"a checkpoint has no name for this {kind.__name__}")
+    return {NAMES[kind].tag: {name: to_data(item) for name, item in NAMES[kind].given(value)}}
 
 
 def from_data(data: Any) -> Any:
+    """Builds only the types that have saved names."""
     if isinstance(data, list):
         return [from_data(item) for item in data]
     if not isinstance(data, dict):
         return data
-    ((kind, content),) = data.items()
-    if kind == "tuple":
+    ((tag, content),) = data.items()
+    if tag == "tuple":
         return tuple(from_data(content))
     fields = {name: from_data(item) for name, item in content.items()}
-    return fields if kind == "dict" else _TYPES[kind](**fields)
+    if tag == "dict":
+        return fields
+    kind = _TYPES[tag]
+    names = NAMES[kind]
+    return kind(**{names.attributes[name]: item for name, item in (names.omitted | fields).items()})
 
 
-def fingerprint(value: Any) -> str:
-    """A digest of frozen data. Fields at their defaults are left out, so a later release may add some."""
-    return hashlib.sha256(repr(_essence(value)).encode()).hexdigest()
+def network_fingerprint(problem: Problem) -> str:
+    return _digest(_essence(problem.network))
+
+
+def options_fingerprint(problem: Problem, strategy: str) -> str:
+    # Format 1 began the options with an empty network, and its fingerprints must still match.
+    return _digest([{"network": {"nodes": []}, **_essence(problem)}, strategy])
+
+
+def _digest(essence: Any) -> str:
+    return hashlib.sha256(repr(essence).encode()).hexdigest()
 
 
 def _essence(value: Any) -> Any:
-    if dataclasses.is_dataclass(value):
-        fields = [(field, getattr(value, field.name)) for field in dataclasses.fields(value) if field.compare]
-        return {field.name: _essence(item) for field, item in fields if item != field.default}
-    if isinstance(value, tuple):
+    """Frozen data under its saved names, without what is at its default, and with 1 the same as 1.0."""
+    if value is None or isinstance(value, str):
+        return value
+    if isinstance(value, int | float | np.number | np.bool_):
+        return float(value)
+    if type(value) is tuple:
         return [_essence(item) for item in value]
-    return float(value) if isinstance(value, int | float) else value
+    names = NAMES[type(value)]
+    fields = ((name, _essence(item)) for name, item in names.given(value))
+    return {name: item for name, item in fields if item != names.defaults[name]}

@@ -93,7 +93,7 @@ def optimize(
     equipment = Equipment(
         workers=None if workers is None else checks.whole_number("--workers", workers, 1),
         scheduler=scheduler,
-        storage=None if checkpoint is None else CheckpointFile(checkpoint),
+        storage=None if checkpoint is None else CheckpointFile(checkpoint, {**keywords, **options}),
         export_model=write_model,
     )
     outcome = solve(problem, strategy, scores=request.scores, time_limit=time_limit, equipment=equipment)

@@ -33,6 +33,15 @@ def require_writable_format(path: str | os.PathLike[str]) -> None:
     require_writable(path)
 
 
+def possible_files(path: str | os.PathLike[str]) -> list[Path]:
+    """Every file that writing some network to this path could replace."""
+    if Path(path).suffix.lower() not in (".csv", ".tsv"):
+        return [Path(path)]
+    from .tables.writer import files_beside
+
+    return [Path(path), *files_beside(Path(path)).values()]
+
+
 def write_network(network: Network, path: str | os.PathLike[str]) -> list[str]:
     """Write the file, and return what its format cannot hold."""
     return save(network, path).losses

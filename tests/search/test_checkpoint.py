@@ -1,8 +1,11 @@
+import errno
+import itertools
 import json
+import os
 import random
+import signal
 import subprocess
 import sys
-import time
 from types import SimpleNamespace
 
 import pytest
@@ -12,7 +15,7 @@ from synth.api.checkpoint_file import CheckpointFile
 from synth_search import checkpoint, tree
 from synth_search.problem import Problem
 from synth_search.run import Run
-from tests.command_line import answer, refusal
+from tests.command_line import answer, refusal, run
 from tests.networks import EXAMPLES, ring
 from tests.search.searches import SEARCHES, answer_of, search
 
@@ -44,19 +47,39 @@ def test_a_finished_search_is_not_done_again(saved, monkeypatch):
     assert answer(*RING, "--checkpoint", saved)["optimal"]
 
 
+# The command, held for good after its first save that has a design and open subtrees.
+HELD_IN_MID_PROOF = """
+import sys, threading
+from synth.cli import main
+from synth_search import checkpoint, tree
+
+def save_and_hold(self):
+    self.save()
+    if self._run.ranking.best and len(self._run.findings.resume.get("open subtrees", ())) > 1:
+        print("held", file=sys.__stdout__, flush=True)
+        threading.Event().wait()
+
+tree.SLICE_SECONDS = 0
+checkpoint.Checkpoint._save_if_due = save_and_hold
+main()
+"""
+
+
 def test_a_killed_search_resumes_to_the_same_answer_and_proof(tmp_path):
-    arguments = ["optimize", "sndlib:polska", "--add", "2", "--objective", "q", "--max-length", "any"]
-    arguments += ["--strategy", "exact", "--workers", "1"]
+    arguments = [*map(str, RING), "--strategy", "exact", "--workers", "1"]
     expected = answer_of(answer(*arguments))
     file = tmp_path / "search.json"
-    process = subprocess.Popen([sys.executable, "-m", "synth", *arguments, "--checkpoint", file])
-    try:
-        while process.poll() is None and not (file.exists() and _evaluated(file)):
-            time.sleep(0.01)
-    finally:
-        process.kill()
-        process.wait()
-    assert _evaluated(file) > 0
+    command = [sys.executable, "-c", HELD_IN_MID_PROOF, *arguments, "--checkpoint", file]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            assert process.stdout.readline() == "held\n"
+        finally:
+            process.kill()
+    assert process.returncode == -signal.SIGKILL
+    progress = json.loads(file.read_text())["search"]["progress"]
+    assert not progress["proved"]
+    assert progress["steps"]["dict"]["open subtrees"]
+    assert expected["optimal"]
     assert answer_of(answer(*arguments, "--checkpoint", file)) == expected
 
 
@@ -77,7 +100,7 @@ def test_a_checkpoint_of_another_search_is_refused_and_left_untouched(saved, oth
         (lambda text: "", "damaged"),
         (lambda text: "[1, 2]", "damaged"),
         (lambda text: text.replace('"cost": 2.0', '"cost": 1.0'), "damaged"),
-        (lambda text: text.replace('"netsynth_checkpoint": 1', '"netsynth_checkpoint": 2'), "format 2"),
+        (lambda text: text.replace('"netsynth_checkpoint": 2', '"netsynth_checkpoint": 3'), "format 3"),
     ],
 )
 def test_a_damaged_checkpoint_is_refused_and_left_untouched(saved, damage, reason):
@@ -90,10 +113,6 @@ def test_a_damaged_checkpoint_is_refused_and_left_untouched(saved, damage, reaso
 def test_the_time_limit_and_the_memory_limit_may_change_on_resuming(saved):
     result = synth.optimize(RING[1], add=2, checkpoint=saved, time_limit=500, memory_limit="1GB")
     assert result.designs[0].scores.connectivity == pytest.approx(0.992377494, abs=5e-10)
-
-
-def _evaluated(file):
-    return json.loads(file.read_text())["search"]["evaluated"]
 
 
 def test_the_draft_of_a_killed_save_is_removed_and_no_other_file(tmp_path):
@@ -113,9 +132,55 @@ def test_saving_slows_down_for_a_slow_disk_but_not_for_one_stall(monkeypatch, se
         writes.append(text)
 
     monkeypatch.setattr(checkpoint, "time", SimpleNamespace(monotonic=lambda: clock.now))
-    run = Run(Problem(ring(4), "connectivity"))
-    checkpoint.Checkpoint(run, "greedy", SimpleNamespace(read=lambda: None, write=write)).attach()
+    search = Run(Problem(ring(4), "connectivity"))
+    checkpoint.Checkpoint(search, "greedy", SimpleNamespace(read=lambda: None, write=write)).attach()
     for _ in range(5):
         clock.now += 1
-        run.save_point()
+        search.save_point()
     assert len(writes) == saves
+
+
+@pytest.mark.parametrize(("failing", "warned_at_the_end"), [(range(1, 10**6), True), (range(3), False)])
+def test_a_failed_save_warns_once_and_the_search_goes_on(tmp_path, monkeypatch, failing, warned_at_the_end):
+    expected, attempts = answer(*RING), itertools.count()
+
+    def fsync(descriptor):
+        if next(attempts) in failing:
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(checkpoint.Checkpoint, "_save_if_due", checkpoint.Checkpoint.save)
+    monkeypatch.setattr(os, "fsync", fsync)
+    finished = run(*RING, "--checkpoint", tmp_path / "search.json", "--json")
+    assert finished.exit_code == 0
+    assert finished.stderr.count("search.json cannot be written: No space left") == 1
+    result = json.loads(finished.stdout)
+    assert (result["designs"], result["optimal"]) == (expected["designs"], True)
+    assert any("No space left" in note for note in result["assumptions"]) == warned_at_the_end
+    monkeypatch.undo()
+    assert answer_of(answer(*RING, "--checkpoint", tmp_path / "search.json")) == answer_of(expected)
+
+
+@pytest.mark.parametrize("exists", [False, True])
+@pytest.mark.parametrize(
+    ("option", "output", "name"),
+    [
+        ("--output", "a.json", "a.json"),
+        ("--output", "alias/a.json", "a.json"),
+        ("--output", "a.csv", "a.settings.yaml"),
+        ("--report", "a.html", "a.html"),
+        ("--plot", "a.svg", "a.svg"),
+        ("--csv", "a.csv", "a.csv"),
+        ("--export-model", "a.lp", "a.lp"),
+    ],
+)
+def test_an_output_that_names_the_checkpoint_is_refused_before_the_search(
+    tmp_path, option, output, name, exists
+):
+    (tmp_path / "alias").symlink_to(tmp_path)
+    file = tmp_path / name
+    if exists:
+        file.write_text("kept")
+    strategy = "ilp" if option == "--export-model" else "greedy"
+    message = refusal(*RING, "--strategy", strategy, option, tmp_path / output, "--checkpoint", file)
+    assert f"{option}: it would write over the checkpoint" in message
+    assert file.read_text() == "kept" if exists else not file.exists()

@@ -39,6 +39,12 @@ def write_xlsx(network: Network, path: Path) -> Output:
     return Output({path: content.getvalue()})
 
 
+def files_beside(path: Path) -> dict[str, Path]:
+    """Where `write_delimited` may put each further section."""
+    tables = {section: path.with_suffix(f".{section}{path.suffix}") for section in _OWN_FILES}
+    return tables | {"settings": path.with_suffix(".settings.yaml")}
+
+
 def write_delimited(network: Network, path: Path) -> Output:
     """The links in `path`, and whatever else there is in files named after it."""
     from ..native_writer import yaml_text
@@ -48,13 +54,12 @@ def write_delimited(network: Network, path: Path) -> Output:
     if data["nodes"] == [{"id": name} for name in implied]:
         del data["nodes"]
     output = Output({path: _delimited(_table("links", data.pop("links"), path), path)})
-    beside = {
-        section: path.with_suffix(f".{section}{path.suffix}") for section in _OWN_FILES if section in data
-    }
+    names = files_beside(path)
+    beside = {section: names[section] for section in _OWN_FILES if section in data}
     for section, file in beside.items():
         output.files[file] = _delimited(_table(section, data.pop(section), path), path)
     if data.keys() - {"format", "name"} or data.get("name", path.stem) != path.stem:
-        beside["settings"] = path.with_suffix(".settings.yaml")
+        beside["settings"] = names["settings"]
         output.files[beside["settings"]] = yaml_text(data)
     if beside:
         options = " ".join(f"--{section} {file}" for section, file in beside.items())

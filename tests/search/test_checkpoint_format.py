@@ -1,0 +1,144 @@
+"""A checkpoint outlives changes to the code that wrote it."""
+
+import copy
+import dataclasses
+import json
+import shutil
+from dataclasses import dataclass, replace
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+import synth
+from synth_evaluators.model import Design, Link, Loss, Network, Settings
+from synth_search import checkpoint, snapshot
+from synth_search.problem import Problem, StationRequest
+from synth_search.ranking import Scored
+from synth_search.run import Findings, Run
+from synth_search.saved_names import NAMES, PROGRESS, Names
+from tests.command_line import run
+from tests.networks import ring
+from tests.release import surface
+
+RELEASED = surface.HERE / "checkpoints"
+CHANGE_NO_ANSWER = {
+    (Network, "name"),
+    (Network, "rate_unit"),
+    (Network, "source"),
+    (Network, "assumptions"),
+    (Settings, "memory_limit"),
+}
+
+
+def fingerprints(problem):
+    return snapshot.network_fingerprint(problem), snapshot.options_fingerprint(problem, "auto")
+
+
+def single_changes(value):
+    """The value with each one field changed, at any depth, as (its class, its name, the changed value)."""
+    if isinstance(value, tuple):
+        for at, item in enumerate(value):
+            for kind, name, changed in single_changes(item):
+                yield kind, name, (*value[:at], changed, *value[at + 1 :])
+    elif dataclasses.is_dataclass(value):
+        for field in dataclasses.fields(value):
+            item = getattr(value, field.name)
+            own = [] if dataclasses.is_dataclass(item) else [(type(value), field.name, 0.12345)]
+            for kind, name, changed in (*own, *single_changes(item)):
+                other = copy.copy(value)
+                object.__setattr__(other, field.name, changed)
+                yield kind, name, other
+
+
+def test_every_field_that_could_change_an_answer_changes_a_fingerprint():
+    """If this fails for a new field, name it in `saved_names`."""
+    network = synth.load(surface.EVERY_FIELD)
+    problem = Problem(network, "q", network.candidates, stations=StationRequest(1))
+    before = fingerprints(problem)
+    ignored = {(kind, name) for kind, name, other in single_changes(problem) if fingerprints(other) == before}
+    assert ignored == CHANGE_NO_ANSWER
+
+
+@pytest.mark.parametrize(
+    "kind", [kind for kind in NAMES if kind is not Problem], ids=lambda kind: kind.__name__
+)
+def test_every_field_has_a_saved_name(kind):
+    fields = getattr(kind, "_fields", None) or [field.name for field in dataclasses.fields(kind)]
+    named = {attribute.split(".")[0] for attribute in NAMES[kind].attributes.values()}
+    assert {name for name in fields if (kind, name) not in CHANGE_NO_ANSWER} == named
+
+
+def test_all_findings_are_saved():
+    assert {field.name for field in dataclasses.fields(Findings)} == {
+        "ranking",
+        "with_modules",
+        *PROGRESS.values(),
+    }
+
+
+def test_a_new_field_changes_the_fingerprint_only_when_it_is_set(monkeypatch):
+    @dataclass(frozen=True, slots=True)
+    class Span(Link):
+        latency: float | None = None
+
+    monkeypatch.setitem(NAMES, Span, Names("link", **NAMES[Link].defaults, latency=None))
+
+    def of(link):
+        return fingerprints(Problem(replace(ring(3), links=(link,)), "connectivity"))
+
+    assert of(Link(0, 1, 0.9)) == of(Span(0, 1, 0.9)) != of(Span(0, 1, 0.9, latency=2))
+
+
+def test_saved_data_survives_a_new_class_name_and_renamed_reordered_and_new_fields(monkeypatch):
+    @dataclass(frozen=True)
+    class Plan:
+        hardened: tuple
+        built: tuple
+        removed: tuple
+
+    saved = snapshot.to_data(Design(added=(3,)))
+    monkeypatch.setitem(NAMES, Plan, Names("design", {"added": "built"}, added=(), removed=(), hardened=()))
+    monkeypatch.setitem(snapshot._TYPES, "design", Plan)
+    assert snapshot.from_data(saved) == Plan((), (3,), ())
+    assert snapshot.to_data(Plan((), (3,), ())) == saved
+
+
+@pytest.mark.parametrize("name", surface.SEARCHES)
+def test_a_released_checkpoint_keeps_its_designs_but_not_its_proof(name, tmp_path, monkeypatch):
+    def interrupted(*arguments):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("synth_search.solve.run_strategy", interrupted)
+    network, options = surface.SEARCHES[name]
+    file = shutil.copy(RELEASED / f"{name}.json", tmp_path)
+    held = json.loads(Path(file).read_text())["search"]["findings"]["Findings"]["ranking"]["Ranking"]["best"]
+    result = synth.optimize(network, **options, workers=1, checkpoint=file)
+    losses = [1 - getattr(design.scores, result.objective) for design in result.designs]
+    assert losses == pytest.approx([scored["Scored"]["loss"]["Loss"]["low"] for scored in held], rel=1e-9)
+    assert (result.optimal, result.bound, result.solver_proof) == (False, None, None)
+    assert any("its proof start again" in note for note in result.assumptions)
+
+
+def test_under_another_resume_version_the_proof_starts_again_and_says_so(tmp_path, monkeypatch):
+    arguments = ("optimize", surface.RING, "--add", 2, "--json", "--checkpoint", tmp_path / "search.json")
+    first = run(*arguments)
+    assert "start again" not in run(*arguments).stderr
+    monkeypatch.setattr(checkpoint, "RESUME_VERSION", checkpoint.RESUME_VERSION + 1)
+    later = run(*arguments)
+    assert "its designs are kept, and the search and its proof start again" in later.stderr
+    before, after = json.loads(first.stdout), json.loads(later.stdout)
+    assert (after["designs"], after["optimal"]) == (before["designs"], True)
+    assert after["evaluated"] > before["evaluated"]
+
+
+def test_saved_designs_are_priced_and_judged_afresh():
+    problem = Problem(ring(4), "connectivity", (Link(0, 2, cost=50), Link(1, 3, cost=50)), budget=60)
+    saves = []
+    storage = SimpleNamespace(name="saved", read=lambda: saves[-1] if saves else None, write=saves.append)
+    mistaken, resumed = Run(problem), Run(problem)
+    for added in ((0,), (0, 1)):
+        mistaken.ranking.add(Scored(Design(added), Loss.exactly(0.1 / len(added)), len(added)))
+    checkpoint.Checkpoint(mistaken, "exact", storage).save()
+    checkpoint.Checkpoint(resumed, "exact", storage).attach()
+    assert [(scored.design.added, scored.cost) for scored in resumed.ranking.best] == [((0,), 50)]
