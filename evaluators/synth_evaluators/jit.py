@@ -1,30 +1,35 @@
-"""The `kernel` decorator: numba with a cache that never goes stale and never stops an import."""
+"""The `kernel` decorator: numba with a cache that never goes stale and never stops a run."""
 
+import re
 import time
 import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+import numpy as np
+from numba.core import caching, event
 
 from . import watch
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _digest_by_module: dict[str, int] = {}
+_IMPORTED_NAMES = re.compile(rb"^from \S+ import (\([^)]*\)|.*)", re.MULTILINE)
+_NOT_KEPT = "To keep it for later runs, set NUMBA_CACHE_DIR to a writable folder."
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, on first use, and keep the machine code on disk."""
     # numba checks only the kernel's own file, and names its cache files after the function.
     function.__qualname__ += f"_{_module_digest(function):08x}"
+    compiled: Any = numba.njit(nogil=True, no_cfunc_wrapper=True, error_model="numpy")(function)
     try:
-        compiled = numba.njit(cache=True, nogil=True, no_cfunc_wrapper=True, error_model="numpy")(function)
+        compiled._cache = _Cache(function)
     except RuntimeError:  # no folder is writable
-        _CompileTimer.prospect = "To keep it for later runs, set NUMBA_CACHE_DIR to a writable folder."
-        compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, error_model="numpy")(function)
+        _CompileTimer.prospect = _NOT_KEPT
     return cast(Function, compiled)
 
 
@@ -58,17 +63,54 @@ def inlined(function: Function) -> Function:
 
 def native(function: Callable[..., Any]) -> Callable[..., Any]:
     """A function for kernels that writes its own machine instructions: a numba intrinsic."""
+    _module_digest(function)
     return cast(Callable[..., Any], numba.extending.intrinsic(function))
 
 
 def _module_digest(function: Callable[..., Any]) -> int:
-    """A checksum of the function's file, and of every file whose kernels it imports by name."""
+    """A checksum of the function's file, and of the constants and kernels' files that it imports by name."""
     if function.__module__ not in _digest_by_module:
         imported = {getattr(value, "__module__", None) for value in function.__globals__.values()}
         digests = sorted(digest for module, digest in _digest_by_module.items() if module in imported)
         source = Path(function.__code__.co_filename).read_bytes()
-        _digest_by_module[function.__module__] = zlib.crc32(source + repr(digests).encode())
+        # numba freezes a constant into the machine code.
+        names = re.findall(r"\w+", b" ".join(_IMPORTED_NAMES.findall(source)).decode())
+        constants = b"".join(
+            _constant_bytes(function.__globals__[name]) for name in names if name in function.__globals__
+        )
+        _digest_by_module[function.__module__] = zlib.crc32(source + repr(digests).encode() + constants)
     return _digest_by_module[function.__module__]
+
+
+def _constant_bytes(value: object) -> bytes:
+    """A value that a kernel can use as a constant, the same in every process. Anything else is empty."""
+    if isinstance(value, tuple):
+        return b"(%b)" % b"".join(map(_constant_bytes, value))
+    if isinstance(value, np.ndarray):
+        return f"{value.dtype}{value.shape}".encode() + value.tobytes()
+    if isinstance(value, int | float | complex | str | bytes | np.generic | np.dtype):
+        return f"{value!r},".encode()
+    return b""
+
+
+class _Cache(caching.FunctionCache):  # type: ignore[misc]
+    """A cache that is rebuilt when it is damaged, and done without when it cannot be written."""
+
+    def _load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super()._load_overload(signature, context)
+        except MemoryError:
+            raise
+        except Exception:  # a damaged pickle can raise anything
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def _save_overload(self, signature: Any, compiled: Any) -> None:
+        try:
+            super()._save_overload(signature, compiled)
+        except Exception:  # a full disk, or a damaged index that could not be replaced
+            watch.notice(f"The compiled engine could not be saved. {_NOT_KEPT}")
 
 
 class _CompileTimer(event.Listener):  # type: ignore[misc]

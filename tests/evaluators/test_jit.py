@@ -1,5 +1,11 @@
 import subprocess
 import sys
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from synth_evaluators import jit, watch
 
 CALLEE = """
 from synth_evaluators.jit import subkernel
@@ -26,3 +32,51 @@ def test_a_cached_kernel_notices_a_change_in_a_file_that_it_calls(tmp_path):
         command = [sys.executable, "-c", "import caller; print(caller.scaled(5))"]
         printed.append(subprocess.check_output(command, cwd=tmp_path, text=True).strip())
     assert printed == ["10", "150"]
+
+
+def compiled(folder, factor=2):
+    """A kernel as a new process would make it, from a file that imports a constant."""
+    path = folder / "scaling.py"
+    if not path.exists():
+        path.write_text(
+            "from factors import (\n    FACTOR,\n)\n\ndef scaled(value):\n    return value * FACTOR\n"
+        )
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setitem(sys.modules, "factors", SimpleNamespace(FACTOR=factor))
+        patch.setattr(jit, "_digest_by_module", {})
+        patch.setattr("numba.config.CACHE_DIR", "")
+        names = {"__name__": __name__}
+        exec(compile(path.read_text(), path, "exec"), names)
+        return jit.kernel(names["scaled"])
+
+
+def is_reused(folder):
+    kernel = compiled(folder)
+    assert kernel(5) == 10
+    return bool(kernel.stats.cache_hits)
+
+
+def test_a_cached_kernel_notices_a_change_in_an_imported_constant(tmp_path):
+    assert [compiled(tmp_path, factor)(5) for factor in (2, 30, np.int64(7))] == [10, 150, 35]
+    assert is_reused(tmp_path)
+
+
+@pytest.mark.parametrize("share", [0, 0.5])
+@pytest.mark.parametrize("pattern", ["*.nbi", "*.nbc"])
+def test_a_truncated_cache_is_rebuilt(tmp_path, pattern, share):
+    assert not is_reused(tmp_path)
+    (file,) = tmp_path.rglob(pattern)
+    file.write_bytes(file.read_bytes()[: int(file.stat().st_size * share)])
+    assert [is_reused(tmp_path), is_reused(tmp_path)] == [False, True]
+
+
+@pytest.mark.parametrize("pattern", ["*.nbi", "*.nbc"])
+def test_a_cache_that_cannot_be_written_is_done_without(tmp_path, pattern):
+    assert not is_reused(tmp_path)
+    (file,) = tmp_path.rglob(pattern)
+    file.unlink()
+    file.mkdir()  # which stops root too
+    notices = []
+    with watch.watching(SimpleNamespace(notice=notices.append)):
+        assert not is_reused(tmp_path)
+    assert "set NUMBA_CACHE_DIR" in notices[-1]
