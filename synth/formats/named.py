@@ -12,6 +12,7 @@ from .document import Data, Document
 
 COLLECTIONS = ("sndlib", "topozoo")
 DRAWN_IN_DEGREES = ("india35",)  # its drawing happens to fit on the globe
+_WITH_REPEATED_DEMANDS = ("sndlib:ta1", "sndlib:ta2", "sndlib:zib54")
 
 
 def is_named(source: str) -> bool:
@@ -66,6 +67,11 @@ def read_named(name: str, file: Path) -> Document:
         for start, row in graph["graph"]["demands"].items()
         for end, rate in row.items()
     ]
+    if name in _WITH_REPEATED_DEMANDS:
+        document.notes.append(
+            "topohub keeps only the last demand from one node to another, so this network lacks about half "
+            "of SNDlib's traffic. SNDlib's own file has all of it."
+        )
     mark_two_way(document, demands)
     document.data.update(
         nodes=nodes, links=without_loops(document, links, "link"), demands=demands, drawing=drawing

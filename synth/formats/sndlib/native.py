@@ -6,11 +6,12 @@ from collections.abc import Iterator
 from synth_evaluators.model import InputError
 
 from ..document import Data, Document, Lines, Part, shown
-from .records import UNUSED_COSTS, Records, fill, not_a_network
+from .records import ONE_WAY, UNUSED_COSTS, Records, fill, not_a_network
 
 _TOKEN = re.compile(r"[()]|[^\s()]+")
 _KIND = re.compile(r"(?i)\s*\?SNDlib[^\n]*?type:\s*(\w+)")
 _NAME = re.compile(r"(?m)^# network (.+)$")
+_ONE_WAY = re.compile(rf"(?m)^# {ONE_WAY}\s*$")
 _META_START = re.compile(r"\s*META\s*\(")
 _LAYOUTS = {
     "NODES": "id ( x y )",
@@ -24,7 +25,7 @@ def read_native(document: Document, text: str) -> None:
     if (kind := _KIND.match(text)) and kind[1].lower() != "network":
         raise not_a_network(kind[1][:20].lower(), document.file, kind[0].count("\n") + 1)
     name = _NAME.search(text, 0, 1000)
-    records = Records(name=name[1].strip() if name else None)
+    records = Records(name=name[1].strip() if name else None, one_way=bool(_ONE_WAY.search(text)))
     _Parser(text, document.file, records).read()
     fill(document, records)
 

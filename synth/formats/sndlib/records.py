@@ -14,6 +14,7 @@ from ..document import Document, Part
 from ..named import DRAWN_IN_DEGREES
 
 _UNITS = {f"{prefix}BITPERSEC": f"{prefix}bit/s" for prefix in "KMG"}
+ONE_WAY = "netsynth: each demand is one-way"  # a remark, since the grammar has no place for direction
 UNUSED_COSTS = ("installed capacity cost", "routing cost", "setup cost")
 
 
@@ -27,6 +28,7 @@ class Records:
     name: str | None = None
     unit: str | None = None
     drawing: bool = False
+    one_way: bool = False
 
 
 def not_a_network(kind: str, file: str, line: int) -> InputError:
@@ -60,7 +62,8 @@ def fill(document: Document, records: Records) -> None:
     for demand in data["demands"]:
         _finish_demand(demand, renamed)
     _orient_paths(data["links"], data["demands"])
-    mark_two_way(document, data["demands"])
+    if not records.one_way:
+        mark_two_way(document, data["demands"])
     if pinned := sum("paths" in demand for demand in data["demands"]):
         document.notes.append(f"The admissible paths pin {counted(pinned, 'demand')}.")
 

@@ -1,8 +1,11 @@
 """A network in either of SNDlib's forms, with a list of what they cannot hold."""
 
 import re
+import unicodedata
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
+from decimal import Decimal
 from itertools import islice, pairwise, product
 from operator import attrgetter
 from pathlib import Path
@@ -15,8 +18,10 @@ from synth_evaluators.wording import listed
 from ..conventions import is_mirrored, lists_a_pair_both_ways, numbered
 from ..describing import describe
 from ..output import Output
+from .records import ONE_WAY
 
-_NOT_IN_AN_ID = re.compile(r"[\s()#]|^\?|^(?=META$)")
+_ID = re.compile(r"(?!META$)[a-zA-Z0-9][a-zA-Z0-9\-_.]*")  # a line that starts with META opens that section
+_NOT_IN_AN_ID = re.compile(r"[^a-zA-Z0-9\-_.]")
 _MOST_PATHS_OF_A_PIN = 1000
 _HELD = {
     "nodes": {"id", "lat", "lon"},
@@ -35,28 +40,28 @@ class _Demand(NamedTuple):
 
 
 class _Names:
-    """The network in SNDlib's terms: every element has an id that is one word."""
+    """The network in SNDlib's terms: every element has an id that its grammar allows."""
 
     def __init__(self, network: Network) -> None:
         self.network = network
-        self.nodes = _words([node.id for node in network.nodes])
-        self.links = _words([link.id or f"L{index}" for index, link in enumerate(network.links, 1)])
+        self.nodes = _ids([node.id for node in network.nodes], "N")
+        self.links = _ids([link.id for link in network.links], "L")
         self.ends = [(self.nodes[link.source], self.nodes[link.target]) for link in network.links]
         if is_mirrored([{"from": source, "to": target} for source, target in self.ends]):
             self.ends[0] = self.ends[0][::-1]  # or each pair would read back as one link
         self.between: dict[frozenset[int], list[int]] = {}
         for index, link in enumerate(network.links):
             self.between.setdefault(frozenset((link.source, link.target)), []).append(index)
-        self.directions = _directions(network.demands)
-        ids = _words([demand.id or f"D{index}" for index, demand in enumerate(self.directions, 1)])
-        self.demands = [self._demand(name, demand) for name, demand in zip(ids, self.directions, strict=True)]
+        directions, self.one_way = _directions([demand for demand in network.demands if demand.rate])
+        ids = _ids([demand.id for demand in directions], "D")
+        self.demands = [self._demand(name, demand) for name, demand in zip(ids, directions, strict=True)]
 
     def _demand(self, name: str, demand: Demand) -> _Demand:
         paths = [
             [self.links[link] for link in path] for pin in demand.paths or () for path in self._choices(pin)
         ]
         ends = self.nodes[demand.source], self.nodes[demand.target]
-        return _Demand(name, *ends, repr(float(demand.rate)), demand.max_hops, paths)
+        return _Demand(name, *ends, _decimal(demand.rate), demand.max_hops, paths)
 
     def _choices(self, pin: Pin) -> list[tuple[int, ...]]:
         if pin.links is not None:
@@ -68,12 +73,14 @@ class _Names:
 def write_native(network: Network, path: Path) -> Output:
     names = _Names(network)
     nodes = [
-        name if node.lat is None else f"{name} ( {node.lon!r} {node.lat!r} )"
+        name
+        if node.lat is None or node.lon is None
+        else f"{name} ( {_decimal(node.lon)} {_decimal(node.lat)} )"
         for name, node in zip(names.nodes, network.nodes, strict=True)
     ]
     links = [
-        f"{name} ( {' '.join(ends)} ) {_installed(link)!r} 0 0 0 "
-        f"( {''.join(f'{module.capacity!r} {module.cost!r} ' for module in link.modules)})"
+        f"{name} ( {' '.join(ends)} ) {_decimal(_installed(link))} 0 0 0 "
+        f"( {''.join(f'{_decimal(each.capacity)} {_decimal(each.cost)} ' for each in link.modules)})"
         for name, ends, link in zip(names.links, names.ends, network.links, strict=True)
     ]
     demands = [
@@ -84,7 +91,12 @@ def write_native(network: Network, path: Path) -> Output:
         for demand in names.demands
         if demand.paths
     ]
-    lines = ["?SNDlib native format; type: network; version: 1.0", f"# network {network.name}".rstrip()]
+    lines = [
+        "?SNDlib native format; type: network; version: 1.0",
+        _spaced(["# network", *network.name.splitlines()]),
+    ]
+    if names.one_way:
+        lines.append(f"# {ONE_WAY}")
     for section, entries in {
         "NODES": nodes,
         "LINKS": links,
@@ -108,21 +120,23 @@ def write_xml(network: Network, path: Path) -> Output:
 
     names = _Names(network)
     root = ElementTree.Element("network", xmlns="http://sndlib.zib.de/network", version="1.0")
+    if names.one_way:
+        add(root, "meta", origin=ONE_WAY)
     structure = add(root, "networkStructure")
     nodes, links, demands = add(structure, "nodes"), add(structure, "links"), add(root, "demands")
     nodes.set("coordinatesType", "pixel" if network.drawing else "geographical")
     for name, node in zip(names.nodes, network.nodes, strict=True):
         element = add(nodes, "node", name)
-        if node.lat is not None:
-            add(element, "coordinates", x=node.lon, y=node.lat)
+        if node.lat is not None and node.lon is not None:
+            add(element, "coordinates", x=_decimal(node.lon), y=_decimal(node.lat))
     for name, (source, target), link in zip(names.links, names.ends, network.links, strict=True):
         element = add(links, "link", name, source=source, target=target)
         if _installed(link):
-            add(element, "preInstalledModule", capacity=link.capacity, cost=0.0)
+            add(element, "preInstalledModule", capacity=_decimal(link.capacity), cost=0.0)
         if link.modules:
             offers = add(element, "additionalModules")
             for module in link.modules:
-                add(offers, "addModule", capacity=module.capacity, cost=module.cost)
+                add(offers, "addModule", capacity=_decimal(module.capacity), cost=_decimal(module.cost))
     for name, source, target, rate, max_hops, paths in names.demands:
         element = add(
             demands, "demand", name, source=source, target=target, demandValue=rate, maxPathLength=max_hops
@@ -144,28 +158,40 @@ def _spaced(words: list[str]) -> str:
     return " ".join(words)
 
 
-def _words(names: list[str]) -> list[str]:
-    return numbered([_NOT_IN_AN_ID.sub("_", name) for name in names])
+def _decimal(number: float) -> str:
+    """Every digit, and no exponent."""
+    return format(Decimal(repr(float(number))), "f")
+
+
+def _ids(names: Sequence[str | None], letter: str) -> list[str]:
+    """Ids that the grammar allows come first when repeats are numbered, so that they stay as they are."""
+    order = sorted(range(len(names)), key=lambda index: not _ID.fullmatch(names[index] or ""))
+    unique = numbered([_respelled(names[index] or "") or f"{letter}{index + 1}" for index in order])
+    return [name for _, name in sorted(zip(order, unique, strict=True))]
+
+
+def _respelled(name: str) -> str | None:
+    letters = (each for each in unicodedata.normalize("NFKD", name) if not unicodedata.combining(each))
+    word = _NOT_IN_AN_ID.sub("_", "".join(letters)).lstrip("-_.")
+    return word if _ID.fullmatch(word) else None
 
 
 def _installed(link: Link) -> float:
     return 0.0 if link.capacity == UNLIMITED else float(link.capacity)
 
 
-def _directions(demands: tuple[Demand, ...]) -> list[Demand]:
-    """Demands that keep their directions, which SNDlib tells only by listing a pair both ways."""
+def _directions(demands: list[Demand]) -> tuple[list[Demand], bool]:
+    """The demands to write, and whether they need the remark ONE_WAY, as no pair is listed both ways."""
     ends = attrgetter("source", "target")
     if all(demand.two_way for demand in demands) and not lists_a_pair_both_ways(map(ends, demands)):
-        return list(demands)
+        return demands, False
     directions = []
     for demand in demands:
         directions.append(demand)
         if demand.two_way:
             paths = demand.paths and tuple(pin.reversed() for pin in demand.paths)
             directions.append(replace(demand, source=demand.target, target=demand.source, paths=paths))
-    if not lists_a_pair_both_ways(map(ends, directions)):  # a demand of 0 back says so, and carries nothing
-        directions.append(Demand(directions[0].target, directions[0].source, 0.0))
-    return directions
+    return directions, not lists_a_pair_both_ways(map(ends, directions))
 
 
 def _losses(names: _Names, also: list[str]) -> list[str]:
@@ -180,12 +206,13 @@ def _losses(names: _Names, also: list[str]) -> list[str]:
             x.length_km != network.distance_km(x.source, x.target) for x in network.links
         ),
         "a capacity of 0, which reads as unlimited": any(link.capacity == 0 for link in network.links),
+        "a demand of 0, which is left out": any(not demand.rate for demand in network.demands),
         "that a demand is blocked": any(demand.paths == () for demand in network.demands),
         "every path of a pin over many parallel links": any(
             len(demand.paths) >= _MOST_PATHS_OF_A_PIN for demand in names.demands
         ),
-        "spaces, brackets or # in an id, which become _": any(
-            _NOT_IN_AN_ID.search(each.id or "")
+        "anything but ASCII letters, digits and -_. in an id, which is respelled": any(
+            each.id and not _ID.fullmatch(each.id)
             for part in (network.nodes, network.links, network.demands)
             for each in part
         ),

@@ -4,7 +4,7 @@ from synth_evaluators.wording import listed
 
 from ..document import Data, Document, Lines, Part, shown
 from ..xml_reader import Element
-from .records import UNUSED_COSTS, Records, fill
+from .records import ONE_WAY, UNUSED_COSTS, Records, fill
 
 _NODE = {"lon": ("coordinates", "x"), "lat": ("coordinates", "y")}
 _ENDS = {"from": ("source",), "to": ("target",)}
@@ -60,6 +60,7 @@ def read_xml(document: Document, root: Element) -> None:
         links=[link(element) for element in root.all("networkStructure", "links", "link")],
         demands=[demand(element) for element in root.all("demands", "demand")],
         unit=root.text_at("meta", "unit"),
+        one_way=root.text_at("meta", "origin") == ONE_WAY,
         drawing=any(nodes.attributes.get("coordinatesType") == "pixel" for nodes in node_lists),
     )
     if unused:

@@ -25,6 +25,14 @@ def test_a_drawing_has_no_lengths(name):
     assert {link.length_km for link in synth.load(f"sndlib:{name}").links} == {None}
 
 
+@pytest.mark.parametrize(
+    ("name", "short"), [("ta1", True), ("ta2", True), ("zib54", True), ("polska", False)]
+)
+def test_traffic_that_topohub_lacks_is_an_assumption(name, short):
+    notes = synth.load(f"sndlib:{name}").assumptions
+    assert any("topohub" in note and "half of SNDlib's traffic" in note for note in notes) == short
+
+
 def test_case_does_not_matter_but_spelling_does():
     assert synth.load("TopoZoo:geant2012").source == "topozoo:Geant2012"
     with pytest.raises(synth.InputError, match="Did you mean 'sndlib:germany50'"):

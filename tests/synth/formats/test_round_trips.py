@@ -61,6 +61,7 @@ def test_sndlib_keeps_what_it_holds_and_names_the_rest(extension, seed):
         directions = [
             (ends, demand.rate, demand.max_hops, {pin.nodes[::way] for pin in demand.paths or ()})
             for demand in network.demands
+            if demand.rate
             for way in (1, -1)[: 1 + demand.two_way]
             for ends in [(demand.source, demand.target)[::way]]
         ]

@@ -1,5 +1,9 @@
+import re
+from pathlib import Path
+
 import pytest
 
+import synth
 from synth_evaluators.model import UNLIMITED, Module, Pin
 from tests.synth.formats.samples import SNDLIB, SNDLIB_XML
 
@@ -8,6 +12,39 @@ LINKS ( ab ( A B ) 0 0 0 0 ( ) bc ( B C ) 0 0 0 0 ( ) ba ( B A ) 0 0 0 0 ( ) cb 
 DEMANDS ( ac ( A C ) 1 1 UNLIMITED ca ( C A ) 1 2 UNLIMITED )
 ADMISSIBLE_PATHS ( ca ( P ( cb ba ) ) )
 """
+
+
+AWKWARD = """
+nodes: [{id: Kraków, lat: 1.0e-7, lon: -2.0e-5}, {id: a b}, {id: a_b}, {id: Київ}, {id: -x/y}, {id: META}]
+links:
+- {id: "é:1", from: Kraków, to: a b, capacity: 1.0e+22, modules: [{capacity: 1.0e+16, cost: 2.5e-9}]}
+- {from: a b, to: a_b}
+demands:
+- {id: "d,1", from: Kraków, to: a_b, rate: 1.25e-8, two_way: false}
+"""
+
+
+@pytest.mark.parametrize("name", ["out.txt", "out.xml"])
+def test_what_is_written_keeps_the_grammar(read, name):
+    (loss,) = synth.save(read("a.yaml", AWKWARD), name)
+    written = Path(name).read_text(encoding="utf-8")
+    assert not re.search(r"\d[eE][-+]?\d", written)
+    assert written.count("UNLIMITED") + written.count("<demand ") == 1
+    back = synth.load(name)
+    assert [node.id for node in back.nodes] == ["Krakow", "a_b_2", "a_b", "N4", "x_y", "N6"]
+    assert [link.id for link in back.links] == ["e_1", "L2"]
+    assert (back.nodes[0].lat, back.nodes[0].lon) == (1e-7, -2e-5)
+    assert (back.links[0].capacity, back.links[0].modules) == (1e22, (Module(1e16, 2.5e-9),))
+    assert [(d.id, d.rate, d.two_way) for d in back.demands] == [("d_1", 1.25e-8, False)]
+    assert "in an id" in loss
+
+
+def test_files_that_break_the_grammar_as_the_first_release_did_still_read(read):
+    text = """NODES ( Kraków a/b ) LINKS ( L1 ( Kraków a/b ) 1e+22 0 0 0 ( ) )
+    DEMANDS ( D1 ( Kraków a/b ) 1 1e-08 UNLIMITED D2 ( a/b Kraków ) 1 0.0 UNLIMITED )"""
+    network = read("a.txt", text)
+    assert [node.id for node in network.nodes] == ["Kraków", "a/b"]
+    assert [(d.rate, d.two_way) for d in network.demands] == [(1e-8, False)]
 
 
 def test_capacity_modules_rates_and_paths(read):
