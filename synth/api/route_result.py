@@ -104,6 +104,8 @@ class RouteResult(Result):
 def result_of(routing: "Routing", found: Evaluation, notes: list[str]) -> RouteResult:
     network, ranks = routing.network, routing.ranks
     carried, bound = math.fsum(rank.carried for rank in ranks), math.fsum(rank.bound for rank in ranks)
+    if routing.unprovable:
+        notes = [f"{routing.unprovable}.", *notes]
     return RouteResult(
         feasible=routing.feasible,
         optimal=all(rank.optimal for rank in ranks),

@@ -63,8 +63,9 @@ def _headline(result: RouteResult) -> str:
 
 def _certainty(result: RouteResult) -> str:
     if not result.optimal:
+        reason = result._routing.unprovable or _STOPS[result.stopped]
         return (
-            f"{_STOPS[result.stopped]}, so this is not proved optimal: the bound on the traffic is "
+            f"{reason}, so this is not proved optimal: the bound on the traffic is "
             f"{amount(result.bound).text}, a gap of {figures.percent(result.gap).text}."
         )
     traffic = (

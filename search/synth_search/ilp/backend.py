@@ -17,12 +17,14 @@ class Reply(NamedTuple):
     values: list[float] | None
     finished: bool  # the values are optimal, or else there are none
     bound: float | None = None  # in the solver's units
+    doubted: bool = False  # the solver says that it finished, and cannot be believed
 
 
 class Backend(Protocol):
     name: str
     takes_fractions: bool
     takes_integers: bool
+    coarse: bool  # it runs at its own tolerances, so an optimum in whole numbers can be a little off
 
     def run(self, job: Job) -> Reply:
         """Called on a thread of its own."""

@@ -32,6 +32,7 @@ class OrTools:
     def __init__(self, choice: str = "ortools") -> None:
         self.name = _NAMES[choice]
         self.takes_fractions = choice != "cp-sat"  # CP-SAT would silently make them whole
+        self.coarse = choice == "cp-sat"  # it rounds the objective's terms
         self._choice = choice
         self._running: Any = None
         self._stopped = False

@@ -147,7 +147,9 @@ def place_stations(run: Run) -> None:
     else:
         run.findings.bound = answer.bound if 0 < answer.bound < run.ranking.best[0].loss.value else None
         solver.check()
-        if watch.seconds_left() < math.inf:
+        if answer.finished or answer.doubted:
+            run.note(f"{solver.name} finished, but its answer is no proof here: try another --solver.")
+        elif watch.seconds_left() < math.inf:
             raise watch.OutOfTime
 
 

@@ -69,9 +69,13 @@ def design_for_capacity(run: Run) -> None:
     finally:
         run.findings.solver_proof = _proof(designer, first)
     if (proof := run.findings.solver_proof) is not None and not proof.optimal:
-        if watch.seconds_left() < math.inf:
+        if reason := first.why_unprovable(designer.traffic or [designer.cost]):
+            run.note(f"{reason}, so the design is not proved best.")
+            solver.check()
+        elif watch.seconds_left() < math.inf:
             raise watch.OutOfTime
-        run.note(_CUT_SHORT)
+        else:
+            run.note(_CUT_SHORT)
 
 
 def propose_for_auto(run: Run, *, sells_modules: bool) -> None:
@@ -148,6 +152,8 @@ def _proof(designer: Designer, first: Search) -> SolverProof | None:
 def _no_design_error(run: Run, designer: Designer, search: Search) -> SynthError:
     problem, file = run.problem, run.problem.network.source or None
     if not search.impossible:
+        if doubt := next(iter(search.unprovable.values()), None):
+            return LimitError(f"no design was found: {doubt}", "Try another --solver", file=file)
         reason = "time" if watch.seconds_left() < math.inf else "memory"
         text = f"the solver reached its {reason} limit before it found a design"
         return LimitError(text, f"Raise --{reason}-limit, or lower --max-length", file=file)

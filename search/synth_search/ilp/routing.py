@@ -42,6 +42,7 @@ class Routing:
     admitted: float  # what admission by priority carries
     bottlenecks: list[Bottleneck]
     stopped: str
+    unprovable: str | None  # why there is no proof, where no limit is the cause
     solver: str
     notes: list[str]
     building_seconds: float
@@ -113,6 +114,9 @@ class _Router:
             each.kind == "cut" for each in short
         )
         reason = "no disjoint routes" if instance.rules.backup else "no route"
+        unprovable = None if stopped == "interrupted" else search.why_unprovable(self.traffic)
+        if unprovable:
+            stopped = "finished"
         return Routing(
             network=pinned(network, flows, parts),
             rules=instance.rules,
@@ -127,6 +131,7 @@ class _Router:
             admitted=math.fsum(flow.rate for index, flow in enumerate(flows) if index not in blocked),
             bottlenecks=short,
             stopped="proved" if stopped != "interrupted" and all(rank.optimal for rank in ranks) else stopped,
+            unprovable=unprovable,
             solver=search.solver.name,
             notes=rule_notes(network, instance.rules) + search.notes,
             building_seconds=search.solver.building_seconds,

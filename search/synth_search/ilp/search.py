@@ -14,7 +14,7 @@ import numpy as np
 from synth_evaluators import watch
 
 from .flow_model import FlowModel, Scope, size_of
-from .goals import Cost, Goal, Hazard, LeftOut, missing
+from .goals import SPLIT_TOLERANCE, Cost, Goal, Hazard, LeftOut, missing
 from .greedy import polished, repaired
 from .instance import Instance
 from .plan import Plan
@@ -32,6 +32,8 @@ _QUICKLY_SOLVED = 400  # variables, in a model that needs no annealing first
 _QUICKLY_BRANCHED = 3_000  # in a relaxation that still buys whole links and modules
 _RELAXATION_ALLOWANCE = 30  # times the largest whole model
 _SOLVER_NOISE = 1e-7
+_TOO_FINE = "{} finished, but the amounts differ by less than its tolerances can tell"
+_DOUBTED = "{} finished, but PuLP does not tell its proofs from its other stops"
 _TOO_LARGE = "The whole model would pass the memory limit, and was not solved: see --memory-limit."
 
 
@@ -73,6 +75,7 @@ class Search:
         self.met: list[Plan] = []  # every plan that met the request
         self.bounds = dict.fromkeys(goals, 0.0)  # each holds while the earlier goals are as good as now
         self.notes: list[str] = []
+        self.unprovable: dict[Goal, str] = {}  # why, where the solver ended and more time would not help
         self._values: list[float] = []
         self._most_variables = memory // BYTES_PER_VARIABLE
         self._pool = RoutePool(instance, graphs, seed)
@@ -247,6 +250,13 @@ class Search:
         if answer.values is not None:
             self.offer(model.plan(answer.values))
         self._raise_bound(goal, answer.bound, exact=answer.finished)
+        if (answer.finished or answer.doubted) and not isinstance(goal, Hazard) and not self.proved(goal):
+            self.unprovable[goal] = (_DOUBTED if answer.doubted else _TOO_FINE).format(self.solver.name)
+
+    def why_unprovable(self, goals: Iterable[Goal]) -> str | None:
+        """The reason, if no goal that is still open was cut short by a limit."""
+        reasons = [self.unprovable.get(goal) for goal in goals if not self.proved(goal)]
+        return reasons[0] if reasons and all(reasons) else None
 
     def _solved(self, model: FlowModel, goal: Goal, nodes: int | None) -> Answer:
         """Solve, and again with the cuts that the answer breaks, until it breaks none."""
@@ -263,7 +273,7 @@ class Search:
             model.buying.require(cuts)
 
     def _raise_bound(self, goal: Goal, bound: float, *, exact: bool) -> None:
-        if bound == math.inf and self.plan is not None:
+        if self._refutes(goal, bound):
             return  # the solver's tolerances have lost a plan that we hold
         if (
             isinstance(goal, Hazard)
@@ -276,6 +286,14 @@ class Search:
             bound -= 0.0 if isinstance(goal, Hazard) else size * _SOLVER_NOISE
             bound = math.ceil(bound / goal.unit) * goal.unit if goal.unit else bound
         self.raise_floor(goal, bound)
+
+    def _refutes(self, goal: Goal, bound: float) -> bool:
+        if self.plan is None:
+            return False
+        if isinstance(goal, Hazard):
+            return bound == math.inf
+        held = goal.value(self.plan)
+        return bound > held + SPLIT_TOLERANCE * (goal.offered if isinstance(goal, LeftOut) else held)
 
     def _meets_request(self, plan: Plan) -> bool:
         instance = self.instance

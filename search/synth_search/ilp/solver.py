@@ -16,6 +16,7 @@ from synth_evaluators.model.errors import suggestion
 
 from . import pulp_solvers
 from .backend import Backend, Job, Reply
+from .goals import common_unit
 from .model import HIGHSPY_REMEDY, Model
 from .or_tools import ENGINES, OrTools
 
@@ -24,12 +25,16 @@ Value = TypeVar("Value")
 _ALIASES = {"cbc": ("PULP_CBC_CMD", "COIN_CMD"), "glpk": ("GLPK_CMD", "PYGLPK")}
 _POLL_SECONDS = 0.05
 _GRACE_SECONDS = 2.0  # for a solver to reply, once told to stop
+# The loosest defaults among the solvers: how far from whole a number may be, and how small a gain is dropped.
+_COARSE_WHOLENESS = 1e-5
+_COARSE_GAIN = 1e-7
 
 
 class Answer(NamedTuple):
     values: list[float] | None
     bound: float  # no solution has a lower objective: infinite when there is none, or nothing is known
-    finished: bool
+    finished: bool  # the values are the best that the solver's tolerances can tell, or there are none
+    doubted: bool = False  # the solver says that it finished, and cannot be believed
 
 
 class Solver:
@@ -77,7 +82,7 @@ class Solver:
         self.building_seconds += started - model.unbilled_since
         model.unbilled_since = perf_counter()
         self.solving_seconds += model.unbilled_since - started
-        return _answer(model, reply)
+        return _answer(model, reply, coarse=backend.coarse)
 
     def _awaited(self, backend: Backend, job: Job) -> Reply:
         """Python hears Ctrl-C only between its own instructions, so the solver gets another thread."""
@@ -110,14 +115,28 @@ def _fulfil(future: Future[Reply], backend: Backend, job: Job) -> None:
         future.set_exception(error)
 
 
-def _answer(model: Model, reply: Reply) -> Answer:
+def _answer(model: Model, reply: Reply, *, coarse: bool = False) -> Answer:
     values = reply.values
     if values is not None:
         values = [round(value) if whole else value for value, whole in zip(values, model.whole, strict=True)]
-    if reply.finished:
-        return Answer(values, math.inf if values is None else model.objective.at(values), True)
+    if reply.finished and values is None:
+        return Answer(None, math.inf, True)
+    if reply.finished and values is not None:
+        best = model.objective.at(values)
+        return Answer(values, best - _unseen_gain(model, best) if coarse else best, True)
     bound = -math.inf if reply.bound is None else model.objective.constant + reply.bound * model.scale
-    return Answer(values, bound, False)
+    return Answer(values, bound, False, reply.doubted)
+
+
+def _unseen_gain(model: Model, best: float) -> float:
+    """How much a coarse solver can have missed: nothing, if the objective moves in larger steps than that."""
+    terms = model.objective.terms
+    if not terms or not any(model.whole[each] for each in terms):
+        return 0.0  # fractions are not promised to be that exact
+    gain = _COARSE_WHOLENESS * max(map(abs, terms.values()))
+    gain += _COARSE_GAIN * (model.scale + abs(best - model.objective.constant))
+    steps = all(model.whole[each] for each in terms) and common_unit(terms.values()) > gain
+    return 0.0 if steps else gain
 
 
 def _backend_named(name: str | None) -> Backend:
