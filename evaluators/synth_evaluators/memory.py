@@ -16,6 +16,7 @@ _ROOT = Path("/")
 _CGROUPS = (("cgroup2", "", ("memory.max", "memory.high")), ("cgroup", "memory", ("memory.limit_in_bytes",)))
 # Loading the compiler, a solver or a thread never takes more address space than this.
 _MOST_TO_LOAD = 500e6
+_M_ARENA_MAX = -8  # from glibc's malloc.h
 
 
 def memory_limit(settings: Settings) -> int:
@@ -27,7 +28,7 @@ def format_bytes(size: float) -> str:
     return f"{size / 1e9:,.1f} GB" if size >= 1e9 else f"{size / 1e6:.3g} MB"
 
 
-def address_space_cap() -> int | None:
+def _address_space_cap() -> int | None:
     """What `ulimit -v` allows, in bytes."""
     if sys.platform == "win32":
         return None
@@ -37,12 +38,25 @@ def address_space_cap() -> int | None:
     return None if cap == resource.RLIM_INFINITY else cap
 
 
+def spare_address_space() -> None:
+    """Under `ulimit -v`, keep libraries from reserving what they will not use. Call before numpy loads.
+
+    OpenBLAS reserves a buffer for each core, and glibc 64 MB for each thread. Without those, they abort.
+    """
+    if _address_space_cap() is not None:
+        import ctypes
+
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
+            mallopt(_M_ARENA_MAX, 1)
+
+
 def shortage_behind(error: Exception) -> LimitError | None:
     """The lack of memory that caused this error, if one did.
 
     A library or a thread that does not fit under `ulimit -v` fails with some other error than MemoryError.
     """
-    cap = address_space_cap()
+    cap = _address_space_cap()
     in_loading = type(error) in (ImportError, OSError, RuntimeError, SystemError)
     if getattr(error, "errno", None) not in (None, errno.ENOMEM):
         return None
@@ -68,7 +82,7 @@ def _default_limit() -> int:
     import psutil
 
     room = [psutil.virtual_memory().available, *_cgroup_limits()]
-    if (cap := address_space_cap()) is not None:
+    if (cap := _address_space_cap()) is not None:
         room.append(cap - psutil.Process().memory_info().vms)
     return int(min(room) * _SHARE_OF_MACHINE)
 

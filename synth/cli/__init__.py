@@ -2,7 +2,6 @@
 
 import atexit
 import gc
-import os
 
 
 def main() -> None:
@@ -10,10 +9,9 @@ def main() -> None:
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
 
-    from synth_evaluators.memory import address_space_cap
+    from synth_evaluators.memory import spare_address_space
 
-    if address_space_cap() is not None:  # numpy's BLAS reserves address space for each core, or aborts
-        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    spare_address_space()
 
     from .app import app
     from .interrupts import deliver_every_interrupt

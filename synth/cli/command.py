@@ -91,7 +91,8 @@ def _guarded(work: Callable[[], None]) -> None:
         raise typer.Exit(_INTERRUPTED) from None
     except Exception as error:
         if shortage := shortage_behind(error):
-            _fail(shortage)
+            print(f"Error: {shortage}", file=sys.stderr)  # there may be no room to import anything
+            raise typer.Exit(shortage.exit_status) from None
         raise
 
 

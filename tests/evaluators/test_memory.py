@@ -74,5 +74,5 @@ def test_a_machine_without_cgroups_has_its_free_memory(root):
     ],
 )
 def test_ulimit_is_blamed_only_for_what_it_can_cause(monkeypatch, cap, error, blamed):
-    monkeypatch.setattr(memory, "address_space_cap", lambda: cap)
+    monkeypatch.setattr(memory, "_address_space_cap", lambda: cap)
     assert (memory.shortage_behind(error) is not None) == blamed

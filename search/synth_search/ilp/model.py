@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from time import perf_counter
 from typing import Any, NamedTuple
 
+from synth_evaluators.memory import shortage_behind
 from synth_evaluators.model import InputError
 
 HIGHSPY_REMEDY = "highspy 1.15 and OR-Tools cannot load together: upgrade highspy"
@@ -12,7 +13,7 @@ HIGHSPY_REMEDY = "highspy 1.15 and OR-Tools cannot load together: upgrade highsp
 try:  # before PuLP, which loads highspy where that is installed
     import ortools.linear_solver.pywraplp  # noqa: F401
 except ImportError as error:
-    raise InputError(
+    raise shortage_behind(error) or InputError(
         f"OR-Tools cannot be loaded: {error}", f"Install ortools again. {HIGHSPY_REMEDY}"
     ) from error
 
