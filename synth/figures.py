@@ -1,6 +1,7 @@
 """Figures in the words that planners use: nines, and downtime a year."""
 
 import math
+from dataclasses import replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
 from synth_evaluators.model.availability import HOURS_A_YEAR
@@ -20,6 +21,32 @@ def amount(value: float) -> Number:
 
 def percent(share: float) -> Number:
     return Number(share, f"{share * 100:.3g}%" if abs(share) < 9.99 else f"{share:,.0%}", "fraction")
+
+
+def at_least(value: float) -> Number:
+    """An amount that is a lower bound, rounded down."""
+    return _bounding_amount(value, ROUND_FLOOR)
+
+
+def at_most(value: float) -> Number:
+    """An amount that is an upper bound, rounded up."""
+    return _bounding_amount(value, ROUND_CEILING)
+
+
+def gap(share: float) -> Number:
+    """A percentage that is rounded up."""
+    return replace(percent(_rounded(share, 3, ROUND_CEILING)), value=share)
+
+
+def availability_at_most(least_loss: float) -> Number:
+    shown = _rounded(least_loss, 4, ROUND_FLOOR)
+    return replace(availability(shown), value=1 - least_loss)
+
+
+def downtime_at_least(least_loss: float) -> Number:
+    hours = least_loss * HOURS_A_YEAR
+    unit, size = _time_unit(hours)
+    return Number(hours, f"{_rounded(hours / size, 3, ROUND_FLOOR):.3g} {unit}", "hours")
 
 
 def availability(loss: float) -> Number:
@@ -65,6 +92,16 @@ def downtime_change(before: float, after: float) -> str:
     if old.partition(" ")[2] == new.partition(" ")[2]:
         old = old.partition(" ")[0]
     return f"from {old} to {new}" + (" a year" if after else "")
+
+
+def _bounding_amount(value: float, rounding: str) -> Number:
+    digits = max(4, len(f"{abs(value):f}".partition(".")[0]))
+    return replace(amount(_rounded(value, digits, rounding)), value=value)
+
+
+def _rounded(value: float, digits: int, rounding: str) -> float:
+    """The last digits of a float are noise, and must not turn 0.3 into 0.2999."""
+    return float(Context(digits, rounding).create_decimal(f"{value:.{max(14, digits)}g}"))
 
 
 def _time_unit(hours: float) -> tuple[str, float]:

@@ -28,8 +28,11 @@ def candidate_links(network: Network, max_length: float | None) -> Candidates:
         raise InputError("the network has no lengths", remedy, place="--max-length")
     else:
         pairs = _unlinked(network, ((a, b, 1.0) for a, b in combinations(ends, 2)))
-        candidates = tuple(network.new_link(a, b, None, cost) for a, b, cost in pairs)
-        notes = [f"The candidates are all {len(candidates):,} unlinked pairs, at a cost of 1 each."]
+        cost = network.link_defaults.cost
+        candidates = tuple(network.new_link(a, b, None, cost) for a, b, _ in pairs)
+        notes = [
+            f"The candidates are all {len(candidates):,} unlinked pairs, at a cost of {cost:,.10g} each."
+        ]
     return candidates, notes + _generated_notes(network, candidates)
 
 
@@ -76,12 +79,16 @@ def _by_length(network: Network, ends: list[int], max_length: float | None, long
     unlocated = set(ends).difference(located)
     by_path = _unlinked(network, _along_paths(network, ends, unlocated)) if unlocated else []
     kept = [pair for pair in by_path if pair[2] < math.inf and (max_length is None or pair[2] <= max_length)]
-    candidates = tuple(network.new_link(a, b, km, km) for a, b, km in sorted(direct + kept))
+    cost = network.default_cost
+    candidates = tuple(
+        network.new_link(a, b, km, km if cost is None else cost) for a, b, km in sorted(direct + kept)
+    )
 
     reach = "" if limit == math.inf else f" no longer than {limit:,.0f} km"
     if reach and max_length is None:
         reach += ", the longest existing link (see --max-length)"
-    notes = [f"The candidates are {len(candidates):,} unlinked pairs{reach}. Each costs its length in km."]
+    price = "its length in km" if cost is None else f"{cost:,.10g}, from defaults.link"
+    notes = [f"The candidates are {len(candidates):,} unlinked pairs{reach}. Each costs {price}."]
     if kept:
         free = ", free of that limit" if max_length is None else ""
         notes.append(f"{len(kept):,} of them lack coordinates, and take their shortest path's length{free}.")

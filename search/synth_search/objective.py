@@ -102,14 +102,18 @@ class Objective:
         reaches_target = problem.reaches_target(scored.loss.value)
         matters = not reaches_target or self.worth_finding(ranking, scored.loss.low, scored.cost)
         if matters and problem.within_limits(scored.design) and survives(problem, scored.design):
-            ranking.add(scored, reaches_target=reaches_target)
+            might_reach = problem.reaches_target(scored.loss.low)
+            ranking.add(scored, reaches_target=reaches_target, might_reach=might_reach)
 
-    def worth_finding(self, ranking: Ranking, least_loss: float, least_cost: float) -> bool:
-        """Whether a design with at least this loss and cost could change the answer."""
+    def worth_finding(
+        self, ranking: Ranking, least_loss: float, least_cost: float, lowest: Design | None = None
+    ) -> bool:
+        """Whether a design with at least this loss, cost and place among ties could change the answer."""
         if least_cost > self.problem.most_cost:
             return False
-        could_rank = self.problem.reaches_target(least_loss) and ranking.could_rank(least_loss, least_cost)
-        return could_rank or ranking.could_join_curve(least_loss, least_cost)
+        if self.problem.reaches_target(least_loss) and ranking.could_rank(least_loss, least_cost, lowest):
+            return True
+        return ranking.could_join_curve(least_loss, least_cost, lowest)
 
     def _links(self, candidates: Sequence[int]) -> list[Link]:
         return [self.problem.candidates[index] for index in candidates]

@@ -1,5 +1,6 @@
 """Why no design meets the request, and how near one can come."""
 
+import math
 from contextlib import suppress
 from dataclasses import replace
 
@@ -8,10 +9,11 @@ from synth_evaluators.model import Design, LimitError, Network, SynthError, Unre
 from synth_evaluators.scores import TERMINAL_SCORES, score_from_loss
 from synth_evaluators.wording import counted, listed
 
+from .modules import least_module_price
 from .names import added_names, removed_names
 from .objective import Objective
 from .problem import Problem
-from .ranking import Scored, design_order
+from .ranking import Scored, compare_values, in_order
 from .run import Run
 from .strategies import run_strategy
 from .survival import fatal_cuts
@@ -48,9 +50,17 @@ def no_design_error(run: Run, stopped: str) -> SynthError:
     if problem.target_loss is not None:
         nearest, settled = _nearest_miss(run)
         if nearest is not None or not settled or not survival:
-            text = _no_design(problem, [*survival, f"reaches {_target(problem)}"], proved=proved)
+            undecided = run.ranking.undecided
+            aims = [*survival, f"reaches {_target(problem)}"]
+            text = _no_design(problem, aims, proved=proved and undecided is None)
             if nearest is not None:
                 text += f". The best {'possible' if settled else 'found'} {_reaches(problem, nearest)}"
+            if undecided is not None:
+                text += ". Some design's interval holds the target, so it may reach it"
+                remedy = "Lower --tolerance"
+            elif least_module_price(problem) < math.inf and run.findings.solver_proof is None:
+                text += ". The search covers links alone, and a module could help"
+                remedy = f"Try --strategy ilp, which buys modules{f', or {room}' if room else ''}"
             return UnreachableError(text, f"{remedy}, or relax the target", place="--target")
     if survival:
         text = _no_design(problem, survival, proved=proved) + _price_of_survival(problem)
@@ -66,8 +76,9 @@ def _nearest_miss(run: Run) -> tuple[Scored | None, bool]:
     )
     if aside is None:
         return nearest, False
-    known = [*aside.ranking.best, *([] if nearest is None else [nearest])]
-    return min(known, key=design_order(cheapest=False), default=None), aside.findings.proved
+    known = [*aside.ranking.kept, *([] if nearest is None else [nearest])]
+    best = next(in_order(known, cheapest=False), None)
+    return best, aside.findings.proved and (best is None or best.loss.exact)
 
 
 def _require_survivable(problem: Problem, affordable: Design) -> None:
@@ -115,7 +126,7 @@ def _require_attainable(objective: Objective, everything: Design) -> None:
     bound = CutBound(objective, Design(), for_many_links=True)
 
     def refusal(reason: str, loss: float, remedy: str) -> UnreachableError:
-        text = f"{_target(problem)} is out of reach: {reason} {_score(problem, loss)}"
+        text = f"{_target(problem)} is out of reach: {reason} {_score(problem, _rounded_down(loss))}"
         return UnreachableError(text, remedy, file=problem.network.source or None, place="--target")
 
     if not problem.reaches_target(bound.floor * (1 - 1e-12)):
@@ -131,7 +142,7 @@ def _require_attainable(objective: Objective, everything: Design) -> None:
         with suppress(LimitError):
             loss = objective.score(everything).loss
             if not problem.reaches_target(loss.low):
-                raise refusal(with_all, loss.value, remedy)
+                raise refusal(with_all if loss.exact else f"{with_all} no better than", loss.low, remedy)
     if not problem.reaches_target(limit := least_loss(bound.sums(everything))):
         raise refusal(f"{with_all} no better than", limit, remedy)
 
@@ -155,7 +166,7 @@ def _price_of_survival(problem: Problem) -> str:
         return ""
     best = aside.ranking.best[0]
     links = counted(len(best.design.added), "new link")
-    proved = aside.findings.bound == best.cost
+    proved = compare_values(aside.findings.bound or 0.0, best.cost) >= 0
     if by_count:
         return f". It takes {links}" if proved else f". It can be done with {links}"
     return f". The cheapest {'that survives' if proved else 'found'} costs {best.cost:,.10g}, with {links}"
@@ -201,6 +212,14 @@ def _score(problem: Problem, loss: float) -> str:
     if 0 < loss < _LEAST_SHOWN and problem.objective != "unavailability":
         return f"1 − {loss:.3g}"
     return f"{score_from_loss(problem.objective, loss if loss < 0.5 else round(loss, 13)):.13g}"
+
+
+def _rounded_down(loss: float) -> float:
+    """To the digits that `_score` shows, so that a limit is never printed as tighter than it is."""
+    if loss <= 0:
+        return loss
+    step = 10.0 ** (math.floor(math.log10(loss)) - 2) if loss < _LEAST_SHOWN else 1e-13
+    return math.floor(loss / step + 0.01) * step  # the hundredth is for the loss's own rounding error
 
 
 def _at_best(problem: Problem, everything: Design) -> str:

@@ -10,9 +10,10 @@ from synth_evaluators.stack import Evaluation
 
 from .checkpoint import Checkpoint, Storage
 from .executors.choice import executor_for
+from .modules import account_for_modules
 from .obstacles import no_design_error
 from .problem import Problem
-from .ranking import Scored, compare_values
+from .ranking import Scored
 from .run import Findings, Run
 from .strategies import run_strategy
 from .whole_stack import WholeStack
@@ -81,16 +82,13 @@ def solve(
     # A search that was cut short may be between two save points, where its state is not whole.
     if checkpoint is not None and stopped in ("proved", "finished"):
         checkpoint.save()
-    if run.findings.with_modules is not None:
-        stopped = _rank_module_designs(run, stopped)
+    stopped = account_for_modules(run, stopped)
     if not run.ranking.best:
         raise no_design_error(run, stopped)
 
     watch.progress("Scoring the best designs")
     best = run.ranking.best
     curve = run.ranking.curve
-    if problem.seeks_cheapest:
-        curve = [point for point in curve if compare_values(point.cost, best[0].cost) <= 0]
     return Outcome(
         baseline,
         [Proposal(scored, whole_stack.of(scored.design)) for scored in best],
@@ -109,15 +107,6 @@ def _unchanged(run: Run, strategy: str) -> tuple[Design, bool]:
 
     design = baseline_design(run.problem, run.note)
     return design, meets_request(run.problem, design)
-
-
-def _rank_module_designs(run: Run, stopped: str) -> str:
-    """What was proved holds for links alone, so it no longer counts once modules can be bought."""
-    for scored in run.findings.with_modules or ():
-        run.offer(scored)
-    run.findings.proved, run.findings.bound = False, None
-    run.note("Modules are bought only as the ILP proposes them, so no design is proved optimal.")
-    return "finished" if stopped == "proved" else stopped
 
 
 def _search(run: Run, strategy: str) -> str:

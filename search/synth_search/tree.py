@@ -1,5 +1,6 @@
 """Depth-first branch-and-bound in short slices, which workers share and checkpoints record."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
@@ -97,11 +98,9 @@ def _interleaved(stacks: list[list[Subtree]]) -> list[Subtree]:
 
 
 def _update_bound(run: Run, stack: list[Subtree]) -> None:
-    best = run.ranking.best[:1]
     if run.problem.seeks_cheapest:
-        hopeful = (subtree for subtree in stack if run.problem.reaches_target(subtree.least_loss))
-        limits = [subtree.least_cost for subtree in hopeful] + [scored.cost for scored in best]
+        limits = [subtree.least_cost for subtree in stack if run.problem.reaches_target(subtree.least_loss)]
     else:
-        limits = [subtree.least_loss for subtree in stack] + [scored.loss.low for scored in best]
-    if limits:
-        run.findings.bound = max(min(limits), run.findings.bound or 0.0)
+        limits = [subtree.least_loss for subtree in stack]
+    if (least := min([run.ranking.least, *limits])) < math.inf:
+        run.findings.bound = max(least, run.findings.bound or 0.0)

@@ -7,7 +7,7 @@ from synth_evaluators.lazy import cached_property
 from synth_evaluators.model import Design, Network
 from synth_evaluators.scores import Scores, score_from_loss
 from synth_search.problem import Problem
-from synth_search.ranking import Scored, compare_values
+from synth_search.ranking import NOISE, Scored, compare_values
 from synth_search.run import SolverProof
 from synth_search.solve import Outcome, Proposal
 
@@ -94,16 +94,14 @@ class OptimizeResult(Result):
 def result_of(problem: Problem, strategy: str, outcome: Outcome, notes: list[str]) -> OptimizeResult:
     findings, best = outcome.findings, outcome.designs[0]
     evaluations = [outcome.baseline, *(each.evaluation for each in (*outcome.curve, *outcome.designs[::-1]))]
-    reached = best.scored.cost if problem.seeks_cheapest else best.evaluation.losses[problem.objective].value
-    optimal = findings.proved or (findings.bound is not None and compare_values(findings.bound, reached) >= 0)
-    bound = reached if optimal else findings.bound
+    optimal, bound, gap = _what_is_proved(problem, outcome)
     return OptimizeResult(
         objective=problem.objective,
         strategy=strategy,
         baseline=outcome.baseline.scores,
         optimal=optimal,
         bound=bound if bound is None or problem.seeks_cheapest else score_from_loss(problem.objective, bound),
-        gap=None if bound is None else max(0.0, 1 - bound / reached) if reached else 0.0,
+        gap=gap,
         evaluated=outcome.evaluated,
         stopped=outcome.stopped,
         designs=[_design_record(problem, proposal) for proposal in outcome.designs],
@@ -114,12 +112,40 @@ def result_of(problem: Problem, strategy: str, outcome: Outcome, notes: list[str
             *assumptions_of(outcome.baseline.network, outcome.baseline.losses),
             *notes,
             *findings.notes,
+            *_target_notes(problem, outcome),
         ],
         inexact={name: reason for each in evaluations for name, reason in each.inexact.items()},
         interval=best.evaluation.interval,
         _problem=problem,
         _outcome=outcome,
     )
+
+
+def _what_is_proved(problem: Problem, outcome: Outcome) -> tuple[bool, float | None, float | None]:
+    """Whether the first design is optimal, the least loss or cost that any can have, and the gap."""
+    findings, best = outcome.findings, outcome.designs[0]
+    reached = best.scored.cost if problem.seeks_cheapest else best.evaluation.losses[problem.objective].high
+    bound = findings.ranking.least if findings.proved else findings.bound
+    if bound is None:
+        return False, None, None
+    if compare_values(bound, reached) >= 0:
+        return True, reached if bound >= reached * (1 - NOISE) else bound, 0.0
+    # Intervals leave a gap. Those that overlap tie, but a cheaper design that may reach the target does not.
+    return findings.proved and not problem.seeks_cheapest, bound, 1 - bound / reached
+
+
+def _target_notes(problem: Problem, outcome: Outcome) -> list[str]:
+    best, undecided = outcome.designs[0].scored, outcome.findings.ranking.undecided
+    cheaper = undecided is not None and undecided.cost < best.cost
+    doubts = (
+        ("the best design may fall short of it", not problem.reaches_target(best.loss.high)),
+        ("a cheaper design may reach it", cheaper),
+    )
+    return [
+        f"The target is judged by the middle of each interval, and {doubt}: lower --tolerance to settle that."
+        for doubt, holds in doubts
+        if holds
+    ]
 
 
 def upgraded_links(design: Design) -> list[int]:

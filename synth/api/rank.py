@@ -3,7 +3,6 @@
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from functools import cmp_to_key
 from typing import TYPE_CHECKING, Unpack
 
 from synth_evaluators import stack, watch
@@ -17,7 +16,7 @@ from synth_evaluators.scores import (
     default_objective,
     missing_for,
 )
-from synth_search.ranking import compare_losses
+from synth_search.ranking import places_in_order
 
 from ..assumptions import assumptions_of, merged_notes, unused_terminals
 from ..options import Options, Source
@@ -76,14 +75,11 @@ def rank(
         watch.progress("Scoring", len(scored), len(requests))
         scored.append(_scored(request, chosen))
 
-    def compare(a: RankedDesign, b: RankedDesign) -> int:
-        first, second = a._evaluation, b._evaluation
-        by_links = len(first.network.links) - len(second.network.links)
-        return compare_losses(first.losses[chosen], second.losses[chosen]) or by_links
-
+    rivals = sorted(scored[: len(sources)], key=lambda design: len(design._evaluation.network.links))
+    places = places_in_order([design._evaluation.losses[chosen] for design in rivals])
     result = RankResult(
         objective=chosen,
-        designs=sorted(scored[: len(sources)], key=cmp_to_key(compare)),
+        designs=[rivals[place] for place in places],
         baseline=None if baseline is None else scored[-1],
         assumptions=[*notes, *_merged_assumptions(scored), *_unlike(requests, chosen)],
         inexact={name: reason for design in scored for name, reason in design.inexact.items()},

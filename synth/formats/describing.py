@@ -83,9 +83,10 @@ class _Describer:
         return {key: value for key, value in data.items() if value}
 
     def _defaults(self) -> Data:
+        cost = {} if self.network.default_cost is None else {"cost": self.network.default_cost}
         defaults = {
             "node": self._fields(self.node_defaults, _NODE_FIELDS, _PLAIN_NODE),
-            "link": self._fields(self.link_defaults, _LINK_FIELDS, _PLAIN_LINK),
+            "link": self._fields(self.link_defaults, _LINK_FIELDS, _PLAIN_LINK) | cost,
             "optical": _changes(self.network.optical, OpticalModel()),
         }
         stated: Data = {key: value for key, value in defaults.items() if value}

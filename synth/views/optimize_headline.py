@@ -1,6 +1,6 @@
 """The answer of `optimize` in a sentence, and how sure it is."""
 
-from synth_evaluators.model import Design, Loss
+from synth_evaluators.model import Design
 from synth_evaluators.scores import loss_from_score
 from synth_evaluators.wording import counted
 from synth_search.names import added_names, removed_names
@@ -22,7 +22,7 @@ def headline(result: OptimizeResult) -> str:
     actions = _actions(problem, best.scored.design)
     if not actions:
         reason = "already meets the request" if problem.seeks_cheapest else "is the best design found"
-        if result.optimal and not problem.seeks_cheapest:
+        if result.optimal and not problem.seeks_cheapest and not result.gap:
             reason = "cannot be improved within these limits"
         return f"The unchanged network {reason}, with {scores.state_in_words(name, after)}."
     sentence = f"{_listed(actions)} {scores.change_in_words(name, before, after)}"
@@ -42,7 +42,12 @@ def certainty(result: OptimizeResult) -> str:
             if result.stopped in _STOPS
             else ""
         )
-        return f"{opening} The best design is proved optimal{_tie_rule(result)}.{rest}"
+        limit = (
+            f": {_limit(problem, result.bound, result.gap)}"
+            if result.bound is not None and result.gap
+            else ""
+        )
+        return f"{opening} The best design is proved optimal{_tie_rule(result)}{limit}.{rest}"
     if result.solver_proof is not None:
         order = "by cost, then by that score" if problem.seeks_cheapest else "by that score"
         proof = proof_in_words(result.solver_proof)
@@ -55,12 +60,16 @@ def certainty(result: OptimizeResult) -> str:
         unproved = f"This is the best that {result.strategy} search found, and is {unproved}"
     if result.bound is None or result.gap is None or result.gap == 1:  # such a bound says nothing
         return f"{opening} {unproved}."
+    return f"{opening} {unproved}: {_limit(problem, result.bound, result.gap)}."
+
+
+def _limit(problem: Problem, bound: float, gap: float) -> str:
+    name = problem.objective
     if problem.seeks_cheapest:
-        limit = f"can cost less than {figures.amount(result.bound).text}"
+        limit = f"cost less than {figures.at_least(bound).text}"
     else:
-        least = Loss.exactly(loss_from_score(problem.objective, result.bound))
-        limit = f"can do better than {scores.state_in_words(problem.objective, least)}"
-    return f"{opening} {unproved}: no design {limit}, a gap of {figures.percent(result.gap).text}."
+        limit = f"do better than {scores.limit_in_words(name, loss_from_score(name, bound))}"
+    return f"no design can {limit}, a gap of {figures.gap(gap).text}"
 
 
 def _tie_rule(result: OptimizeResult) -> str:

@@ -66,7 +66,7 @@ def _certainty(result: RouteResult) -> str:
         reason = result._routing.unprovable or _STOPS[result.stopped]
         return (
             f"{reason}, so this is not proved optimal: the bound on the traffic is "
-            f"{amount(result.bound).text}, a gap of {figures.percent(result.gap).text}."
+            f"{figures.at_most(result.bound).text}, a gap of {figures.gap(result.gap).text}."
         )
     traffic = (
         "" if result.feasible else "It is proved that no routing carries more, taking each priority in turn. "
@@ -86,7 +86,7 @@ def _priority_table(result: RouteResult) -> Table:
             each.priority,
             amount(each.offered),
             amount(each.carried),
-            amount(each.bound),
+            amount(each.bound) if each.optimal else figures.at_most(each.bound),
             "yes" if each.optimal else "no",
         )
         for each in result.priorities

@@ -62,6 +62,13 @@ def state_in_words(name: str, loss: Loss) -> str:
     return f"{about}{figures.downtime(loss.value).text} of downtime a year" if loss.value else "no downtime"
 
 
+def limit_in_words(name: str, least_loss: float) -> str:
+    """Likewise for a bound, which is rounded to the safe side."""
+    if name in _NOT_A_SHARE_OF_TIME:
+        return f"{MEANINGS[name]} {figures.availability_at_most(least_loss).text}"
+    return f"{figures.downtime_at_least(least_loss).text} of downtime a year" if least_loss else "no downtime"
+
+
 def change_in_words(name: str, before: Loss, after: Loss) -> str:
     """Such as "cuts downtime from 9.85 to 3.71 hours a year"."""
     if change(before, after) == _SAME:

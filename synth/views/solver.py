@@ -2,7 +2,7 @@
 
 from synth_search.run import SolverProof
 
-from ..figures import amount, percent
+from ..figures import amount, at_least, at_most, gap
 
 
 def proof_in_words(proof: SolverProof) -> str:
@@ -18,5 +18,5 @@ def proof_in_words(proof: SolverProof) -> str:
         )
     if proof.optimal or proof.bound is None or proof.gap is None:
         return f"{best}: {proof.solver} {'proved it' if proof.optimal else 'proved nothing'}."
-    bound, gap = amount(proof.bound).text, percent(proof.gap).text
-    return f"{best}. {proof.solver} proved that none {limit} than {bound}, a gap of {gap}."
+    bound = (at_least if proof.quantity == "cost" else at_most)(proof.bound).text
+    return f"{best}. {proof.solver} proved that none {limit} than {bound}, a gap of {gap(proof.gap).text}."

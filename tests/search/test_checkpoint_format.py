@@ -27,6 +27,7 @@ CHANGE_NO_ANSWER = {
     (Network, "rate_unit"),
     (Network, "source"),
     (Network, "assumptions"),
+    (Network, "default_cost_stated"),  # it acts through the costs of the problem's candidates
     (Settings, "memory_limit"),
 }
 

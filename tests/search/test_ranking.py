@@ -1,10 +1,12 @@
 import random
 
+import pytest
 from hypothesis import given
 
 from synth_evaluators.model import Design, Loss
-from synth_search.ranking import Ranking, Scored
+from synth_search.ranking import TIE, Ranking, Scored
 from tests.networks import seeds
+from tests.search.links.exhaustive import first_of, in_order
 
 
 def scored(added, loss, cost):
@@ -56,3 +58,37 @@ def test_a_design_that_is_ruled_out_would_have_changed_nothing(seed):
     loss, cost = designs[0].loss.low, designs[0].cost
     assert ranking.could_rank(loss, cost) or after.best == ranking.best
     assert ranking.could_join_curve(loss, cost) or after.curve == ranking.curve
+
+
+def near_ties(rng):
+    """Losses and costs in chains of ties, or as overlapping intervals."""
+    width = rng.choice([0, 0, 0.02])
+
+    def loss():
+        low = rng.choice([0.1, 0.1, 0.11, 0.125]) * (1 + rng.randint(0, 6) * 0.37 * TIE)
+        return low, low + width * rng.random()
+
+    return [
+        scored((index,), loss(), rng.randint(1, 3) * (1 + rng.choice([0, 0, 1, 2, 3]) * 0.37 * TIE))
+        for index in rng.sample(range(20), 20)
+    ]
+
+
+@pytest.mark.parametrize("cheapest", [False, True])
+@given(seeds)
+def test_the_top_does_not_depend_on_its_length_the_order_of_offers_or_who_took_them(cheapest, seed):
+    rng = random.Random(seed)
+    designs, top = near_ties(rng), rng.choice([1, 2, 5])
+    alone = ranked(*designs, cheapest=cheapest, top=top)
+    shared, pruning = ranked(cheapest=cheapest, top=top), ranked(cheapest=cheapest, top=top)
+    for worker in range(3):
+        shared.merge(ranked(*designs[worker::3], cheapest=cheapest, top=top))
+    for each in reversed(designs):
+        limits = each.loss.low, each.cost, each.design
+        if pruning.could_rank(*limits) or pruning.could_join_curve(*limits):
+            pruning.add(each)
+    assert alone.best == shared.best == pruning.best == in_order(designs, cheapest=cheapest)[:top]
+    assert alone.least == min(each.cost if cheapest else each.loss.low for each in designs)
+    if not cheapest:
+        assert alone.curve == shared.curve == pruning.curve
+        assert alone.curve[-1] == first_of(designs, cheapest=False)

@@ -34,6 +34,7 @@ class Network:
     rate_unit: str = field(default="", compare=False)  # of every capacity and rate, where it is known
     source: str = field(default="", compare=False)  # the file or name that it was read from
     assumptions: tuple[str, ...] = field(default=(), compare=False)
+    default_cost_stated: bool = field(default=False, compare=False)  # tells a cost of 1 from none
 
     def __repr__(self) -> str:
         counts = f"{len(self.nodes)} nodes, {len(self.links)} links, {len(self.demands)} demands"
@@ -94,6 +95,12 @@ class Network:
         if self.drawing or a.lat is None or a.lon is None or b.lat is None or b.lon is None:
             return None
         return great_circle_km(a.lat, a.lon, b.lat, b.lon)
+
+    @property
+    def default_cost(self) -> float | None:
+        """The cost that `defaults.link` gives, if it gives one."""
+        cost = self.link_defaults.cost
+        return cost if self.default_cost_stated or cost != 1 else None
 
     def new_link(self, source: int, target: int, length_km: float | None, cost: float) -> Link:
         """A two-way link that takes `defaults.link` and shares no risk."""

@@ -10,7 +10,7 @@ from synth_evaluators.model import Design
 from synth_evaluators.model.structure import Floats
 
 from ..objective import Objective
-from ..survival import fatal_cuts
+from ..survival import fatal_cuts, is_ever_up
 from .cut_bound import spans_of
 from .cut_kernel import OUTSIDE, Cuts
 from .cuts import crossings
@@ -41,7 +41,13 @@ def needs_of(
     apart = cuts.elements[:, 0] < 0
     # One link out of a part could fail. So could one of its ends, leaving two of three terminals apart.
     twice = kind == "link" or (kind == "node" and len(set(terminals)) > 2)
-    return Needs(crossings(network, cuts, spans_of(objective)), np.where(apart & twice, 2.0, 1.0), cuts)
+    crosses = crossings(network, cuts, spans_of(objective))
+    never_up = objective.kept(
+        "never up",
+        lambda: [at for at, link in enumerate(problem.candidates) if not is_ever_up(network, link)],
+    )
+    crosses[never_up] = False
+    return Needs(crosses, np.where(apart & twice, 2.0, 1.0), cuts)
 
 
 def with_partitions(needs: Needs, terminals: Sequence[int]) -> tuple[NDArray[np.bool_], Floats]:

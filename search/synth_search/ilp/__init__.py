@@ -2,12 +2,10 @@
 
 from synth_evaluators import stack
 from synth_evaluators.model import UNLIMITED
-from synth_evaluators.scores import CONNECTIVITY_SCORES
 
+from ..modules import BLIND_TO_CAPACITY
 from ..problem import Problem
 from ..run import Run
-
-_BLIND_TO_CAPACITY = (*CONNECTIVITY_SCORES, "w_str")
 
 
 def ilp(run: Run) -> None:
@@ -25,7 +23,7 @@ def ilp(run: Run) -> None:
 def propose(run: Run) -> None:
     """For `auto`: when capacity blocks traffic, offer the designs that the model says would carry it."""
     problem = run.problem
-    if problem.stations is not None or problem.objective in _BLIND_TO_CAPACITY:
+    if problem.stations is not None or problem.objective in BLIND_TO_CAPACITY:
         return
     if (
         not problem.network.has_capacities
@@ -36,7 +34,7 @@ def propose(run: Run) -> None:
 
     sells_modules = auto_buys_modules(problem)
     if sells_modules:
-        run.findings.with_modules = []
+        run.findings.with_modules = run.findings.with_modules or []
     propose_for_auto(run, sells_modules=sells_modules)
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from synth_evaluators.model import Link, Network
 
-from ..survival import fatal_cuts
+from ..survival import fatal_cuts, is_ever_up
 
 
 class Cut(NamedTuple):
@@ -24,7 +24,9 @@ def broken_cuts(network: Network, absent: frozenset[int], terminals: Sequence[in
         crossing = (
             index
             for index, link in enumerate(network.links)
-            if sides[link.source] != sides[link.target] and not _falls_with(network, link, kind, failed)
+            if sides[link.source] != sides[link.target]
+            and is_ever_up(network, link)
+            and not _falls_with(network, link, kind, failed)
         )
         # No one link may be all that crosses a cut, so two are needed, whichever failed.
         cuts[Cut(tuple(crossing), 2 if kind == "link" else 1)] = None

@@ -127,10 +127,10 @@ def _offer_routed(run: Run, designer: Designer, plan: Plan | None) -> None:
     design = designer.routed_design(plan)
     scored = unhurried(run.objective.score, design)
     if replace(design, pinning=None) == Design():  # the unchanged network is one design, however routed
-        rivals = [each for each in run.ranking.best if each.design == Design()]
+        rivals = [each for each in run.ranking.kept if each.design == Design()]
         if any(compare_designs(each, scored, cheapest=False) <= 0 for each in rivals):
             return
-        run.ranking.best[:] = [each for each in run.ranking.best if each not in rivals]
+        run.ranking.discard(Design())
     unhurried(run.offer, scored)
 
 

@@ -60,7 +60,7 @@ class Additions:
         objective, losses, costs = self.objective, self.least_losses, self.costs
         if not len(losses):
             return
-        if objective.problem.target_loss is not None and not ranking.best:
+        if objective.problem.target_loss is not None and not ranking.leaders:
             objective.offer(ranking, self.scored(int(losses.argmin())))
         waiting = np.lexsort((losses, costs) if ranking.cheapest else (costs, losses))
         block = ranking.top

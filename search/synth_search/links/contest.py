@@ -7,9 +7,7 @@ import numpy as np
 
 from synth_evaluators.model.structure import Floats
 
-from ..ranking import TIE, Scored, compare_losses, compare_values, design_order
-
-by_loss = design_order(cheapest=False)
+from ..ranking import TIE, Scored, compare_designs, compare_losses, compare_values
 
 
 @dataclass
@@ -23,10 +21,8 @@ class Contest:
     def enter(self, rival: Scored | None) -> None:
         if rival is None or compare_losses(rival.loss, self.origin.loss) >= 0:
             return
-        if self.best is None or self._outearns(rival, self.best):
+        if self.best is None or self._displaces(rival, self.best):
             self.best = rival
-        elif not self._outearns(self.best, rival):
-            self.best = min(self.best, rival, key=by_loss)
 
     def merits(self, losses: Floats, costs: Floats) -> Floats:
         """Greater is better, and a design that cannot improve on the origin has none."""
@@ -43,6 +39,11 @@ class Contest:
             return -math.inf
         cost = self.origin.cost + (self.best.cost - self.origin.cost) * (1 + 2 * TIE)
         return math.nextafter(self._merit(self.best.loss.high * (1 + 2 * TIE), cost), -math.inf)
+
+    def _displaces(self, rival: Scored, best: Scored) -> bool:
+        if self._outearns(rival, best):
+            return True
+        return not self._outearns(best, rival) and compare_designs(rival, best, cheapest=False) < 0
 
     def _outearns(self, leader: Scored, other: Scored) -> bool:
         if not self.per_cost:

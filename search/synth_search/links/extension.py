@@ -30,7 +30,7 @@ class Extension(NamedTuple):
 
 def extend(objective: Objective, extension: Extension) -> tuple[Scored | None, list[Scored], bool]:
     """Greedy's choice, the new designs that could be ranked, and whether any candidate was passed over."""
-    known = extension.ranking.designs()
+    known = set(extension.ranking.designs())
     extension = extension._replace(contest=replace(extension.contest), ranking=extension.ranking.copy())
     additions, shortened = _additions(objective, extension)
     additions.offer_to(extension.ranking)

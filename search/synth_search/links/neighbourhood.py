@@ -2,7 +2,6 @@
 
 import random
 from collections.abc import Iterable
-from functools import cmp_to_key, partial
 
 from synth_evaluators import watch
 from synth_evaluators.model import Design
@@ -10,7 +9,7 @@ from synth_evaluators.model import Design
 from ..executors.base import SerialExecutor
 from ..objective import Objective
 from ..problem import Problem
-from ..ranking import Scored, compare_designs, compare_losses, compare_values
+from ..ranking import Scored, compare_designs, compare_losses, compare_values, in_order
 from ..run import Run, Step
 from ..survival import survives
 from .moves import addable, adding, dropping, removable, removing, restoring
@@ -104,7 +103,8 @@ def _best_of(run: Run, moves: list[_Move], step: Step) -> Scored | None:
         for scored in designs:
             run.offer(scored)
         found += designs
-    return min(found, key=cmp_to_key(partial(_compare, run.problem)), default=None)
+    reaching = [scored for scored in found if run.problem.reaches_target(scored.loss.value)]
+    return next(in_order(reaching or found, cheapest=run.problem.seeks_cheapest and bool(reaching)), None)
 
 
 def _complete(objective: Objective, move: _Move) -> list[Scored]:

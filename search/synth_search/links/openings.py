@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 from synth_evaluators.model.structure import Floats
 
 from ..problem import Problem
-from ..ranking import TIE, Ranking
+from ..ranking import NOISE, TIE, Ranking
 
-# Both err on the side of searching: a value past _BEATS may still tie, and one within _TIES may not.
-_BEATS = 1 - TIE / 2
+# A value below _BEATS may still tie, but it can end another's tie. One within _TIES may not tie.
+_BEATS = 1 - NOISE
 _TIES = 1 + 2 * TIE
 
 
@@ -26,8 +26,10 @@ def openings(problem: Problem, ranking: Ranking) -> list[Opening]:
     """A design matters only if it is within one of these. The first is for a design that ranks outright."""
     found = _in_the_top(problem, ranking)
     if ranking.with_curve:
-        cheapest_known = ranking.cheapest and ranking.best
-        found += _on_the_curve(ranking, ranking.best[0].cost * _TIES if cheapest_known else problem.most_cost)
+        cheapest_known = ranking.cheapest and ranking.leaders
+        found += _on_the_curve(
+            ranking, ranking.leaders[0].cost * _TIES if cheapest_known else problem.most_cost
+        )
     return found
 
 
@@ -48,15 +50,14 @@ def within_any(found: list[Opening], losses: Floats, costs: Floats) -> NDArray[n
 
 def loss_cutoff(problem: Problem, ranking: Ranking) -> float:
     """No design with a greater loss matters, not even as the nearest miss of a target."""
-    if not ranking.best:
+    if not ranking.leaders:
         return math.inf
     return max(opening.most_loss for opening in openings(problem, ranking))
 
 
 def _in_the_top(problem: Problem, ranking: Ranking) -> list[Opening]:
-    if len(ranking.best) < ranking.top:
+    if (last := ranking.bar) is None:
         return [Opening(problem.most_cost, problem.most_loss)]
-    last = ranking.best[-1]
     tied = Opening(min(last.cost * _TIES, problem.most_cost), min(last.loss.high * _TIES, problem.most_loss))
     if ranking.cheapest:
         return [Opening(last.cost * _BEATS, problem.most_loss), tied]
@@ -64,7 +65,7 @@ def _in_the_top(problem: Problem, ranking: Ranking) -> list[Opening]:
 
 
 def _on_the_curve(ranking: Ranking, most_cost: float) -> list[Opening]:
-    points = [point for point in ranking.curve if point.cost <= most_cost]
+    points = [point for point in ranking.steps if point.cost <= most_cost]
     if not points:
         return [Opening(most_cost, math.inf)]
     return [

@@ -9,11 +9,11 @@ from synth_evaluators.model import Design, Loss
 from synth_evaluators.model.structure import Ints
 
 from ..objective import Objective
-from ..ranking import Scored
+from ..ranking import Scored, in_order
 from ..run import Run, Step
 from ..survival import survives
 from .additions import FLOW_CANDIDATES_AT_ONCE
-from .contest import Contest, by_loss
+from .contest import Contest
 from .extension import MOST_SCORED_SINGLY, Extension, extend
 from .moves import addable, adding, removable, removing
 
@@ -53,7 +53,7 @@ def best_removal(run: Run, origin: Design, barred: Collection[int], step: Step) 
     for scored in removals(run, origin, links, step):
         run.offer(scored)
         options.append(scored)
-    options.sort(key=by_loss)
+    options = list(in_order(options, cheapest=False))
     spare = (scored for scored in options if survives(problem, scored.design))
     return next(spare, options[0]) if survives(problem, origin) else options[0]
 

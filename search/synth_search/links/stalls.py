@@ -11,6 +11,7 @@ from synth_evaluators.scores import TERMINAL_SCORES
 
 from ..objective import Objective
 from ..ranking import Scored, compare_losses
+from ..survival import is_ever_up
 from .moves import addable, adding
 
 _HEAVIEST_PAIRS = 20
@@ -59,7 +60,8 @@ def parts_of(network: Network) -> list[int]:
 
     parts = UnionFind()
     for link in network.links:
-        parts.union(link.source, link.target)
+        if is_ever_up(network, link):
+            parts.union(link.source, link.target)
     return [parts[node] for node in range(len(network.nodes))]
 
 

@@ -17,7 +17,6 @@ from ..ranking import Ranking, compare_values
 from ..tree import Subtree
 from .assignment import Assigner
 from .layout import layout_of
-from .pruning import could_matter
 
 
 def all_assignments(links: Design, hosts: tuple[int, ...]) -> tuple[Any, ...]:
@@ -34,7 +33,7 @@ def expand_assignments(objective: Objective, ranking: Ranking, subtree: Subtree)
     lowest = layout.design(assigner.placement(first + (0,) * (len(assigner.members) - len(first))))
 
     def hopeful(floor: float) -> bool:
-        return could_matter(objective, ranking, floor, subtree.least_cost, lowest)
+        return objective.worth_finding(ranking, floor, subtree.least_cost, lowest)
 
     if not hopeful(subtree.least_loss) or (choice := assigner.best(first)) is None:
         return []

@@ -15,7 +15,6 @@ from ..tree import Subtree, prove
 from .hosts import HostSets, branch, quick_floor
 from .layout import Layout, layout_of
 from .next_best import all_assignments, expand_assignments
-from .pruning import could_matter
 from .request import Rules
 
 
@@ -51,7 +50,7 @@ def _expand_links(objective: Objective, ranking: Ranking, subtree: Subtree) -> l
     links = node[0]
     station_cost = objective.kept("cheapest stations", lambda: Rules(objective.problem).cheapest)
     cost = objective.problem.cost(links) + station_cost
-    if not could_matter(objective, ranking, subtree.least_loss, max(cost, subtree.least_cost), links):
+    if not objective.worth_finding(ranking, subtree.least_loss, max(cost, subtree.least_cost), links):
         return []
     own: list[Subtree] = []
 
@@ -94,7 +93,7 @@ def _expand_hosts(objective: Objective, ranking: Ranking, subtree: Subtree) -> l
     lowest = layout.design(Placement(sets.opened[0], tuple(lowest_stations)))
 
     def hopeful(floor: float) -> bool:
-        return could_matter(objective, ranking, max(floor, subtree.least_loss), subtree.least_cost, lowest)
+        return objective.worth_finding(ranking, max(floor, subtree.least_loss), subtree.least_cost, lowest)
 
     if not hopeful(subtree.least_loss):
         return []

@@ -59,6 +59,7 @@ def build_network(document: Document, data: Data) -> Network:
         name=data.get("name", ""),
         weight_by_length=defaults.get("weight_by_length", all_have_lengths),
         link_defaults=link_builder.template,
+        default_cost_stated="cost" in link_builder.defaults,
         rate_unit=data.get("rate_unit", ""),
         source=document.file,
         assumptions=tuple(dict.fromkeys(document.notes)),

@@ -2,7 +2,6 @@
 
 import random
 from dataclasses import replace
-from functools import cmp_to_key, partial
 from itertools import combinations
 
 import networkx
@@ -12,7 +11,7 @@ from synth_evaluators import stack
 from synth_evaluators.model import Design, Settings
 from synth_evaluators.scores import CONNECTIVITY_SCORES, MANAGEMENT_SCORES
 from synth_search.problem import Problem
-from synth_search.ranking import Scored, compare_designs, compare_losses
+from synth_search.ranking import TIE, Scored
 from tests.networks import random_network
 
 
@@ -84,11 +83,16 @@ def survives(problem, design):
             )
             for risk in range(len(network.risks))
         ]
+    certain = {index for index, risk in enumerate(network.risks) if risk.probability == 1}
+    dead = {at for at, node in enumerate(network.nodes) if not node.availability or certain & {*node.risks}}
+    usable = [
+        (at, link)
+        for at, link in enumerate(network.links)
+        if link.span_availability and not certain & {*link.risks} and not dead & {link.source, link.target}
+    ]
     for nodes, links in failures:
         left = networkx.empty_graph(len(network.nodes))
-        left.add_edges_from(
-            (link.source, link.target) for at, link in enumerate(network.links) if at not in links
-        )
+        left.add_edges_from((link.source, link.target) for at, link in usable if at not in links)
         left.remove_nodes_from(nodes)
         terminals = set(problem.settings.terminals_of(network)) - set(nodes)
         if terminals and not terminals <= networkx.node_connected_component(left, min(terminals)):
@@ -115,8 +119,22 @@ def designs_of(ranking):
     return [scored.design for scored in ranking]
 
 
+def first_of(designs, *, cheapest):
+    measures = [lambda scored: scored.loss, lambda scored: (scored.cost, scored.cost)]
+    for measure in reversed(measures) if cheapest else measures:
+        least = min(measure(scored)[1] for scored in designs)
+        designs = [scored for scored in designs if measure(scored)[0] * (1 - TIE) <= least]
+    return min(
+        designs, key=lambda scored: (len(scored.design.added), scored.design.added, scored.design.removed)
+    )
+
+
 def in_order(designs, *, cheapest):
-    return sorted(designs, key=cmp_to_key(partial(compare_designs, cheapest=cheapest)))
+    left, order = list(designs), []
+    while left:
+        order.append(first_of(left, cheapest=cheapest))
+        left.remove(order[-1])
+    return order
 
 
 def ranked(problem, designs):
@@ -126,8 +144,6 @@ def ranked(problem, designs):
 
 def curve_of(problem, designs):
     most = ranked(problem, designs)[0].cost * (1 + 1e-10) if problem.seeks_cheapest else problem.most_cost
-    curve = []
-    for scored in in_order(designs, cheapest=True):
-        if scored.cost <= most and (not curve or compare_losses(scored.loss, curve[-1].loss) < 0):
-            curve.append(scored)
-    return curve
+    budgets = sorted({scored.cost for scored in designs if scored.cost <= most})
+    within = ([scored for scored in designs if scored.cost * (1 - TIE) <= budget] for budget in budgets)
+    return list(dict.fromkeys(first_of(affordable, cheapest=False) for affordable in within))

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from itertools import count, islice
 
 import pytest
 from hypothesis import given
@@ -49,6 +50,22 @@ def test_every_design_from_greedy_and_local_search_meets_the_request(objective, 
         patch.setattr(neighbourhood, "PATIENCE", 2)
         local(run)
     assert set(designs_of(run.ranking.best)) <= set(allowed)
+    if problem.survive is None and problem.target_loss is None:
+        assert run.ranking.best
+
+
+@pytest.mark.parametrize("objective", ["connectivity", "worst_connectivity", "q"])
+def test_greedy_and_local_search_meet_targets_and_survival_that_can_be_met(objective, monkeypatch):
+    monkeypatch.setattr(neighbourhood, "PATIENCE", 2)
+    problems = (random_problem(seed, objective, candidates=4) for seed in count())
+    demanding = (each for each in problems if each.survive or each.target_loss is not None)
+    solved = ((each, designs_of(ranked(each, every_design(each)))) for each in demanding)
+    for problem, allowed in islice(((each, allowed) for each, allowed in solved if allowed), 5):
+        run = Run(problem)
+        greedy(run)
+        local(run)
+        assert run.ranking.best
+        assert set(designs_of(run.ranking.best)) <= set(allowed)
 
 
 @examples(0.3)
