@@ -66,6 +66,9 @@ def record_checkpoints():
         (HERE / "checkpoints" / f"{name}.json").write_text(text)
         answers[name] = {"optimal": result.optimal, **surface.designs(result)}
     write("checkpoints/answers.json", answers)
+    # Its answer is wrong, since the release priced these candidates at 1, so only the file is kept.
+    (priced := HERE / "checkpoints/priced.json").unlink(missing_ok=True)
+    synth.optimize(HERE / "priced.yaml", budget=60, checkpoint=priced)
 
 
 if __name__ == "__main__":

@@ -22,6 +22,7 @@ SEARCHES = {
 # Between them these fill every part of every command's JSON. Each is (command, arguments, keywords).
 CALLS = {
     "evaluate": ("evaluate", [EVERY_FIELD], {}),
+    "evaluate displaced": ("evaluate", [HERE / "displacing.yaml"], {}),
     "optimize links": ("optimize", [RING], {"add": 2, "remove": 1, "strategy": "greedy", "curve": True}),
     "optimize stations": ("optimize", [RING], {"stations": 1}),
     "optimize modules": ("optimize", [CONGESTED], {"strategy": "ilp"}),

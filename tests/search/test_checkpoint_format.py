@@ -143,3 +143,10 @@ def test_saved_designs_are_priced_and_judged_afresh():
     checkpoint.Checkpoint(mistaken, "exact", storage).save()
     checkpoint.Checkpoint(resumed, "exact", storage).attach()
     assert [(scored.design.added, scored.cost) for scored in resumed.ranking.best] == [((0,), 50)]
+
+
+def test_a_released_checkpoint_that_mispriced_its_candidates_ends_at_the_right_answer(tmp_path):
+    file = shutil.copy(RELEASED / "priced.json", tmp_path)
+    result = synth.optimize(surface.HERE / "priced.yaml", budget=60, checkpoint=file)
+    assert [(len(design.added), design.cost) for design in result.designs] == [(1, 50)] * 3 + [(0, 0)]
+    assert result.optimal
