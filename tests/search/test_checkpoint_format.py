@@ -2,6 +2,7 @@
 
 import copy
 import dataclasses
+import hashlib
 import json
 import shutil
 from dataclasses import dataclass, replace
@@ -150,3 +151,23 @@ def test_a_released_checkpoint_that_mispriced_its_candidates_ends_at_the_right_a
     result = synth.optimize(surface.HERE / "priced.yaml", budget=60, checkpoint=file)
     assert [(len(design.added), design.cost) for design in result.designs] == [(1, 50)] * 3 + [(0, 0)]
     assert result.optimal
+
+
+def test_a_saved_purchase_that_the_ilp_now_routes_otherwise_is_listed_once(tmp_path):
+    document = json.loads((RELEASED / "modules.json").read_text())
+    rerouted = json.dumps(document["search"]).replace("[1, 0, 3]", "[1, 2, 3]")
+    assert rerouted != json.dumps(document["search"])
+    document.update(search=json.loads(rerouted), sha256=hashlib.sha256(rerouted.encode()).hexdigest())
+    (tmp_path / "search.json").write_text(json.dumps(document))
+    result = synth.optimize(surface.CONGESTED, strategy="ilp", checkpoint=tmp_path / "search.json")
+    assert [design.cost for design in result.designs] == [3, 23]
+
+
+@pytest.mark.parametrize("name", ["links", "stations"])
+def test_a_format_2_checkpoint_from_mid_proof_ends_at_the_same_answer(name, tmp_path):
+    """If a change to a search breaks this, raise `RESUME_VERSION`, and leave the files as they are."""
+    network, options = surface.SEARCHES[name]
+    file = shutil.copy(Path(__file__).parent / f"checkpoints/{name}.json", tmp_path)
+    resumed = synth.optimize(network, **options, workers=1, checkpoint=file)
+    assert resumed.optimal
+    assert surface.designs(resumed) == surface.designs(synth.optimize(network, **options, workers=1))

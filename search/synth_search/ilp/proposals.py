@@ -126,11 +126,13 @@ def _offer_routed(run: Run, designer: Designer, plan: Plan | None) -> None:
         return
     design = designer.routed_design(plan)
     scored = unhurried(run.objective.score, design)
-    if replace(design, pinning=None) == Design():  # the unchanged network is one design, however routed
-        rivals = [each for each in run.ranking.kept if each.design == Design()]
-        if any(compare_designs(each, scored, cheapest=False) <= 0 for each in rivals):
-            return
-        run.ranking.discard(Design())
+    # A purchase is one design, however routed. Its rival is the unchanged network, or is from a checkpoint.
+    purchase = replace(design, pinning=None)
+    rivals = [each for each in run.ranking.kept if replace(each.design, pinning=None) == purchase]
+    if any(compare_designs(each, scored, cheapest=False) <= 0 for each in rivals):
+        return
+    for rival in rivals:
+        run.ranking.discard(rival.design)
     unhurried(run.offer, scored)
 
 
