@@ -51,8 +51,12 @@ class Evaluation:
 
     @property
     def has_flows(self) -> bool:
-        """Whether some score that stands rests on `admission`."""
-        return any(name in FLOW_SCORES for name in self.losses)
+        """Whether `admission` is at hand, and some score that stands rests on it."""
+        return self.has_worked_out("admission") and any(name in FLOW_SCORES for name in self.losses)
+
+    def has_worked_out(self, part: str) -> bool:
+        """A loss given to `accept` comes without the working, which may take long."""
+        return part in vars(self)
 
     @_shared
     def terminal_loss(self) -> Loss:
@@ -100,8 +104,11 @@ class Evaluation:
                 raise
             self.inexact[name] = str(error)
             return
-        if loss is None:
-            return
+        if loss is not None:
+            self.accept(name, loss, required=required)
+
+    def accept(self, name: str, loss: Loss, *, required: bool) -> None:
+        """Likewise, for a loss that is already known."""
         stands = loss.within(self.settings.tolerance)
         if stands:
             self.losses[name] = loss

@@ -1,6 +1,7 @@
 """The one entry point: a problem and a strategy in, the best designs out, each scored by the whole stack."""
 
 from collections.abc import Callable, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,8 +19,9 @@ from .run import Findings, Run
 from .strategies import run_strategy
 from .whole_stack import WholeStack
 
-_SCORING_SHARE = 0.1  # of the time limit, at most, for the whole stack on the best designs
-_WINDING_DOWN_SHARE = 0.06  # of the time limit, for start-up, stopping the workers, and printing
+_LEAST_SHARE = 0.8  # of the time left, for the search, however long scoring the best designs may take
+_OPENING_SHARE = 0.5  # of the time left, for reaching a cluster
+_WINDING_DOWN_SHARE = 0.06  # of the time left, for start-up, stopping the workers, and printing
 
 
 @dataclass(frozen=True)
@@ -56,29 +58,41 @@ def solve(
     strategy: str,
     *,
     scores: Sequence[str] | None = None,
-    time_limit: float | None = None,
     equipment: Equipment = _NO_EQUIPMENT,
 ) -> Outcome:
-    """Search, and return the best so far if time runs out or Ctrl-C is pressed."""
-    whole_stack = WholeStack(problem, scores, time_limit)
+    """Search, and return the best so far if the command's time runs out or Ctrl-C is pressed."""
+    whole_stack = WholeStack(problem, scores)
     run = Run(problem)
-    started = watch.clock()
     unchanged, competes = _unchanged(run, strategy)
     run.export_model = equipment.export_model
     checkpoint = None if equipment.storage is None else Checkpoint(run, strategy, equipment.storage)
-    with executor_for(run.objective, equipment.workers, equipment.scheduler) as run.executor:
+    with ExitStack() as workers:
+        executor = executor_for(run.objective, equipment.workers, equipment.scheduler)
+        if opened := watch.attempt(lambda: workers.enter_context(executor), _OPENING_SHARE):
+            run.executor = opened
+        elif watch.seconds_left() > 0:
+            watch.notice("The cluster is too slow to start. The search goes on in this process.")
         if checkpoint is not None:
-            checkpoint.attach()
+            with watch.essential("Reading the checkpoint"):
+                checkpoint.attach()
         scoring_started = watch.clock()
         baseline = whole_stack.baseline(unchanged)
         final_scoring = (watch.clock() - scoring_started) * problem.top
         if competes:
             run.offer(Scored(unchanged, baseline.losses[problem.objective], problem.cost(unchanged)))
-        if time_limit is not None:
-            reserve = min(final_scoring, time_limit * _SCORING_SHARE) + time_limit * _WINDING_DOWN_SHARE
-            time_limit = max(time_limit / 2, time_limit - reserve - (watch.clock() - started))
-        with watch.time_limit(time_limit):
+        left = watch.seconds_left()
+        with watch.time_limit(max(left * (1 - _WINDING_DOWN_SHARE) - final_scoring, left * _LEAST_SHARE)):
             stopped = _search(run, strategy)
+        # Stopping the workers comes first, and Ctrl-C must not lose the answer from here on.
+        with watch.finishing():
+            workers.close()
+            return _outcome(run, checkpoint, whole_stack, baseline, stopped)
+
+
+def _outcome(
+    run: Run, checkpoint: Checkpoint | None, whole_stack: WholeStack, baseline: Evaluation, stopped: str
+) -> Outcome:
+    problem = run.problem
     # A search that was cut short may be between two save points, where its state is not whole.
     if checkpoint is not None and stopped in ("proved", "finished"):
         checkpoint.save()
@@ -86,13 +100,14 @@ def solve(
     if not run.ranking.best:
         raise no_design_error(run, stopped)
 
-    watch.progress("Scoring the best designs")
     best = run.ranking.best
     curve = run.ranking.curve
+    returned = [*best, *curve]
+    proposals = list(map(Proposal, returned, whole_stack.of(returned)))
     return Outcome(
         baseline,
-        [Proposal(scored, whole_stack.of(scored.design)) for scored in best],
-        [Proposal(scored, whole_stack.of(scored.design)) for scored in curve],
+        proposals[: len(best)],
+        proposals[len(best) :],
         run.findings,
         run.objective.evaluated,
         stopped,
@@ -110,10 +125,12 @@ def _unchanged(run: Run, strategy: str) -> tuple[Design, bool]:
 
 
 def _search(run: Run, strategy: str) -> str:
+    watch.progress("Searching")
     try:
         run_strategy(run, strategy)
     except watch.OutOfTime:
-        return "time limit"
+        return "interrupted" if watch.interrupted() else "time limit"
     except KeyboardInterrupt:
+        watch.interrupt()
         return "interrupted"
-    return "proved" if run.findings.proved else "finished"
+    return "proved" if run.findings.proved else "interrupted" if watch.interrupted() else "finished"

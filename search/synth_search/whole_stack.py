@@ -1,61 +1,85 @@
-"""Every score of the designs that a search returns, without letting one wide score hold the answer back."""
+"""Every score of the designs that a search returns, as far as the time limit allows."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from functools import partial
 
 from synth_evaluators import stack, watch
-from synth_evaluators.model import Design, LimitError
-from synth_evaluators.scores import USUAL_SCORES, missing_for
+from synth_evaluators.model import Design
+from synth_evaluators.scores import TERMINAL_SCORES, USUAL_SCORES, missing_for
 from synth_evaluators.stack import Evaluation
 
 from .problem import Problem
+from .ranking import Scored
 
-LEAST_SECONDS = 30.0  # for scoring one design, however short the search's own limit
+_TRIAL_SHARE = 0.1  # of the time left, for each of the baseline's other scores before the search
 
 
 class WholeStack:
-    def __init__(self, problem: Problem, scores: Sequence[str] | None, time_limit: float | None) -> None:
+    def __init__(self, problem: Problem, scores: Sequence[str] | None) -> None:
         self._problem = problem
-        self._required = (problem.objective, *(scores or ()))
-        self._others = () if scores else USUAL_SCORES
-        self._seconds = None if time_limit is None else max(time_limit, LEAST_SECONDS)
-        self._given_up: dict[str, str] = {}  # the reason for each score
-        self._done: dict[Design, Evaluation] = {}
+        self._required = with_twins((problem.objective, *(scores or ())))
+        self._names = with_twins((*self._required, *(() if scores else USUAL_SCORES)))
+        self._slow: list[str] = []
+        self._found: dict[Design, Evaluation] = {}
 
     def baseline(self, design: Design) -> Evaluation:
-        """The first design scored. If even that outlasts the time limit, no search can start."""
-        try:
-            with watch.time_limit(self._seconds):
-                found = self._with_required(design)
-        except watch.OutOfTime:
-            remedy = "Raise --time-limit, or accept proved intervals with --tolerance"
-            raise LimitError("one exact score takes longer than the time limit", remedy) from None
-        self._done[design] = self._with_others(found)
-        return found
-
-    def of(self, design: Design) -> Evaluation:
-        if design not in self._done:
-            found = self._done[design] = self._with_required(design)
-            try:
-                self._with_others(found)
-            except KeyboardInterrupt:
-                self._given_up = dict.fromkeys(self._others, "Scoring was interrupted.")
-                self._with_others(found)
-        return self._done[design]
-
-    def _with_required(self, design: Design) -> Evaluation:
+        """The first design scored, which also shows the scores that are slow."""
         problem = self._problem
-        return stack.evaluate(problem.build(design), problem.settings, self._required, self._required)
-
-    def _with_others(self, found: Evaluation) -> Evaluation:
-        for name in self._others:
-            if name in found.losses or missing_for(name, found.network):
-                continue
-            try:
-                if name not in self._given_up:
-                    with watch.time_limit(self._seconds):
-                        found.record(name, required=False)
-            except watch.OutOfTime:
-                self._given_up[name] = "It takes longer than the time limit. `synth evaluate` has none."
-            if name in self._given_up:
-                found.inexact[name] = self._given_up[name]
+        remedy = "Raise --time-limit, or accept proved intervals with --tolerance"
+        with watch.essential("Scoring the unchanged network", remedy):
+            names = (problem.objective,)
+            found = self._found[design] = stack.evaluate(
+                problem.build(design), problem.settings, names, names
+            )
+        for name in self._names:
+            if not _recorded(found, name, required=name in self._required, share=_TRIAL_SHARE):
+                self._slow.append(name)
         return found
+
+    def of(self, designs: Sequence[Scored]) -> list[Evaluation]:
+        """Earlier designs and quicker scores go first. The objective always stands: the search scored it."""
+        evaluations = [self._evaluation(scored.design) for scored in designs]
+        # The best design and the baseline are compared on every score.
+        in_turn = list({id(each): each for each in (*evaluations[:1], *self._found.values())}.values())
+        quick = [name for name in self._names if name not in self._slow]
+        # A slow score was not known to fail before the search, and failing now would lose its answer.
+        for names, required in ((quick, self._required), (self._slow, ())):
+            for done, found in enumerate(in_turn):
+                watch.progress("Scoring the best designs", done, len(in_turn))
+                record_in_time(found, names, required)
+        objective = self._problem.objective
+        for scored, found in zip(designs, evaluations, strict=True):
+            for name in with_twins((objective,)):
+                if name not in found.losses:
+                    found.inexact.pop(name, None)
+                    found.accept(name, scored.loss, required=True)
+        return evaluations
+
+    def _evaluation(self, design: Design) -> Evaluation:
+        if design not in self._found:
+            self._found[design] = Evaluation(self._problem.build(design), self._problem.settings)
+        return self._found[design]
+
+
+def record_in_time(found: Evaluation, names: Iterable[str], required: Sequence[str]) -> None:
+    """Compute these scores. One that the time limit or Ctrl-C cuts short is null, with that reason."""
+    for name in names:
+        if not _recorded(found, name, required=name in required):
+            found.inexact[name] = f"Scoring was cut short by {watch.cause_of_stop()}. Use `synth evaluate`."
+
+
+def with_twins(names: Sequence[str]) -> tuple[str, ...]:
+    """Connectivity and unavailability are one loss, and come together."""
+    twins = TERMINAL_SCORES if any(name in TERMINAL_SCORES for name in names) else ()
+    return tuple(dict.fromkeys((*twins, *names)))
+
+
+def _recorded(found: Evaluation, name: str, *, required: bool, share: float = 1.0) -> bool:
+    if name in found.losses or name in found.inexact or missing_for(name, found.network):
+        return True
+    return watch.attempt(partial(_record, found, name, required), share) is not None
+
+
+def _record(found: Evaluation, name: str, required: bool) -> bool:
+    found.record(name, required=required)
+    return True

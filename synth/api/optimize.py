@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import TYPE_CHECKING, Unpack
 
+from synth_evaluators import watch
 from synth_evaluators.model import InputError
 from synth_evaluators.model.errors import require_choice
 from synth_search.solve import Equipment, solve
@@ -75,34 +76,38 @@ def optimize(
 
         require_writable_format(output)
 
-    request = prepare(network, options)
-    changes = Changes(
-        add, budget, target, remove, survive, max_length, stations, central, min_nodes, max_nodes
-    )
-    problem, notes = problem_for(request, changes, objective, strategy)
-    problem = replace(
-        problem,
-        top=checks.whole_number("--top", top, 1),
-        stage_size=checks.whole_number("--stage-size", stage_size, 1),
-        seed=checks.whole_number("--seed", seed),
-        curve=curve,
-        routing_model=routing_model(split, backup, max_utilization, solver),
-    )
+    with watch.command(time_limit):
+        with watch.essential("Reading the network"):
+            request = prepare(network, options)
+        changes = Changes(
+            add, budget, target, remove, survive, max_length, stations, central, min_nodes, max_nodes
+        )
+        with watch.essential("Listing the candidates"):
+            problem, notes = problem_for(request, changes, objective, strategy)
+        problem = replace(
+            problem,
+            top=checks.whole_number("--top", top, 1),
+            stage_size=checks.whole_number("--stage-size", stage_size, 1),
+            seed=checks.whole_number("--seed", seed),
+            curve=curve,
+            routing_model=routing_model(split, backup, max_utilization, solver),
+        )
 
-    write_model = None if export_model is None else ModelWriter(export_model, request)
-    equipment = Equipment(
-        workers=None if workers is None else checks.whole_number("--workers", workers, 1),
-        scheduler=scheduler,
-        storage=None if checkpoint is None else CheckpointFile(checkpoint, {**keywords, **options}),
-        export_model=write_model,
-    )
-    outcome = solve(problem, strategy, scores=request.scores, time_limit=time_limit, equipment=equipment)
-    if write_model is not None and not write_model.called:
-        notes.append(f"{export_model} is not written: the search ended before it built a model.")
-    notes += request.save_network(outcome.designs[0].evaluation.network, output)
-    defaults = optimize.__kwdefaults__ or {}
-    changed = {name: value for name, value in keywords.items() if value != defaults[name]}
-    return request.deliver(result_of(problem, strategy, outcome, notes), "optimize", **changed)
+        write_model = None if export_model is None else ModelWriter(export_model, request)
+        equipment = Equipment(
+            workers=None if workers is None else checks.whole_number("--workers", workers, 1),
+            scheduler=scheduler,
+            storage=None if checkpoint is None else CheckpointFile(checkpoint, {**keywords, **options}),
+            export_model=write_model,
+        )
+        outcome = solve(problem, strategy, scores=request.scores, equipment=equipment)
+        with watch.finishing():
+            if write_model is not None and not write_model.called:
+                notes.append(f"{export_model} is not written: the search ended before it built a model.")
+            notes += request.save_network(outcome.designs[0].evaluation.network, output)
+            defaults = optimize.__kwdefaults__ or {}
+            changed = {name: value for name, value in keywords.items() if value != defaults[name]}
+            return request.deliver(result_of(problem, strategy, outcome, notes), "optimize", **changed)
 
 
 def _refuse_ilp_options(keywords: dict[str, object]) -> None:

@@ -35,7 +35,7 @@ class LeftOutFlow(Ends):
     kind: str
     priority: int
     rate: float  # what is left out, which with --split may be a part of the flow
-    reason: str  # "capacity", "no route" or "no disjoint routes"
+    reason: str  # "capacity", "no route", "no disjoint routes" or "not examined"
 
 
 @dataclass(frozen=True)

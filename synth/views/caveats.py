@@ -30,12 +30,12 @@ def downtime_caveats(found: Evaluation) -> tuple[str, ...]:
 
 def score_caveats(found: Evaluation) -> list[str]:
     notes = []
-    if "worst_connectivity" in found.losses:
+    if "worst_connectivity" in found.losses and found.has_worked_out("pair_losses"):
         a, b = (found.network.nodes[end].id for end in found.pair_losses.worst_pair)
         notes.append(f"The worst demand is between {a} and {b}.")
     if found.has_flows:
         notes += _flow_caveats(found)
-    if "w_str" in found.losses:
+    if "w_str" in found.losses and found.has_worked_out("route_capacity"):
         notes.append(
             "w_str rewards route variety, and is no probability: read it beside traffic_connectivity."
         )

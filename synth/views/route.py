@@ -110,7 +110,8 @@ def _bottleneck_table(result: RouteResult) -> Table:
         (each.kind, _place(result, each), amount(each.capacity), amount(each.needed), amount(each.shortfall))
         for each in result.bottlenecks
     )
-    notes = ["More capacity on these links and nodes is enough for every flow that has a route. Less may do."]
+    enough = "More capacity on these links and nodes is enough for every flow that has a route. Less may do."
+    notes = [enough] if any(each.kind != "cut" for each in result.bottlenecks) else []
     if any(each.kind == "cut" for each in result.bottlenecks):
         notes.insert(0, "More traffic must cross each cut than its links can take, whatever the routing.")
     columns = ("Kind", "Where", "Capacity", "Needed", "Shortfall")

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from synth_evaluators import watch
 from synth_evaluators.flows import Flow
 
 from .goals import SPLIT_TOLERANCE, missing
@@ -31,27 +32,40 @@ class Bottleneck(NamedTuple):
         return self.needed - self.capacity
 
 
-def bottlenecks(instance: Instance, graphs: RouteGraphs, lone: LoneRoutes, plan: Plan) -> list[Bottleneck]:
-    """The cuts, then the elements, each with the largest shortfall first."""
+def bottlenecks(
+    instance: Instance, graphs: RouteGraphs, lone: LoneRoutes, plan: Plan
+) -> tuple[list[Bottleneck], bool]:
+    """The cuts, then the elements, each with the largest shortfall first; and whether there was time for all.
+
+    Each cut is a proof by itself. The elements are enough only together, so they come all or not at all.
+    """
+    watch.progress("Finding what is short")
     ledger = Ledger.of(instance, plan)
     waiting = []
     for flow, shares in zip(instance.flows, plan.shares, strict=True):
         if (rate := missing(flow.rate, shares)) and not lone.has_none(flow):
             waiting.append((flow, rate))
+    if not waiting:
+        return [], True
     waiting.sort(key=lambda each: -each[1])
     routable = [flow for flow in instance.flows if not lone.has_none(flow)]
-    sides = {
-        side
-        for flow, rate in waiting[:_MOST_FLOWS_TRACED]
-        for side in _sides(instance, graphs, ledger, flow, rate)
-    }
-    nodes = len(instance.network.nodes)
     cuts: dict[tuple[int, ...], Bottleneck] = {}
-    for side in sorted(sides, key=lambda side: (min(len(side), nodes - len(side)), sorted(side))):
-        if (cut := _overloaded_cut(instance, ledger, routable, side)) is not None:
-            cuts.setdefault(cut.arcs, cut)
-    elements = _overloaded_elements(instance, graphs, lone, ledger, waiting)
-    return [*sorted(cuts.values(), key=_urgency)[:MOST_CUTS], *sorted(elements, key=_urgency)]
+
+    def search() -> list[Bottleneck]:
+        for flow, rate in waiting[:_MOST_FLOWS_TRACED]:
+            for side in _sides(instance, graphs, ledger, flow, rate):
+                if side not in tried and (cut := _overloaded_cut(instance, ledger, routable, side)):
+                    cuts[cut.arcs] = min(cuts.get(cut.arcs, cut), cut, key=plainness)
+                tried.add(side)
+        return list(_overloaded_elements(instance, graphs, lone, ledger, waiting))
+
+    def plainness(cut: Bottleneck) -> tuple[int, tuple[int, ...]]:
+        return min(len(cut.nodes), len(instance.network.nodes) - len(cut.nodes)), cut.nodes
+
+    tried: set[frozenset[int]] = set()
+    elements = watch.attempt(search)
+    worst = sorted(cuts.values(), key=lambda cut: (_urgency(cut), plainness(cut)))[:MOST_CUTS]
+    return [*worst, *sorted(elements or (), key=_urgency)], elements is not None
 
 
 def _urgency(bottleneck: Bottleneck) -> tuple[float, int]:

@@ -32,7 +32,7 @@ def repaired(
             flow = instance.flows[index]
             shares[index] = _granted(instance, ledger, flow, wish.shares[index])
             if not shares[index] and watch.seconds_left() > 0:
-                shares[index] = _placed(instance, graphs, ledger, flow, buying)
+                shares[index] = watch.attempt(partial(_placed, instance, graphs, ledger, flow, buying)) or ()
                 for share in shares[index]:
                     ledger.add(flow, share)
     return Plan(tuple(shares), ledger.purchase), ledger
@@ -49,7 +49,8 @@ def polished(instance: Instance, graphs: RouteGraphs, plan: Plan) -> Plan:
         if not shares[index] or instance.divisible(flow) or watch.seconds_left() <= 0:
             continue
         ledger.remove(flow, shares[index][0])
-        options = (*shares[index], *_placed(instance, graphs, ledger, flow, buying=False))
+        other = watch.attempt(partial(_placed, instance, graphs, ledger, flow, buying=False)) or ()
+        options = (*shares[index], *other)
         shares[index] = (min(options, key=partial(hazard, flow)),)
         ledger.add(flow, shares[index][0])
     return Plan(tuple(shares), plan.purchase)

@@ -20,16 +20,19 @@ class LoneRoutes:
         self._instance, self._graphs = instance, graphs
         self._decided: dict[Flow, tuple[Path, ...] | None] = {}
 
-    def decide(self, flow: Flow, solver: Solver) -> None:
-        """Find its routes or prove that there are none. Only route limits and backups need the solver."""
+    def decide(self, flow: Flow, solver: Solver) -> bool:
+        """Find its routes or prove that there are none, and say whether that was done in time.
+
+        Only route limits and backups need the solver.
+        """
         key = _whatever_its_rate(flow)
         if key in self._decided:
-            return
+            return True
         solver.check()
         paths = self.paths(flow)
         if paths is not None or self._graphs.of(flow).shortest(lambda step: 1) is None:
             self._decided[key] = paths
-            return
+            return True
         alone = Instance(
             without_capacities(self._instance.network), [key], replace(self._instance.rules, split=False)
         )
@@ -39,6 +42,7 @@ class LoneRoutes:
         if answer.finished and answer.values is not None:
             shares = model.plan(answer.values).shares[0]
             self._decided[key] = shares[0].paths if shares else None
+        return key in self._decided
 
     def paths(self, flow: Flow) -> tuple[Path, ...] | None:
         if (key := _whatever_its_rate(flow)) in self._decided:
@@ -47,7 +51,7 @@ class LoneRoutes:
 
     def has_none(self, flow: Flow) -> bool:
         """Whether that has been proved."""
-        return self._decided.get(_whatever_its_rate(flow), ()) is None
+        return bool(self._decided) and self._decided.get(_whatever_its_rate(flow), ()) is None
 
     def least_hazard(self) -> float:
         """No plan that carries every flow has a lower hazard: it leaves out the risks along the way."""

@@ -114,7 +114,8 @@ def _find_first(run: Run, designer: Designer, search: Search) -> None:
     finally:
         _offer_routed(run, designer, search.plan)
         if run.export_model is not None:
-            run.export_model(unhurried(whole_model, search, designer.leading_goal))
+            with watch.off_the_clock():
+                run.export_model(whole_model(search, designer.leading_goal))
     for note in search.notes:
         run.note(note)
     if search.plan is None:

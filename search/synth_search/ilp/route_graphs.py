@@ -64,6 +64,7 @@ class StepGraph:
     def _explore(
         self, start: State, end: State, length: Callable[[Step], float]
     ) -> tuple[dict[State, float], dict[State, Step]]:
+        watch.check_time()
         distances, last_steps, settled = {start: 0.0}, {}, set()
         arrival = count(1)  # states of different kinds have no order of their own
         queue = [(0.0, 0, start)]

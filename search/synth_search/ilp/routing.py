@@ -25,6 +25,8 @@ from .rules import rule_notes, solver_for
 from .search import Effort, Rank, Search
 
 AVAILABILITY_EFFORT = Effort(work=2e5, rounds=1, largest=3_000)
+_SEARCH_SHARE = 0.93  # of the time left; the rest is for checking, scoring and saving
+_BOTTLENECK_SHARE = 0.4  # of the time left after the search, overtime included
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ class Routing:
     parts: list[tuple[Part, ...]]
     loads: Loads
     left_out: list[float]  # of each flow's rate
-    unroutable: dict[int, str]  # why, for the flows that no capacity would help
+    unroutable: dict[int, str]  # why, for the flows that no capacity would help, or may not
     feasible: bool | None
     ranks: list[Rank]
     most_available: bool  # proved, among the routings that carry as much
@@ -53,25 +55,33 @@ def route_flows(
     network: Network,
     rules: RoutingModel,
     settings: Settings,
-    time_limit: float | None = None,
     export_model: Callable[[Model], None] | None = None,
 ) -> Routing:
     """A checked routing, started from admission's. The ranks say how much of it is proved."""
-    deadline = watch.clock() + (math.inf if time_limit is None else time_limit)
-    router = _Router(network, rules, settings)
-    if export_model is not None:
-        require_room_to_export(router.search, memory_limit(settings))
-    stopped = "finished" if time_limit is None else "time limit"
+    with watch.essential("Admitting the flows"):
+        router = _Router(network, rules, settings)
+        if export_model is not None:
+            require_room_to_export(router.search, memory_limit(settings))
+    stopped = "finished" if watch.seconds_left() == math.inf else "time limit"
     try:
-        with router.search.solver.within(deadline - watch.clock()):
+        with router.search.solver.within(watch.seconds_left() * _SEARCH_SHARE):
             router.run()
     except KeyboardInterrupt:
-        if router.search.plan is None:
-            raise
+        watch.interrupt()
+    if watch.interrupted():
         stopped = "interrupted"
-    if export_model is not None:
-        export_model(whole_model(router.search, router.traffic[-1]))
-    return router.routing(stopped)
+    with watch.finishing():
+        if router.search.plan is None:
+            with watch.time_limit(0):
+                router.start()
+        if export_model is not None:
+            with watch.off_the_clock():
+                model = watch.attempt(lambda: whole_model(router.search, router.traffic[-1]))
+                if model is None:
+                    router.search.notes.append("The model is not written: Ctrl-C cut building it short.")
+                else:
+                    export_model(model)
+        return router.routing(stopped)
 
 
 class _Router:
@@ -86,14 +96,25 @@ class _Router:
         self.search = Search(
             instance, self.graphs, solver, [*self.traffic, self.hazard], memory_limit(settings)
         )
+        self.unexamined = set(range(len(instance.flows)))  # not known to have a route, or to have none
+
+    def start(self) -> None:
+        """Admission's routes give a plan even when no time is left."""
+        self.search.offer(admitted_plan(self.instance, self.admission, Purchase()))
+        self.unexamined = {index for index, shares in enumerate(self._plan.shares) if not shares}
 
     def run(self) -> None:
         search, lone, flows = self.search, self.lone, self.instance.flows
-        search.offer(admitted_plan(self.instance, self.admission, Purchase()))
+        watch.progress("Finding a first routing")
+        self.start()
+        watch.check_time()
         search.offer(Plan(((),) * len(flows), Purchase()))
-        for flow, shares in zip(flows, self._plan.shares, strict=True):
-            if not shares:
-                lone.decide(flow, search.solver)
+        for index, shares in enumerate(self._plan.shares):
+            watch.progress("Examining the flows left out", index, len(flows))
+            if shares or lone.decide(flows[index], search.solver):
+                self.unexamined.discard(index)
+            else:
+                self.unexamined.add(index)
         for goal in self.traffic:
             search.raise_floor(
                 goal, math.fsum(flows[index].rate for index in goal.members if lone.has_none(flows[index]))
@@ -106,10 +127,15 @@ class _Router:
     def routing(self, stopped: str) -> Routing:
         instance, search, plan = self.instance, self.search, self._plan
         network, flows, blocked = instance.network, instance.flows, set(self.admission.blocked)
+        watch.progress("Checking the routing")
         parts = checked_routes(instance, plan, network, range(len(network.links)))
         ranks = [search.rank(goal) for goal in self.traffic]
         left_out = [missing(flow.rate, shares) for flow, shares in zip(flows, plan.shares, strict=True)]
-        short = bottlenecks(instance, self.graphs, self.lone, plan)
+        with watch.time_limit(watch.seconds_left() * _BOTTLENECK_SHARE):
+            short, complete = bottlenecks(instance, self.graphs, self.lone, plan)
+        notes = rule_notes(network, instance.rules) + search.notes
+        if not complete:
+            notes.append(f"The list of what is short is incomplete: {watch.cause_of_stop()} cut it short.")
         cannot_fit = any(rank.bound < rank.offered for rank in ranks) or any(
             each.kind == "cut" for each in short
         )
@@ -124,7 +150,8 @@ class _Router:
             parts=parts,
             loads=loads_of(network, parts),
             left_out=left_out,
-            unroutable={index: reason for index, flow in enumerate(flows) if self.lone.has_none(flow)},
+            unroutable=dict.fromkeys(self.unexamined, "not examined")
+            | {index: reason for index, flow in enumerate(flows) if self.lone.has_none(flow)},
             feasible=True if not any(left_out) else False if cannot_fit else None,
             ranks=ranks,
             most_available=search.proved(self.hazard),
@@ -133,7 +160,7 @@ class _Router:
             stopped="proved" if stopped != "interrupted" and all(rank.optimal for rank in ranks) else stopped,
             unprovable=unprovable,
             solver=search.solver.name,
-            notes=rule_notes(network, instance.rules) + search.notes,
+            notes=notes,
             building_seconds=search.solver.building_seconds,
             solving_seconds=search.solver.solving_seconds,
         )

@@ -5,7 +5,6 @@ import threading
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Future, wait
 from contextlib import contextmanager, suppress
-from contextvars import Context
 from importlib.util import find_spec
 from time import perf_counter
 from typing import NamedTuple, TypeVar
@@ -104,8 +103,9 @@ class Solver:
 
 
 def unhurried(work: Callable[..., Value], *arguments: object) -> Value:
-    """Do work outside every time limit: an answer that came in time must still be scored."""
-    return Context().run(work, *arguments)
+    """Do work in overtime: an answer that came in time must still be scored."""
+    with watch.finishing():
+        return work(*arguments)
 
 
 def _fulfil(future: Future[Reply], backend: Backend, job: Job) -> None:

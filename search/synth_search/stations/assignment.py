@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from synth_evaluators import watch
 from synth_evaluators.model import Placement
 from synth_evaluators.model.structure import Floats, Ints
 
@@ -23,13 +24,15 @@ class _Chain(NamedTuple):
 class Assigner:
     """A *choice* gives each member, in rising order, the position of its station among the rising hosts."""
 
-    def __init__(self, table: Table, rules: Rules, hosts: Sequence[int]) -> None:
-        """The first host is the central station."""
+    def __init__(
+        self, table: Table, rules: Rules, hosts: Sequence[int], columns: list[int] | None = None
+    ) -> None:
+        """The first host is the central station. A table of some hosts only needs their `columns`, rising."""
         self.rules = rules
         self.central = hosts[0]
         self.hosts = sorted(hosts)
         self.members = sorted(set(rules.managed).difference(hosts))
-        self._unit = table.unit[:, self.hosts][self.members]
+        self._unit = table.unit[:, columns or self.hosts][self.members]
         self.costs: Floats = table.weights[self.members, None] * self._unit
         self.fixed = table.fixed + float(table.hosting[self.hosts].sum())
 
@@ -73,6 +76,7 @@ class Assigner:
 
     def _shift(self, choice: Ints, costs: Floats, givers: list[int], takers: list[int]) -> bool:
         """Move one node's worth from a giver to a taker, along the cheapest chain, if there is one."""
+        watch.check_time()
         extra = costs - costs[np.arange(len(choice)), choice][:, None]
         steps = np.full((len(self.hosts), len(self.hosts)), np.inf)
         np.minimum.at(steps, choice, extra)

@@ -13,6 +13,8 @@ import numpy as np
 from synth_evaluators.model import Management, Network, Placement, non_junctions
 from synth_evaluators.model.structure import Floats, Ints
 
+_TABLES_AT_ONCE = 6  # a search's working copies included
+
 
 class Table(NamedTuple):
     """The terms, with the central station at one node."""
@@ -61,6 +63,11 @@ class PairCosts:
 
     def __call__(self, central: int) -> Table:
         return Table(self.fixed, self.inside + self.uplink[central], self.weights, self.unit)
+
+
+def table_bytes(nodes: int, hosts: int) -> int:
+    """About the memory that it takes to search a table."""
+    return nodes * hosts * 8 * _TABLES_AT_ONCE
 
 
 def management_rates(network: Network) -> tuple[Floats, float]:
@@ -119,23 +126,6 @@ def managed_route_costs(network: Network, failure: Floats, demands: Demands) -> 
         return Table(demands.loss, weights * unit.diagonal(), weights, unit)
 
     return table
-
-
-def distance_costs(network: Network) -> PairCosts:
-    """The routing weight from each node to its manager, which for a station is the central one."""
-    count = len(network.nodes)
-    distance = np.full((count, count), np.inf)
-    for link in network.links:
-        out, back = network.weights(link)
-        ways = [(link.source, link.target, out), (link.target, link.source, back)]
-        for tail, head, weight in ways[: 1 if link.one_way else 2]:
-            distance[tail, head] = min(distance[tail, head], weight + network.nodes[head].weight)
-    np.fill_diagonal(distance, 0.0)
-    for via in range(count):
-        np.minimum(distance, distance[:, via, None] + distance[via], out=distance)
-    reached = np.isfinite(distance)
-    distance = np.where(reached, distance.round(9), count * distance[reached].max() + 1)
-    return PairCosts(0.0, np.zeros(count), distance.T, np.ones(count), distance)
 
 
 def _control_shares(network: Network, stations: int) -> tuple[Floats, float]:

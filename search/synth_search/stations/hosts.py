@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from synth_evaluators import watch
 from synth_evaluators.model.structure import Floats, Ints
 
 from .assignment import best_placement
@@ -55,6 +56,7 @@ def branch(
 
 def quick_floor(table: Table, rules: Rules) -> float:
     """A floor on every value in the table: each node takes its least term, as if all hosts were open."""
+    watch.check_time()
     hosts, nodes = list(rules.hosts), list(rules.managed)
     terms = table.weights[:, None] * table.unit[:, hosts]
     terms[hosts, np.arange(len(hosts))] = table.hosting[hosts]
@@ -94,6 +96,7 @@ class _Relaxation:
         prices = self._first_prices()
         highest, reachable, stride, stalled = -np.inf, np.inf, 1.0, 0
         for step in range(_STEPS):
+            watch.check_time()
             base, shares, chosen, surplus = self._solve(prices)
             bound = base + float(shares[chosen].sum())
             stalled += 1

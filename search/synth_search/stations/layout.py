@@ -9,7 +9,8 @@ import numpy as np
 from synth_evaluators import watch
 from synth_evaluators.flows import Admission, Admitter, admit, management_failures
 from synth_evaluators.lazy import cached_property
-from synth_evaluators.model import Design, Loss, Placement
+from synth_evaluators.memory import format_bytes, memory_limit
+from synth_evaluators.model import Design, LimitError, Loss, Placement
 from synth_evaluators.model.structure import Floats
 from synth_evaluators.stack import Evaluation
 
@@ -17,7 +18,15 @@ from ..objective import Objective
 from ..problem import Problem
 from ..ranking import Scored
 from .capacity import connectivity_floor, end_floor, has_room
-from .costs import Costs, Demands, estimate_costs, managed_route_costs, management_rates, reachability_costs
+from .costs import (
+    Costs,
+    Demands,
+    estimate_costs,
+    managed_route_costs,
+    management_rates,
+    reachability_costs,
+    table_bytes,
+)
 from .request import Rules
 
 _LAYOUTS_KEPT = 4
@@ -27,6 +36,11 @@ class Layout:
     """The network with a design's links built. Each part is computed when it is first needed."""
 
     def __init__(self, problem: Problem, links: Design) -> None:
+        count = len(problem.network.nodes)
+        if (needed := table_bytes(count, count)) > memory_limit(problem.settings):
+            raise LimitError(
+                f"the tables for placing stations take {format_bytes(needed)}", "Raise --memory-limit"
+            )
         self.problem = problem
         self.links = links
         self.rules = Rules(problem)

@@ -19,6 +19,7 @@ def affordable_centrals(costs: Costs, rules: Rules, budget: float) -> list[int]:
     """Where the central station can go, best first if it were the only station."""
 
     def alone(central: int) -> float:
+        watch.check_time()
         table = costs(central)
         return float(table.weights @ table.unit[:, central])
 
@@ -51,16 +52,19 @@ def least_placement(costs: Costs, rules: Rules, budget: float) -> tuple[Placemen
     # Deepest first, so that whole placements turn up early.
     waiting = [(0, 0.0, rank, HostSets((central,))) for rank, central in enumerate(centrals)]
     effort = _EFFORT
-    while waiting and effort > 0:
-        watch.check_time()
-        depth, floor, rank, sets = heappop(waiting)
-        if not hopeful(floor) or rules.least_cost(sets.opened, sets.closed) > budget:
-            continue
-        table = costs(sets.opened[0])
-        if sets.missing(rules):
-            for part_floor, part in branch(table, rules, sets, hopeful):
-                heappush(waiting, (depth - 1, part_floor, rank, part))
-        elif hopeful(value := table.value(placement := best_placement(table, rules, sets.opened))):
-            best, least = placement, value
-        effort -= table.unit.size + _LEAST_ENTRIES
+    try:
+        while waiting and effort > 0:
+            watch.check_time()
+            depth, floor, rank, sets = heappop(waiting)
+            if not hopeful(floor) or rules.least_cost(sets.opened, sets.closed) > budget:
+                continue
+            table = costs(sets.opened[0])
+            if sets.missing(rules):
+                for part_floor, part in branch(table, rules, sets, hopeful):
+                    heappush(waiting, (depth - 1, part_floor, rank, part))
+            elif hopeful(value := table.value(placement := best_placement(table, rules, sets.opened))):
+                best, least = placement, value
+            effort -= table.unit.size + _LEAST_ENTRIES
+    except watch.OutOfTime:
+        return best, False
     return best, not any(hopeful(floor) for _, floor, _, _ in waiting)

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from itertools import islice
 from random import Random
 
 from synth_evaluators.lazy import cached_property
@@ -24,7 +25,7 @@ class Rules:
         self.min_nodes = request.min_nodes
         self.max_nodes = self.members if request.max_nodes is None else min(request.max_nodes, self.members)
         self._price = {host: nodes[host].station_cost for host in self.hosts}
-        self._by_price = sorted(self.hosts, key=self._price.__getitem__)
+        self.by_price = sorted(self.hosts, key=self._price.__getitem__)
 
     @property
     def limits_sizes(self) -> bool:
@@ -33,7 +34,7 @@ class Rules:
     def least_cost(self, opened: tuple[int, ...], closed: tuple[int, ...] = ()) -> float:
         """The least that the stations can cost with the opened hosts among them, and none of the closed."""
         decided = {*opened, *closed}
-        others = [host for host in self._by_price if host not in decided][: self.count + 1 - len(opened)]
+        others = islice((host for host in self.by_price if host not in decided), self.count + 1 - len(opened))
         return math.fsum(self._price[host] for host in (*opened, *others))
 
     @cached_property
