@@ -48,7 +48,9 @@ def command(
 
 def _answer(function: Callable[..., Result | None], given: dict[str, Any], as_json: bool) -> None:
     try:
-        _print(_watched(function, given), as_json)
+        result = _watched(function, given)
+        with watch.finishing():
+            _print(result, as_json)
     except OutputError as error:
         _print(error.result, as_json)
         raise

@@ -10,6 +10,7 @@ from typing import Any
 
 import yaml
 
+from synth_evaluators import watch
 from synth_evaluators.model import InputError
 
 from .document import Items, Part, shown
@@ -131,6 +132,7 @@ class _Composer:
         return items
 
     def _mapping(self, line: int, depth: int) -> Part:
+        watch.check_time()
         part = Part((), self.origin, {None: line})
         while not isinstance(event := self.next_event(), yaml.MappingEndEvent):
             key = self._value(event, depth)

@@ -4,10 +4,12 @@ import json
 import operator
 import os
 import shutil
+import signal
 import socket
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
@@ -84,6 +86,30 @@ def test_a_cluster_returns_the_designs_of_one_worker_even_when_a_worker_is_kille
             answer_of(search("greedy for q", scheduler=client.scheduler.address)) == expected["greedy for q"]
         )
         assert started[0].wait(timeout=10) != 0
+
+
+@pytest.mark.parametrize("batches_before", [0, 2])
+def test_a_frozen_worker_is_left_behind(client, monkeypatch, batches_before):
+    expected = answer_of(search("greedy for q", workers=1))
+    submit, batches = cluster.ClusterExecutor._submit, []
+
+    def freeze_in_mid_search(executor, batch):
+        batches.append(batch)
+        if len(batches) == batches_before:
+            started[0].send_signal(signal.SIGSTOP)
+        return submit(executor, batch)
+
+    monkeypatch.setattr(cluster, "SILENT_SECONDS", 1, raising=False)
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 2)
+    monkeypatch.setattr(cluster.ClusterExecutor, "_submit", freeze_in_mid_search)
+    with ThreadPoolExecutor(1) as thread, workers(client, 2) as started:
+        if not batches_before:
+            started[0].send_signal(signal.SIGSTOP)
+        # In a thread, so that a hang fails the test.
+        result = thread.submit(search, "greedy for q", scheduler=client.scheduler.address).result(timeout=90)
+        assert psutil.Process(started[0].pid).status() == psutil.STATUS_STOPPED
+    assert answer_of(result) == expected
+    assert batches
 
 
 def test_a_search_goes_on_here_when_the_scheduler_is_killed(client, monkeypatch):

@@ -39,7 +39,7 @@ class BatchingExecutor(ABC):
     @abstractmethod
     def _is_worth_sharing(self, items_left: int) -> bool: ...
 
-    def _while_waiting(self) -> None:
+    def _while_waiting(self, future: Any) -> None:
         """Raise to give up on a batch."""
         watch.check_time()
 
@@ -78,7 +78,10 @@ class BatchingExecutor(ABC):
             try:
                 future.exception(timeout=_POLL_SECONDS)  # only waits; fetching may take longer than a poll
             except TimeoutError:
-                self._while_waiting()
+                self._while_waiting(future)
             else:
-                reply: Reply = future.result()
-                return reply
+                return self._fetch(future)
+
+    def _fetch(self, future: Any) -> Reply:
+        reply: Reply = future.result()
+        return reply

@@ -41,6 +41,10 @@ def receive(search: str, pickled_problem: bytes) -> None:
     _objectives[search] = {}
 
 
+def has_received(search: str) -> bool:
+    return search in _problems
+
+
 def forget(search: str) -> None:
     _problems.pop(search, None)
     _objectives.pop(search, None)

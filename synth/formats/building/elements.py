@@ -1,5 +1,6 @@
 """Nodes and links, with their defaults filled in."""
 
+from synth_evaluators import watch
 from synth_evaluators.model import UNLIMITED, Link, Module, Network, Node, Reverse
 from synth_evaluators.model.availability import AvailabilitySource, link_availability
 
@@ -48,6 +49,7 @@ class LinkBuilder:
         return tuple([self._entry(own, (name, index)) for index, own in enumerate(self.data.get(name, ()))])
 
     def _entry(self, own: Data, path: KeyPath) -> Link:
+        watch.check_time()
         ends = self.nodes.ends(own, path)
         fields = self.defaults | own
         if fields.get("one_way"):

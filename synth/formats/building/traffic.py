@@ -1,5 +1,6 @@
 """Demands, pinned routes, routing rules and the management system."""
 
+from synth_evaluators import watch
 from synth_evaluators.model import UNLIMITED, Demand, Management, Node, PinnedRoutes, Placement, Routing
 from synth_evaluators.wording import counted
 
@@ -10,6 +11,7 @@ from .pins import PinBuilder
 
 def build_demands(document: Document, data: Data, nodes: Index, pins: PinBuilder) -> tuple[Demand, ...]:
     def demand(fields: Data, path: KeyPath) -> Demand:
+        watch.check_time()
         ends = nodes.ends(fields, path)
         return Demand(
             *ends,
