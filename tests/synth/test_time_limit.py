@@ -11,8 +11,10 @@ import pytest
 
 import synth
 from synth.cli import progress
-from synth_evaluators.model import Demand
+from synth_evaluators.model import Demand, Settings
 from synth_evaluators.stack import Evaluation
+from synth_search.problem import Problem, StationRequest
+from synth_search.stations import baseline_design, meets_request
 from tests.fake_clock import FakeClock, before_each_call
 from tests.networks import EXAMPLES, example, grid, ring
 
@@ -127,27 +129,24 @@ def test_the_station_baseline_ends_in_time(clock):
     assert "sample of hosts found, because of the time limit" in " ".join(result.assumptions)
 
 
-def test_the_station_baseline_and_search_obey_the_memory_limit():
-    def search(network):
-        return synth.optimize(
-            network, stations=2, scores="q_stu", memory_limit="5MB", workers=1, time_limit=600
-        )
-
-    search(ring(5))  # loads the engine
-    network = replace(ring(2), nodes=ring(1200).nodes, links=tuple(star_links(1200)))
+def test_the_station_baseline_obeys_the_memory_limit():
+    settings = Settings(memory_limit=1_000_000)
+    problem = Problem(grid(20), "q_stu", settings=settings, stations=StationRequest(2))
     tracemalloc.start()
     try:
-        result = search(network)
+        design = baseline_design(problem)
         peak = tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()
-    assert peak < 1200 * 1200 * 8  # one table of all pairs
-    assert not result.optimal
+    assert peak < settings.memory_limit
+    assert meets_request(problem, design)
+
+
+def test_a_station_search_past_the_memory_limit_gives_the_baseline_and_says_why():
+    result = synth.optimize(grid(7), stations=2, scores="q_stu", memory_limit=100_000, workers=1)
+    assert (result.optimal, result.designs[0].scores) == (False, result.baseline)
     assert "because of the memory limit" in " ".join(result.assumptions)
-
-
-def star_links(count):
-    return (replace(ring(3).links[0], source=node // 8, target=node) for node in range(1, count))
+    assert "Raise --memory-limit" in " ".join(result.assumptions)
 
 
 @pytest.mark.parametrize(
