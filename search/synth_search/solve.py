@@ -92,7 +92,6 @@ def solve(
 def _outcome(
     run: Run, checkpoint: Checkpoint | None, whole_stack: WholeStack, baseline: Evaluation, stopped: str
 ) -> Outcome:
-    problem = run.problem
     # A search that was cut short may be between two save points, where its state is not whole.
     if checkpoint is not None and stopped in ("proved", "finished"):
         checkpoint.save()
