@@ -32,6 +32,7 @@ class OutOfTime(Exception):
 
 @dataclass
 class _Command:
+    started: float
     deadline: float
     overtime_ends: float
     interrupted: bool = False
@@ -73,9 +74,13 @@ def discount(seconds: float) -> None:
 
 @contextmanager
 def command(seconds: float | None) -> Iterator[None]:
-    """Start the one deadline of a command."""
-    now, seconds = clock(), math.inf if seconds is None else seconds
-    with _set(_command, _Command(now + seconds, now + max(seconds + OVERTIME_SECONDS, LEAST_SECONDS))):
+    """Start the one deadline of a command. Inside another, it counts from that one's start."""
+    outer = _command.get()
+    started = clock() if outer is None else outer.started
+    deadline = math.inf if seconds is None else started + seconds
+    with _set(
+        _command, _Command(started, deadline, max(deadline + OVERTIME_SECONDS, clock() + LEAST_SECONDS))
+    ):
         yield
 
 
@@ -178,7 +183,7 @@ def finishing() -> Iterator[None]:
 @contextmanager
 def off_the_clock() -> Iterator[None]:
     """Work that the user asked for and that is worthless in part, such as a file. Its time does not count."""
-    current, own, started = _command.get(), _Command(math.inf, math.inf), clock()
+    current, own, started = _command.get(), _Command(clock(), math.inf, math.inf), clock()
     try:
         with _set(_command, own), _set(_deadline, math.inf):
             yield

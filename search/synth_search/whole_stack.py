@@ -39,14 +39,11 @@ class WholeStack:
     def of(self, designs: Sequence[Scored]) -> list[Evaluation]:
         """Earlier designs and quicker scores go first. The objective always stands: the search scored it."""
         evaluations = [self._evaluation(scored.design) for scored in designs]
-        # The best design and the baseline are compared on every score.
+        # The best design and the baseline are compared on every score. The others leave time to print them.
         in_turn = list({id(each): each for each in (*evaluations[:1], *self._found.values())}.values())
-        quick = [name for name in self._names if name not in self._slow]
-        # A slow score was not known to fail before the search, and failing now would lose its answer.
-        for names, required in ((quick, self._required), (self._slow, ())):
-            for done, found in enumerate(in_turn):
-                watch.progress("Scoring the best designs", done, len(in_turn))
-                record_in_time(found, names, required)
+        self._score(in_turn[:2])
+        with watch.time_limit(watch.seconds_left() - watch.OVERTIME_SECONDS):
+            self._score(in_turn[2:])
         objective = self._problem.objective
         for scored, found in zip(designs, evaluations, strict=True):
             for name in with_twins((objective,)):
@@ -54,6 +51,14 @@ class WholeStack:
                     found.inexact.pop(name, None)
                     found.accept(name, scored.loss, required=True)
         return evaluations
+
+    def _score(self, evaluations: list[Evaluation]) -> None:
+        quick = [name for name in self._names if name not in self._slow]
+        # A slow score was not known to fail before the search, and failing now would lose its answer.
+        for names, required in ((quick, self._required), (self._slow, ())):
+            for done, found in enumerate(evaluations):
+                watch.progress("Scoring the best designs", done, len(evaluations))
+                record_in_time(found, names, required)
 
     def _evaluation(self, design: Design) -> Evaluation:
         if design not in self._found:

@@ -68,7 +68,7 @@ def control_of(found: Evaluation) -> Control | None:
     from synth_evaluators.flows import admit
 
     # Management flows are admitted first, so they reserve the same without the demands.
-    alone = admit(replace(network, demands=()), found.settings)
+    alone = admit(replace(network, demands=()), found.settings) if network.demands else found.admission
     reaches, loads = _reaches(network, alone), _loads(network, alone)
     return Control(
         stations=_stations(network, alone),
@@ -76,7 +76,7 @@ def control_of(found: Evaluation) -> Control | None:
         rate=sum(flow.rate for index, flow in enumerate(alone.flows) if index not in alone.blocked),
         link_load=float(alone.link_load.sum()),
         fullest=loads[0] if loads and loads[0].capacity < UNLIMITED else None,
-        displaced=_displaced(found) if network.has_capacities else [],
+        displaced=_displaced(found) if network.has_capacities and network.demands else [],
         _reaches=reaches,
         _loads=loads,
     )

@@ -4,7 +4,7 @@ from typing import Unpack
 
 from synth_evaluators import watch
 from synth_evaluators.model import InputError
-from synth_evaluators.scores import USUAL_SCORES
+from synth_evaluators.scores import CONNECTIVITY_SCORES, USUAL_SCORES
 from synth_evaluators.stack import Evaluation
 from synth_search.whole_stack import record_in_time, with_twins
 
@@ -57,7 +57,9 @@ def route(
         with watch.finishing():
             watch.progress("Scoring the routing")
             found = Evaluation(routing.network, request.settings)
-            record_in_time(found, with_twins(request.scores or USUAL_SCORES), request.scores or ())
+            # A sweep may outlast the time limit, so the scores of the routes go first.
+            names = sorted(with_twins(request.scores or USUAL_SCORES), key=CONNECTIVITY_SCORES.__contains__)
+            record_in_time(found, names, request.scores or ())
             notes = unused_terminals(
                 request.settings, request.scores or USUAL_SCORES, "add connectivity to --scores"
             )

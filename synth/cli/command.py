@@ -62,7 +62,8 @@ def _watched(function: Callable[..., Result | None], given: dict[str, Any]) -> R
 
     token = command_line.set(shlex.join(["synth", *sys.argv[1:]]))
     try:
-        with StatusLine(sys.stderr) as status, watch.watching(status):
+        # Loading the library counts toward a time limit that the function sets.
+        with StatusLine(sys.stderr) as status, watch.watching(status), watch.command(None):
             return function(**given)
     finally:
         command_line.reset(token)

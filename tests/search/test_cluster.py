@@ -4,7 +4,6 @@ import json
 import operator
 import os
 import shutil
-import signal
 import socket
 import subprocess
 import sys
@@ -12,12 +11,14 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from unittest.mock import Mock
 
 import psutil
 import pytest
 from distributed import Client
 
 import synth_search
+from synth_evaluators import watch
 from synth_search.executors import choice, cluster
 from synth_search.objective import Objective
 from synth_search.problem import Problem
@@ -88,28 +89,26 @@ def test_a_cluster_returns_the_designs_of_one_worker_even_when_a_worker_is_kille
         assert started[0].wait(timeout=10) != 0
 
 
-@pytest.mark.parametrize("batches_before", [0, 2])
-def test_a_frozen_worker_is_left_behind(client, monkeypatch, batches_before):
-    expected = answer_of(search("greedy for q", workers=1))
-    submit, batches = cluster.ClusterExecutor._submit, []
-
-    def freeze_in_mid_search(executor, batch):
-        batches.append(batch)
-        if len(batches) == batches_before:
-            started[0].send_signal(signal.SIGSTOP)
-        return submit(executor, batch)
-
+def test_a_frozen_worker_is_left_behind_in_mid_search_and_at_the_start(client, monkeypatch):
     monkeypatch.setattr(cluster, "SILENT_SECONDS", 1, raising=False)
     monkeypatch.setattr(cluster, "CONNECT_SECONDS", 2)
-    monkeypatch.setattr(cluster.ClusterExecutor, "_submit", freeze_in_mid_search)
-    with ThreadPoolExecutor(1) as thread, workers(client, 2) as started:
-        if not batches_before:
-            started[0].send_signal(signal.SIGSTOP)
-        # In a thread, so that a hang fails the test.
-        result = thread.submit(search, "greedy for q", scheduler=client.scheduler.address).result(timeout=90)
-        assert psutil.Process(started[0].pid).status() == psutil.STATUS_STOPPED
-    assert answer_of(result) == expected
-    assert batches
+    objective, observer = Objective(Problem(ring(4), "connectivity")), Mock()
+
+    def answers_with(frozen):
+        with (
+            watch.watching(observer),
+            choice.executor_for(objective, None, client.scheduler.address) as executor,
+        ):
+            frozen.suspend()
+            while frozen.status() != psutil.STATUS_STOPPED:
+                time.sleep(0.01)
+            return list(executor.map(operator.is_, range(200)))
+
+    with ThreadPoolExecutor(1) as thread, workers(client, 2) as started:  # so that a hang fails the test
+        for _ in range(2):  # the second time, it is frozen already
+            observer.reset_mock()
+            assert thread.submit(answers_with, psutil.Process(started[0].pid)).result(90) == [False] * 200
+            assert "does not answer" in str(observer.notice.call_args_list)
 
 
 def test_a_search_goes_on_here_when_the_scheduler_is_killed(client, monkeypatch):

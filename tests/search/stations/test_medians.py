@@ -1,5 +1,6 @@
 """The searches on a table of costs alone, where exhaustive search reaches larger sizes."""
 
+import random
 from dataclasses import replace
 from itertools import combinations, product
 
@@ -9,14 +10,15 @@ import pytest
 from hypothesis import given
 
 from synth_evaluators.flows import complete_placement
-from synth_evaluators.model import Placement
+from synth_evaluators.model import Placement, Settings
 from synth_search.problem import Problem, StationRequest
-from synth_search.stations import baseline_design, medians
+from synth_search.stations import baseline_design, medians, meets_request
 from synth_search.stations.assignment import Assigner, best_placement
 from synth_search.stations.costs import PairCosts
+from synth_search.stations.distances import distances_to
 from synth_search.stations.hosts import HostSets, branch
 from synth_search.stations.request import Rules
-from tests.networks import example, grid, path, ring, seeds
+from tests.networks import example, grid, link, path, ring, seeds
 from tests.search.stations.exhaustive import all_placements
 
 
@@ -90,6 +92,48 @@ def test_the_baseline_has_the_least_total_distance(limits):
     found = baseline_design(Problem(network, "q_stu", stations=request)).placement
     assert found in allowed
     assert total(found) == min(map(total, allowed))
+
+
+@given(seeds)
+def test_distances_agree_with_dijkstra(seed):
+    generator = random.Random(seed)
+    count = generator.randint(2, 9)
+    links = tuple(
+        link(
+            *generator.sample(range(count), 2),
+            weight=generator.randint(0, 9),
+            one_way=generator.random() < 0.4,
+        )
+        for _ in range(generator.randint(1, 14))
+    )
+    nodes = tuple(replace(node, weight=generator.randint(0, 2)) for node in path(count).nodes)
+    arcs = networkx.MultiDiGraph()
+    arcs.add_nodes_from(range(count))
+    for each in links:
+        for tail, head in [(each.source, each.target), (each.target, each.source)][: 2 - each.one_way]:
+            arcs.add_edge(tail, head, weight=each.weight + nodes[head].weight)
+    hosts = generator.sample(range(count), generator.randint(1, count))
+    found = distances_to(replace(path(count), nodes=nodes, links=links), hosts)
+    lengths = dict(networkx.all_pairs_dijkstra_path_length(arcs))
+    expected = np.array([[lengths[node].get(host, -1) for host in hosts] for node in range(count)])
+    assert (found == np.where(expected < 0, count * expected.max() + 1, expected)).all()
+
+
+@given(seeds)
+def test_a_baseline_from_a_sample_of_hosts_meets_the_request(seed):
+    generator = random.Random(seed)
+    prices = [generator.randint(1, 9) for _ in range(16)]
+    nodes = tuple(
+        replace(node, station_cost=price) for node, price in zip(grid(4).nodes, prices, strict=True)
+    )
+    request = StationRequest(2, generator.choice([None, 5]), *generator.choice([(), (4, 5)]))
+    problem = Problem(
+        replace(grid(4), nodes=nodes), "q_stu", settings=Settings(memory_limit=2000), stations=request
+    )
+    problem = replace(problem, budget=Rules(problem).cheapest + generator.randint(0, 3))
+    design = baseline_design(problem)
+    assert meets_request(problem, design)
+    assert problem.cost(design) <= problem.budget
 
 
 def test_the_baseline_sends_each_node_to_its_nearest_station():
