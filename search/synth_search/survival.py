@@ -9,7 +9,7 @@ from synth_evaluators.model import Design, Link, Network
 from .problem import Problem
 
 if TYPE_CHECKING:
-    from .bounds.cut_kernel import Cuts
+    from synth_evaluators.graph.cut_kernel import Cuts
 
 SURVIVABLE = ("link", "node", "risk")
 
@@ -33,7 +33,7 @@ def fatal_cuts(network: Network, terminals: Sequence[int], kind: str | None, can
     """The ways in which the terminals are apart with nothing down, and then with one failure of this kind."""
     import numpy as np
 
-    from .bounds.cuts import likeliest_cuts
+    from synth_evaluators.graph.cuts import likeliest_cuts
 
     if not all(is_ever_up(network, link) for link in network.links):
         # As loops they join nothing, and the other elements keep their numbers.

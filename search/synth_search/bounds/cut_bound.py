@@ -7,12 +7,12 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from synth_evaluators import connectivity
+from synth_evaluators.graph.cut_kernel import Cuts
+from synth_evaluators.graph.cuts import Spans, crossings, likeliest_cuts
 from synth_evaluators.model import Design, Network
 from synth_evaluators.model.structure import Floats, Ints
 
 from ..objective import Objective
-from .cut_kernel import Cuts
-from .cuts import Spans, crossings, likeliest_cuts
 from .groups import Groups, groups_of, link_failure
 from .prices import Cover, at_full_price
 from .weights import weigh_cuts

@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from synth_evaluators.graph.cut_kernel import OUTSIDE, Cuts
+from synth_evaluators.graph.cuts import crossings
 from synth_evaluators.model import Design
 from synth_evaluators.model.structure import Floats
 
 from ..objective import Objective
 from ..survival import fatal_cuts, is_ever_up
 from .cut_bound import spans_of
-from .cut_kernel import OUTSIDE, Cuts
-from .cuts import crossings
 
 
 class Needs(NamedTuple):

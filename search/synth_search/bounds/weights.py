@@ -9,10 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from synth_evaluators.graph.cut_kernel import DOWN, INSIDE, MOST_ELEMENTS, Cuts
 from synth_evaluators.jit import kernel, lean_subkernel
 from synth_evaluators.model.structure import Floats, Ints
-
-from .cut_kernel import DOWN, INSIDE, MOST_ELEMENTS, Cuts
 
 _MOST_COMPARISONS = 20_000_000
 

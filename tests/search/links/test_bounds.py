@@ -7,10 +7,10 @@ import pytest
 from hypothesis import given
 
 import synth
+from synth_evaluators.graph.cuts import likeliest_cuts
 from synth_evaluators.model import Design
 from synth_evaluators.scores import SCORE_NAMES
 from synth_search.bounds.cut_bound import cut_bound, least_loss
-from synth_search.bounds.cuts import likeliest_cuts
 from synth_search.bounds.needs import needs_of, with_partitions
 from synth_search.bounds.packing import Packing
 from synth_search.bounds.prices import Knapsack, at_full_price, at_tuned_prices, for_needs

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from synth_evaluators.jit import kernel, lean_subkernel
-from synth_evaluators.model.structure import Floats, Ints
+from ..jit import kernel, lean_subkernel
+from ..model.structure import Floats, Ints
 
 MOST_ELEMENTS = 12
 INSIDE, OUTSIDE, DOWN = 1, 0, -1

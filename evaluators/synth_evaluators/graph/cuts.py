@@ -7,9 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from synth_evaluators.model import Link, Network
-from synth_evaluators.model.structure import Floats, Ints
-
+from ..model import Link, Network
+from ..model.structure import Floats, Ints
 from .cut_kernel import INSIDE, MOST_ELEMENTS, OUTSIDE, Cuts, Forest, Graph, list_cuts
 
 _MOST_CUTS = 2000

@@ -1,0 +1,1 @@
+"""Graph algorithms that several evaluators and searches share."""
