@@ -33,7 +33,7 @@ def account_for_modules(run: Run, stopped: str) -> str:
     if findings.with_modules is None:
         run.note(
             "The search and its proof cover links alone. A module could do better, so no design is "
-            "proved optimal: --strategy ilp buys modules."
+            "proved optimal. To try one, add its capacity to its link in the file."
         )
     else:
         run.note(

@@ -60,7 +60,7 @@ def no_design_error(run: Run, stopped: str) -> SynthError:
                 remedy = "Lower --tolerance"
             elif least_module_price(problem) < math.inf and run.findings.solver_proof is None:
                 text += ". The search covers links alone, and a module could help"
-                remedy = f"Try --strategy ilp, which buys modules{f', or {room}' if room else ''}"
+                remedy = f"Add a module's capacity to its link in the file{f', or {room}' if room else ''}"
             return UnreachableError(text, f"{remedy}, or relax the target", place="--target")
     if survival:
         text = _no_design(problem, survival, proved=proved) + _price_of_survival(problem)

@@ -91,7 +91,9 @@ def test_a_bound_from_intervals_is_a_true_bound():
     result = synth.optimize(FAULTS / "chain_tolerance.json", **LOOSE)
     assert result.bound <= 0.0911184
     assert result.gap > 0
-    assert result.interval["unavailability"][0] < 0.11
+    designs = every_design(result._problem)
+    assert result.bound <= min(scored.loss.low for scored in designs)
+    assert result.interval["unavailability"][0] <= min(scored.loss.high for scored in designs)
 
 
 def test_an_interval_that_holds_the_target_does_not_prove_it_out_of_reach():

@@ -3,16 +3,15 @@
 import random
 from collections import Counter
 from dataclasses import replace
-from itertools import combinations, pairwise, product
+from itertools import combinations, product
 
 import pytest
-from hypothesis import reject
 
 from synth_evaluators import stack
 from synth_evaluators.model import Design, Management, Placement
 from synth_search.objective import Objective
 from synth_search.problem import Problem, StationRequest
-from synth_search.ranking import TIE, Ranking, Scored
+from synth_search.ranking import Ranking, Scored
 from tests.networks import random_network
 
 OBJECTIVES = ("q", "q_stu", "q_lower", "q_upper", "q_exact")
@@ -47,9 +46,6 @@ def true_loss(problem, design):
 def true_ranking(problem):
     ranking, objective = Ranking(problem.top, problem.seeks_cheapest, problem.curve), Objective(problem)
     designs = [Scored(each, true_loss(problem, each), problem.cost(each)) for each in all_designs(problem)]
-    losses = sorted(scored.loss.value for scored in designs)
-    if any(TIE / 100 < (high - low) / high < TIE for low, high in pairwise(losses) if high):
-        reject()  # such ties do not chain, so no one order is the true one
     for scored in designs:
         objective.offer(ranking, scored)
     return ranking
