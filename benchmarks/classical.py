@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import synth
 from synth_evaluators.connectivity.classical import expand_cuts, expand_paths
-from synth_evaluators.connectivity.classical.elements import Elements
+from synth_evaluators.model.numbering import Elements
 
 from .measure import best_time, duration, print_table, require_agreement
 

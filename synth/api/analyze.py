@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, TypeVar, Unpack
 
 from synth_evaluators import stack
 from synth_evaluators.connectivity.classical import expand_cuts, expand_paths
-from synth_evaluators.connectivity.classical.elements import Elements
 from synth_evaluators.model import LimitError
+from synth_evaluators.model.numbering import Elements
 from synth_evaluators.scores import Scores
 
 from .. import checks

@@ -10,7 +10,7 @@ from ..results import Record
 from .records import ids_of
 
 if TYPE_CHECKING:
-    from synth_evaluators.connectivity.classical.elements import Element
+    from synth_evaluators.model.numbering import Element
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ from synth_evaluators import stack
 from synth_evaluators.analysis.polynomial import connected_states, invulnerability
 from synth_evaluators.analysis.structure import log10_tree_share, node_ranks, spanning_trees
 from synth_evaluators.connectivity.classical import Expansion
-from synth_evaluators.connectivity.classical.elements import Elements, bits
 from synth_evaluators.model import Loss, Network, Settings
+from synth_evaluators.model.numbering import Elements, bits
 
 from ..overrides import overridden
 from ..results import Record

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from itertools import pairwise
 
-from synth_evaluators.model import InputError, Link, Network
-from synth_evaluators.protection import Connection, Route
+from synth_evaluators.model import InputError, Link, Network, Route
+from synth_evaluators.protection import Connection
 
 from .records import ids_of
 

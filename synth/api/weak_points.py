@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from synth_evaluators.analysis.likeliest_cuts import MAX_STEPS, likeliest_cuts
 from synth_evaluators.analysis.single_points import single_points
 from synth_evaluators.connectivity import importance
-from synth_evaluators.connectivity.classical.elements import Element, Elements, union
 from synth_evaluators.memory import memory_limit
 from synth_evaluators.model.availability import HOURS_A_YEAR
+from synth_evaluators.model.numbering import Element, Elements, union
 from synth_evaluators.stack import Evaluation
 
 from ..results import Record

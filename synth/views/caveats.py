@@ -12,7 +12,7 @@ from .. import figures
 from ..assumptions import perfect_nodes_note
 
 if TYPE_CHECKING:
-    from synth_evaluators.flows.graph import Route
+    from synth_evaluators.model import Route
 
 
 def downtime_caveats(found: Evaluation) -> tuple[str, ...]:

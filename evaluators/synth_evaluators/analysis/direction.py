@@ -5,10 +5,10 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from ..connectivity.classical.elements import Elements, bits
-from ..flows import Route, admit
-from ..model import Demand, LimitError, Link, Loss, Network, Settings, without_capacities
+from ..flows import admit
+from ..model import Demand, LimitError, Link, Loss, Network, Route, Settings, without_capacities
 from ..model.availability import AvailabilitySource, MeanTimes, Rates
+from ..model.numbering import Elements, bits
 from ..protection.condition import at_least, condition_loss
 
 MAX_CHAINS = 200

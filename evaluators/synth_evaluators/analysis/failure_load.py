@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import watch
-from ..connectivity.classical.elements import Element, Elements
 from ..flows import Admission, admit, complete_placement
 from ..model import UNLIMITED, LimitError, Network, Settings, without_links
+from ..model.numbering import Element, Elements
 from ..model.structure import Flags, Floats
 
 MAX_FLOWS_ADMITTED = 10_000_000  # over all the failures
@@ -107,15 +107,7 @@ class _Readmission:
         self._management = np.arange(len(flows)) < self._normal.management_count
         self.offered = float(self._rates[~self._management].sum())
 
-        # Each row holds the limits on the way out, on the way back, and on both together.
-        rows = [
-            (
-                link.capacity,
-                UNLIMITED if link.one_way else link.reverse_capacity,
-                link.capacity if link.shared_capacity else UNLIMITED,
-            )
-            for link in network.links
-        ]
+        rows = [link.capacities for link in network.links]
         capacities = np.array(rows + [(node.capacity, UNLIMITED, UNLIMITED) for node in network.nodes])
         self.limited: Flags = capacities.min(axis=1) < UNLIMITED
         self._capacities = np.where(capacities > 0, capacities, UNLIMITED)

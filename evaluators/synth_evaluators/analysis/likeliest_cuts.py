@@ -7,9 +7,9 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from ..connectivity.classical.cuts import Branch, CutSearch
-from ..connectivity.classical.elements import Element, Elements, bits
 from ..connectivity.classical.limits import Budget
 from ..model import LimitError
+from ..model.numbering import Element, Elements, bits
 
 MAX_STEPS = 6_000_000  # nodes visited
 

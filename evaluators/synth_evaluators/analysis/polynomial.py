@@ -11,9 +11,9 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from .. import watch
-from ..connectivity.classical.spans import Span, spans_in_order
+from ..connectivity.spans import spans_in_order
 from ..memory import format_bytes, memory_limit
-from ..model import LimitError, Network, Settings
+from ..model import LimitError, Network, Route, Settings
 
 MAX_STATES = 100_000  # at one step
 MAX_BYTES = 400_000_000  # of the counts at one step
@@ -73,7 +73,7 @@ def _without_leaves(network: Network, terminals: Collection[int]) -> tuple[set[i
     return set().union(*meeting), needed, idle
 
 
-def _sweep(spans: Sequence[Span], terminals: set[int], width: int, most_bytes: int) -> int:
+def _sweep(spans: Sequence[Route], terminals: set[int], width: int, most_bytes: int) -> int:
     spans_left = Counter(node for span in spans for node in span.ends)
     unseen = set(terminals)
     frontier: list[int] = []
@@ -111,7 +111,7 @@ def _sweep(spans: Sequence[Span], terminals: set[int], width: int, most_bytes: i
     return joined
 
 
-def _outcomes(span: Span, terminals: Collection[int]) -> dict[_Outcome, list[tuple[int, int]]]:
+def _outcomes(span: Route, terminals: Collection[int]) -> dict[_Outcome, list[tuple[int, int]]]:
     """What a span can do without losing a terminal, each with its (links down, number of ways)."""
     inner = [place for place, node in enumerate(span.nodes[1:-1], 1) if node in terminals]
     stretches = [last - first for first, last in pairwise([0, *inner, len(span.links)])]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import networkx as nx
 
 from .. import watch
-from ..connectivity.classical.elements import Element, Elements
+from ..model.numbering import Element, Elements
 
 
 class SinglePoint(NamedTuple):

@@ -3,7 +3,6 @@
 from .admission import Admission, Admitter, admit, complete_placement, list_flows
 from .control import estimate_losses, exact_loss, management_failures
 from .flow_list import Flow
-from .graph import Route
 from .large_unions import any_route_failure
 from .rescoring import Rescorer
 from .route_map import Direction, RouteCapacity, RouteGroup, route_capacity
@@ -14,7 +13,6 @@ __all__ = [
     "Direction",
     "Flow",
     "Rescorer",
-    "Route",
     "RouteCapacity",
     "RouteGroup",
     "admit",

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..lazy import cached_property
-from ..model import DEFAULT_SETTINGS, Network, Placement, Settings
+from ..model import DEFAULT_SETTINGS, Network, Placement, Route, Settings
 from ..model.structure import Floats, Ints
 from .flow_list import UNMANAGED, Flow, PinBook, as_flows, demand_table, flow_weights, management_table
-from .graph import Records, Route, RouteGraph
+from .graph import Records, RouteGraph
 from .router import Router, mean_failure, stored_routes
 from .unions import chance_of_either, count_common, new_scratch
 from .workspace import FLOW, OUTCOME

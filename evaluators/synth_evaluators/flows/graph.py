@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..model import UNLIMITED, Link, Network
+from ..model import Link, Network, Route
 from ..model.structure import Floats, Ints
 from .blocks import index_arcs
 
@@ -40,11 +40,6 @@ class RouteGraph(NamedTuple):
     leaving: Ints  # node v's built arcs, rising, are leaving[v.first_arc : v.end_arc]
     risks: Ints  # the risks of a node or arc x, as elements, are risks[x.first_risk : x.end_risk]
     down: Floats  # the probability that each element is down
-
-
-class Route(NamedTuple):
-    nodes: tuple[int, ...]
-    links: tuple[int, ...]
 
 
 def route_graph(network: Network, spare_links: int = 0) -> RouteGraph:
@@ -77,7 +72,7 @@ def set_links(graph: RouteGraph, network: Network, first: int, links: Sequence[L
     for link in links:
         source, target = link.source, link.target
         out_weight, back_weight = network.weights(link)
-        shared = link.capacity if link.shared_capacity else UNLIMITED
+        out_capacity, back_capacity, shared = link.capacities
         start = first_risk + len(risks)
         risks += link.risks
         end = first_risk + len(risks)
@@ -85,15 +80,8 @@ def set_links(graph: RouteGraph, network: Network, first: int, links: Sequence[L
             down += [1.0 - link.availability, 1.0 - link.reverse_availability]
         else:
             down += [1.0 - link.span_availability, 0.0]
-        out = (out_weight + nodes[target].weight, link.capacity, shared, True, True, False)
-        back = (
-            back_weight + nodes[source].weight,
-            link.reverse_capacity,
-            shared,
-            True,
-            not link.one_way,
-            False,
-        )
+        out = (out_weight + nodes[target].weight, out_capacity, shared, True, True, False)
+        back = (back_weight + nodes[source].weight, back_capacity, shared, True, not link.one_way, False)
         rows.append((source, target, element, start, end, 0, *out))
         rows.append((target, source, element + link.independent_directions, start, end, 0, *back))
         element += 2

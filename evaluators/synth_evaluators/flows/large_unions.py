@@ -7,11 +7,11 @@ import numpy as np
 
 from .. import watch
 from ..memory import memory_limit
-from ..model import DEFAULT_SETTINGS, LimitError, Network, Settings
+from ..model import DEFAULT_SETTINGS, LimitError, Network, Route, Settings
 from ..model.structure import Floats, Ints
 from .conditions import any_route
 from .diagram import BYTES_FOR_A_NODE, Diagram, new_diagram
-from .graph import Records, Route, RouteGraph, arcs_of, route_graph
+from .graph import Records, RouteGraph, arcs_of, route_graph
 from .unions import PENDING, UnionScratch, new_scratch, score_unions
 from .workspace import OUTCOME
 

@@ -5,7 +5,7 @@ from .elements import UNLIMITED, Link, Module, Node, Reverse, Risk
 from .errors import InputError, LimitError, SynthError, UnreachableError
 from .network import Network, non_junctions, without_capacities
 from .settings import DEFAULT_SETTINGS, Loss, Settings
-from .traffic import Demand, Management, Pin, PinnedRoutes, Placement, Routing
+from .traffic import Demand, Management, Pin, PinnedRoutes, Placement, Route, Routing
 
 __all__ = [
     "DEFAULT_SETTINGS",
@@ -26,6 +26,7 @@ __all__ = [
     "Placement",
     "Reverse",
     "Risk",
+    "Route",
     "Routing",
     "Settings",
     "SynthError",

@@ -80,6 +80,16 @@ class Link:
         return self.reverse.capacity
 
     @property
+    def capacities(self) -> tuple[float, float, float]:
+        """The limits on the load out, on the load back, and on their sum."""
+        back = UNLIMITED if self.one_way else self.reverse_capacity
+        return self.capacity, back, self.capacity if self.shared_capacity else UNLIMITED
+
+    def loads_and_capacities(self, out: float, back: float) -> tuple[tuple[float, float], ...]:
+        """For the way out and the way back: the load that counts against its capacity, and that capacity."""
+        return (out + back if self.shared_capacity else out, self.capacity), (back, self.reverse_capacity)
+
+    @property
     def has_capacity(self) -> bool:
         return min(self.capacity, self.reverse_capacity) < UNLIMITED
 

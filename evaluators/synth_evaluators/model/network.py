@@ -44,7 +44,7 @@ class Network:
     def structure(self) -> "Structure":
         from .structure import structure_of  # reading and writing files needs no numpy
 
-        return structure_of(self)
+        return structure_of(self.nodes, self.links, self.risks)
 
     @cached_property
     def _index_by_id(self) -> dict[str, int]:

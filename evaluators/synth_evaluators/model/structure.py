@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .elements import Link, Node
-from .network import Network
+from .elements import Link, Node, Risk
 
 Flags = NDArray[np.bool_]
 Floats = NDArray[np.float64]
@@ -28,16 +27,15 @@ class Structure(NamedTuple):
     link_risks: Ints
 
 
-def structure_of(network: Network) -> Structure:
-    links, any_risk = network.links, bool(network.risks)
+def structure_of(nodes: Sequence[Node], links: Sequence[Link], risks: Sequence[Risk]) -> Structure:
     return Structure(
-        np.array([node.availability for node in network.nodes], np.float64),
+        np.array([node.availability for node in nodes], np.float64),
         np.array([link.source for link in links], np.int64),
         np.array([link.target for link in links], np.int64),
         np.array([link.span_availability for link in links], np.float64),
-        np.array([risk.probability for risk in network.risks], np.float64),
-        *_risk_lists(network.nodes, any_risk),
-        *_risk_lists(links, any_risk),
+        np.array([risk.probability for risk in risks], np.float64),
+        *_risk_lists(nodes, bool(risks)),
+        *_risk_lists(links, bool(risks)),
     )
 
 

@@ -1,6 +1,29 @@
 """What a network carries, and the rules by which it is routed."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class Route(NamedTuple):
+    """A path: `links[i]` joins `nodes[i]` to `nodes[i + 1]`."""
+
+    nodes: tuple[int, ...]
+    links: tuple[int, ...]
+
+    @property
+    def ends(self) -> tuple[int, int]:
+        return self.nodes[0], self.nodes[-1]
+
+    def reversed(self) -> "Route":
+        return Route(self.nodes[::-1], self.links[::-1])
+
+    def between(self, first: int, last: int) -> "Route":
+        """The stretch from the node at one position to the node at a later one."""
+        return Route(self.nodes[first : last + 1], self.links[first:last])
+
+    def then(self, onward: "Route") -> "Route":
+        """This route followed by one that starts where it ends."""
+        return Route(self.nodes + onward.nodes[1:], self.links + onward.links)
 
 
 @dataclass(frozen=True, slots=True)

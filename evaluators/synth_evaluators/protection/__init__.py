@@ -1,6 +1,6 @@
 """Protection and restoration of one connection: the routes that each scheme takes, and what it is worth."""
 
-from .connection import MAX_ROUTES, SCHEMES, SCOPES, Connection, Route, Scheme, offered, usual
+from .connection import MAX_ROUTES, SCHEMES, SCOPES, Connection, Scheme, offered, usual
 from .planner import Outcome, compare
 
 __all__ = [
@@ -9,7 +9,6 @@ __all__ = [
     "SCOPES",
     "Connection",
     "Outcome",
-    "Route",
     "Scheme",
     "compare",
     "offered",

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from .. import watch
-from ..connectivity.classical.elements import Elements
 from ..model import Loss
+from ..model.numbering import Elements
 
 MAX_SECTIONS_HELD = 100_000  # in all the conditions that are open at once
 

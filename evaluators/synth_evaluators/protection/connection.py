@@ -4,23 +4,13 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from ..model import Route
+
 SCHEMES = ("none", "1+1", "1:n", "(1:1)^n", "m:n", "restoration")
 SCOPES = ("route", "link", "node", "segment", "ring", "p-cycle")
 MAX_ROUTES = 16  # the most for n, and for m
 
 _SCOPES_OF_GROUPS = ("route", "link", "segment")
-
-
-class Route(NamedTuple):
-    nodes: tuple[int, ...]
-    links: tuple[int, ...]
-
-    def reversed(self) -> "Route":
-        return Route(self.nodes[::-1], self.links[::-1])
-
-    def between(self, first: int, last: int) -> "Route":
-        """The stretch from the node at one position to the node at a later one."""
-        return Route(self.nodes[first : last + 1], self.links[first:last])
 
 
 @dataclass(frozen=True)
@@ -33,6 +23,10 @@ class Connection:
     routes: tuple[Route, ...] = ()
     backups: tuple[Route, ...] = ()  # each serves the section that has the same ends
     cycle: Route | None = None  # ends where it starts
+
+    @property
+    def ends(self) -> tuple[int, int]:
+        return self.source, self.target
 
 
 class Scheme(NamedTuple):

@@ -2,16 +2,17 @@
 
 from contextlib import suppress
 
-from ..connectivity.classical.elements import Elements
+from ..model import Route
+from ..model.numbering import Elements
 from .condition import all_of, any_of
-from .connection import Connection, Route
+from .connection import Connection
 from .routes import NotPossible, RouteFinder
 from .sections import Plan
 
 
 def plan_ring(elements: Elements, finder: RouteFinder, connection: Connection) -> Plan:
     """One of the two ways round is up. The given route works, or else the more available one."""
-    ends, given = (connection.source, connection.target), list(connection.routes[:1])
+    ends, given = connection.ends, list(connection.routes[:1])
     if connection.cycle:
         ways = _ways_round(connection.cycle, *ends)
     else:
@@ -47,7 +48,7 @@ def plan_p_cycle(elements: Elements, finder: RouteFinder, connection: Connection
 
 def _choose_cycle(elements: Elements, finder: RouteFinder, connection: Connection) -> Route:
     """A cycle of two-way links: the given route with the best way back, or else the best pair of routes."""
-    ends = (connection.source, connection.target)
+    ends = connection.ends
     one_way = sum(1 << index for index, link in enumerate(elements.network.links) if link.one_way)
     if connection.routes:
         route = connection.routes[0]
@@ -63,12 +64,11 @@ def _choose_cycle(elements: Elements, finder: RouteFinder, connection: Connectio
 
 
 def _closed(out: Route, other: Route) -> Route:
-    back = other.reversed()
-    return Route(out.nodes + back.nodes[1:], out.links + back.links)
+    return out.then(other.reversed())
 
 
 def _ways_round(cycle: Route, source: int, target: int) -> list[Route]:
-    twice = Route(cycle.nodes + cycle.nodes[1:], cycle.links * 2)
+    twice = cycle.then(cycle)
     start = twice.nodes.index(source)
     middle = twice.nodes.index(target, start)
     return [twice.between(start, middle), twice.between(middle, start + len(cycle.links)).reversed()]

@@ -5,10 +5,10 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from .. import watch
-from ..connectivity.classical.elements import Element, Elements
-from ..model import LimitError, Loss, Network, Settings
+from ..model import LimitError, Loss, Network, Route, Settings
+from ..model.numbering import Element, Elements
 from .condition import at_least, condition_loss
-from .connection import Connection, Route, Scheme
+from .connection import Connection, Scheme
 from .cycles import plan_p_cycle, plan_ring
 from .restoration import restoration_loss, useful_links
 from .routes import NotPossible, RouteFinder
@@ -73,7 +73,7 @@ def _restoration(elements: Elements, connection: Connection, scheme: Scheme, set
     """Routes are found after the failure, so given ones do not bind, and risks need no avoiding."""
     disjoint = "link" if connection.disjoint == "link" else "node"
     connection = replace(connection, disjoint=disjoint)
-    ends = (connection.source, connection.target)
+    ends = connection.ends
     finder = RouteFinder(elements, disjoint)
     routes = finder.best(*ends, scheme.working)
     low, high = restoration_loss(elements, connection, scheme.working, settings)

@@ -11,10 +11,10 @@ import networkx as nx
 
 from .. import watch
 from ..connectivity import unavailability
-from ..connectivity.classical.elements import Elements, bits
-from ..connectivity.classical.spans import Span, spans_in_order
+from ..connectivity.spans import spans_in_order
 from ..memory import memory_limit
-from ..model import Loss, Network, Settings
+from ..model import Loss, Network, Route, Settings
+from ..model.numbering import Elements, bits
 from .connection import Connection
 from .cut_tables import CutTables
 
@@ -32,7 +32,7 @@ def useful_links(network: Network, source: int, target: int) -> list[int]:
 
 def restoration_loss(elements: Elements, connection: Connection, routes: int, settings: Settings) -> Loss:
     """Exact within the limits. Past them the least likely states are dropped, for a proved interval."""
-    network, ends = elements.network, (connection.source, connection.target)
+    network, ends = elements.network, connection.ends
     links = useful_links(network, *ends)
     one_way = [network.links[index] for index in links if network.links[index].one_way]
     if routes == 1 and not one_way:
@@ -43,7 +43,7 @@ def restoration_loss(elements: Elements, connection: Connection, routes: int, se
 
 
 def _sweep(
-    elements: Elements, connection: Connection, routes: int, spans: Sequence[Span], most_cells: int
+    elements: Elements, connection: Connection, routes: int, spans: Sequence[Route], most_cells: int
 ) -> Loss:
     source, target = connection.source, connection.target
     fixed = elements.needs((source, target))

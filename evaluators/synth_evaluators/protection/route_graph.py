@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import networkx as nx
 
-from ..connectivity.classical.elements import Elements, bits, union
-from .connection import Route
+from ..model import Route
+from ..model.numbering import Elements, bits, union
 from .least_cost import Arcs, least_cost_paths
 
 _COST_SCALE = 2**70  # costs are integers, so that sums are exact and one more hop only breaks a tie
@@ -71,7 +71,7 @@ class RouteGraph:
 
     def _between_ends(self, route: Route) -> list[int]:
         elements = self._elements
-        ends = elements.needs((route.nodes[0], route.nodes[-1]))
+        ends = elements.needs(route.ends)
         inner = (elements.first_node + node for node in route.nodes[1:-1])
         return [self._needs[position] & ~ends for position in (*route.links, *inner)]
 

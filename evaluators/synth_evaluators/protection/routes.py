@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 
 from .. import watch
-from ..connectivity.classical.elements import Element, Elements, union
-from ..model import LimitError
-from .connection import Route
+from ..model import LimitError, Route
+from ..model.numbering import Element, Elements, union
 from .route_graph import RouteGraph
 
 # Limits on one search among risks. The second is on the routes tried times the links and nodes.
@@ -111,7 +110,7 @@ class RouteFinder:
 
     def _held(self, route: Route) -> int:
         """What a route keeps to itself. Its ends and their risks are the fixed part, which all share."""
-        ends = self._elements.needs((route.nodes[0], route.nodes[-1]))
+        ends = self._elements.needs(route.ends)
         return self._elements.needs(route.nodes, route.links) & self._exclusive & ~ends
 
     def _share_risk(self, routes: Sequence[Route]) -> bool:

@@ -5,9 +5,10 @@ from contextlib import suppress
 from itertools import cycle, islice
 from typing import NamedTuple
 
-from ..connectivity.classical.elements import Elements
+from ..model import Route
+from ..model.numbering import Elements
 from .condition import Condition, all_of, any_of, at_least
-from .connection import Connection, Route, Scheme
+from .connection import Connection, Scheme
 from .routes import NotPossible, RouteFinder
 
 
@@ -34,7 +35,7 @@ def first_route(finder: RouteFinder, connection: Connection) -> Route:
 
 def plan_routes(elements: Elements, finder: RouteFinder, connection: Connection, scheme: Scheme) -> Plan:
     """At route scope, a section is a whole route."""
-    ends = (connection.source, connection.target)
+    ends = connection.ends
     group = _fill(finder, scheme, ends, _Group(list(connection.routes), _given_backups(connection, ends)))
     condition = _condition(scheme, _needs(elements, group.working), _needs(elements, group.backups))
     return Plan(group.working, group.backups, _length(group.backups), condition, _overlap_note([group]))
@@ -45,7 +46,7 @@ def plan_sections(elements: Elements, finder: RouteFinder, connection: Connectio
     route = first_route(finder, connection)
     span = 1 if scheme.scope == "link" else min(2, len(route.links))
     sections = [route.between(first, first + span) for first in range(len(route.links) - span + 1)]
-    fixed = route.nodes if scheme.scope == "link" else (connection.source, connection.target)
+    fixed = route.nodes if scheme.scope == "link" else connection.ends
     groups = [_protect_section(elements, finder, connection, scheme, section, fixed) for section in sections]
 
     if scheme.scope == "node":
@@ -75,7 +76,7 @@ def _protect_section(
     fixed: Sequence[int],
 ) -> _Group:
     """Keep clear of the fixed part where that can be done. On a ring it cannot, and nothing is lost by it."""
-    ends = (section.nodes[0], section.nodes[-1])
+    ends = section.ends
     given = _Group([section], _given_backups(connection, ends))
     clear_of = sum(1 << (elements.first_node + node) for node in {*fixed, *section.nodes})
     with suppress(NotPossible):
@@ -125,7 +126,7 @@ def _each_failure_bypassed(elements: Elements, groups: Sequence[_Group]) -> list
 
 
 def _given_backups(connection: Connection, ends: tuple[int, int]) -> list[Route]:
-    return [backup for backup in connection.backups if (backup.nodes[0], backup.nodes[-1]) == ends]
+    return [backup for backup in connection.backups if backup.ends == ends]
 
 
 def _needs(elements: Elements, routes: Sequence[Route]) -> list[int]:

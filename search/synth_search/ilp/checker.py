@@ -6,8 +6,8 @@ from collections.abc import Collection, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from synth_evaluators.flows import Flow, Route
-from synth_evaluators.model import Network
+from synth_evaluators.flows import Flow
+from synth_evaluators.model import Network, Route
 
 from ..problem import RoutingModel
 

@@ -6,8 +6,8 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from synth_evaluators.flows import Flow, Route
-from synth_evaluators.model import Demand, LimitError, Network, Pin, PinnedRoutes
+from synth_evaluators.flows import Flow
+from synth_evaluators.model import Demand, LimitError, Network, Pin, PinnedRoutes, Route
 
 from .checker import Part, Routed, faults
 from .goals import missing

@@ -8,8 +8,8 @@ from hypothesis import given
 from synth_evaluators.analysis import likeliest_cuts as module
 from synth_evaluators.analysis.likeliest_cuts import likeliest_cuts
 from synth_evaluators.analysis.single_points import single_points
-from synth_evaluators.connectivity.classical.elements import Elements
 from synth_evaluators.model import Risk
+from synth_evaluators.model.numbering import Elements
 from tests.failure_states import chances_down, joined, minimal_cuts, some_terminals
 from tests.networks import complete, graph, grid, link, random_network, seeds
 

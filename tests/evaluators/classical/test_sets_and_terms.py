@@ -7,8 +7,8 @@ from hypothesis import given
 
 from synth_evaluators.connectivity import unavailability
 from synth_evaluators.connectivity.classical import cuts, expand_cuts, expand_paths, products
-from synth_evaluators.connectivity.classical.elements import Elements
 from synth_evaluators.model import LimitError, Settings
+from synth_evaluators.model.numbering import Elements
 from tests.failure_states import joined, minimal_cuts, some_terminals
 from tests.networks import complete, example, grid, path, random_network, seeds
 

@@ -6,8 +6,8 @@ from itertools import pairwise
 import pytest
 from hypothesis import given, settings
 
-from synth_evaluators.connectivity.classical.elements import Elements
 from synth_evaluators.model import DEFAULT_SETTINGS, Risk
+from synth_evaluators.model.numbering import Elements
 from synth_evaluators.protection import (
     SCHEMES,
     SCOPES,

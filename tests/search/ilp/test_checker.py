@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import pytest
 
-from synth_evaluators.flows import Flow, Route
-from synth_evaluators.model import Pin, Risk, Routing
+from synth_evaluators.flows import Flow
+from synth_evaluators.model import Pin, Risk, Route, Routing
 from synth_search.ilp.checker import Part, faults
 from synth_search.problem import RoutingModel
 from tests.networks import graph, link

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from .elements import Elements, bits, union
+from ...model.numbering import Elements, bits, union
 from .limits import MAX_SEARCH_STEPS, Budget
 
 

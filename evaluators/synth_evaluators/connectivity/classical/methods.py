@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from ...model import Loss, Network, Settings
+from ...model.numbering import Elements, bits
 from .cuts import minimal_cuts
-from .elements import Elements, bits
 from .limits import listed
 from .paths import minimal_paths
 from .products import Products, disjoint_products

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from .elements import Elements
+from ...model.numbering import Elements
 from .limits import MAX_SEARCH_STEPS, Budget
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from .elements import any_happens, bits
+from ...model.numbering import any_happens, bits
 from .limits import MAX_PRODUCTS, MAX_TERMS, Budget, past_limit
 
 _COST_OF_NEW_TERM = 20  # in multiplications that leave a term as it is

@@ -1,11 +1,11 @@
-"""Links, nodes and risks under one numbering, so that a set of them is the bits of an integer."""
+"""One numbering of all that can fail: links, then nodes, then risks. A set is the bits of an integer."""
 
 import math
 from collections import deque
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from ...model import Network
+from .network import Network
 
 
 class Element(NamedTuple):
@@ -36,13 +36,27 @@ def any_happens(chances: Iterable[float]) -> float:
     return total
 
 
-class Elements:
-    """Links come first, then nodes, then risks. A risk is down when it strikes."""
+class Numbering:
+    """Each element's position. Link i has position i."""
 
     def __init__(self, network: Network) -> None:
-        self.network = network
         self.first_node = len(network.links)
         self.first_risk = self.first_node + len(network.nodes)
+
+    def element(self, position: int) -> Element:
+        if position < self.first_node:
+            return Element("link", position)
+        if position < self.first_risk:
+            return Element("node", position - self.first_node)
+        return Element("risk", position - self.first_risk)
+
+
+class Elements(Numbering):
+    """Sets of elements: their probabilities, and what stays joined without them. A struck risk is down."""
+
+    def __init__(self, network: Network) -> None:
+        super().__init__(network)
+        self.network = network
         own = [link.span_availability for link in network.links]
         own += [node.availability for node in network.nodes]
         self.up = own + [1 - risk.probability for risk in network.risks]
@@ -57,13 +71,6 @@ class Elements:
         for link, needs in zip(network.links, self.link_needs, strict=True):
             self.steps[link.source].append((link.target, needs | self.node_needs[link.target]))
             self.steps[link.target].append((link.source, needs | self.node_needs[link.source]))
-
-    def element(self, position: int) -> Element:
-        if position < self.first_node:
-            return Element("link", position)
-        if position < self.first_risk:
-            return Element("node", position - self.first_node)
-        return Element("risk", position - self.first_risk)
 
     def members(self, chosen: int) -> tuple[Element, ...]:
         return tuple(self.element(position) for position in bits(chosen))

@@ -2,12 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable
-from typing import NamedTuple
 
 import numpy as np
 
-from ...model import Network
-from ..beam import beam_order
+from ..model import Network, Route
+from .beam import beam_order
 
 # These sweeps cost far more than the engine's, so a better order pays sooner.
 _BEAMS = (32, 256, 2048)
@@ -15,22 +14,11 @@ _STATES_WORTH_A_BEAM = 1000
 _HOPELESS_STATES = 1e9
 
 
-class Span(NamedTuple):
-    """A path whose inner nodes have no other link."""
+def spans_in_order(network: Network, links: Iterable[int], kept: Collection[int]) -> list[Route]:
+    """The links as spans: routes whose inner nodes have no other link.
 
-    nodes: tuple[int, ...]
-    links: tuple[int, ...]
-
-    @property
-    def ends(self) -> tuple[int, int]:
-        return self.nodes[0], self.nodes[-1]
-
-    def starting_at(self, node: int) -> "Span":
-        return self if self.nodes[0] == node else Span(self.nodes[::-1], self.links[::-1])
-
-
-def spans_in_order(network: Network, links: Iterable[int], kept: Collection[int]) -> list[Span]:
-    """No `kept` node becomes an inner one, and a link between two of them keeps its direction."""
+    No `kept` node becomes an inner one, and a link between two of them keeps its direction.
+    """
     spans = _merged(network, links, kept)
     ends = np.array([end for span in spans for end in span.ends], np.int64)
     for beam in _BEAMS:
@@ -41,19 +29,19 @@ def spans_in_order(network: Network, links: Iterable[int], kept: Collection[int]
     return sorted(spans, key=lambda span: sorted((place[end] for end in span.ends), reverse=True))
 
 
-def _merged(network: Network, links: Iterable[int], kept: Collection[int]) -> list[Span]:
-    meeting: dict[int, set[Span]] = defaultdict(set)
+def _merged(network: Network, links: Iterable[int], kept: Collection[int]) -> list[Route]:
+    meeting: dict[int, set[Route]] = defaultdict(set)
     for index in links:
-        span = Span((network.links[index].source, network.links[index].target), (index,))
+        span = Route((network.links[index].source, network.links[index].target), (index,))
         for end in span.ends:
             meeting[end].add(span)
     for node, spans in meeting.items():
         if len(spans) != 2 or node in kept:
             continue
-        back, onward = (span.starting_at(node) for span in sorted(spans))
+        back, onward = (span if span.nodes[0] == node else span.reversed() for span in sorted(spans))
         if back.ends == onward.ends:  # merging would make a loop
             continue
-        whole = Span(back.nodes[::-1] + onward.nodes[1:], back.links[::-1] + onward.links)
+        whole = back.reversed().then(onward)
         for end in whole.ends:
             meeting[end] = meeting[end] - spans | {whole}
         meeting[node] = set()
