@@ -12,7 +12,7 @@ from ..results import Path
 from .request import Request
 
 if TYPE_CHECKING:
-    from synth_search.ilp.model import Model
+    from synth_search.ilp.solvers.model import Model
 
 
 class ModelWriter:

@@ -118,7 +118,7 @@ def _refuse_ilp_options(keywords: dict[str, object]) -> None:
     if keywords["solver"] is not None:
         if keywords["strategy"] != "auto":
             raise InputError("this strategy calls no solver", "Give --strategy ilp or auto", place="--solver")
-        from synth_search.ilp.solver import Solver
+        from synth_search.ilp.solvers.solver import Solver
 
         Solver(str(keywords["solver"]))  # `auto` may never call it, and would hide a wrong name
 

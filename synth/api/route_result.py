@@ -15,7 +15,7 @@ from .records import Ends, ids_of
 if TYPE_CHECKING:
     from synth_search.ilp.bottlenecks import Bottleneck
     from synth_search.ilp.checker import Loads
-    from synth_search.ilp.routing import Routing
+    from synth_search.ilp.routing import CheckedRouting
 
     from ..presentation import Presentation
 
@@ -88,7 +88,7 @@ class RouteResult(Result):
     interval: dict[str, list[float]]
     assumptions: list[str]
     _evaluation: Evaluation = field(repr=False, compare=False)
-    _routing: "Routing" = field(repr=False, compare=False)
+    _routing: "CheckedRouting" = field(repr=False, compare=False)
 
     @property
     def network(self) -> Network:
@@ -101,7 +101,7 @@ class RouteResult(Result):
         return present(self)
 
 
-def result_of(routing: "Routing", found: Evaluation, notes: list[str]) -> RouteResult:
+def result_of(routing: "CheckedRouting", found: Evaluation, notes: list[str]) -> RouteResult:
     network, ranks = routing.network, routing.ranks
     carried, bound = math.fsum(rank.carried for rank in ranks), math.fsum(rank.bound for rank in ranks)
     if routing.unprovable:
@@ -131,7 +131,7 @@ def result_of(routing: "Routing", found: Evaluation, notes: list[str]) -> RouteR
     )
 
 
-def _routed_flow(routing: "Routing", index: int) -> RoutedFlow:
+def _routed_flow(routing: "CheckedRouting", index: int) -> RoutedFlow:
     flow, network = routing.flows[index], routing.network
     routes = [(rate, route) for rate, routes in routing.parts[index] for route in routes]
     source, target = ids_of(network, (flow.source, flow.target))
@@ -147,7 +147,7 @@ def _routed_flow(routing: "Routing", index: int) -> RoutedFlow:
     )
 
 
-def _left_out_flow(routing: "Routing", index: int) -> LeftOutFlow:
+def _left_out_flow(routing: "CheckedRouting", index: int) -> LeftOutFlow:
     flow = routing.flows[index]
     source, target = ids_of(routing.network, (flow.source, flow.target))
     reason = routing.unroutable.get(index, "capacity")

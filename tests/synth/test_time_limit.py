@@ -19,7 +19,7 @@ from tests.fake_clock import FakeClock, before_each_call
 from tests.networks import EXAMPLES, example, grid, ring
 
 LIMIT, ALLOWED = 10, 13
-SHORTEST_PATH = "synth_search.ilp.route_graphs:StepGraph._explore"
+SHORTEST_PATH = "synth_search.ilp.formulation.route_graphs:StepGraph._explore"
 ONE_SCORE = "synth_evaluators.stack:Evaluation.record"
 
 

@@ -15,7 +15,7 @@ def ilp(run: Run) -> None:
 
         place_stations(run)
     else:
-        from .proposals import design_for_capacity
+        from .designs import design_for_capacity
 
         design_for_capacity(run)
 
@@ -30,7 +30,7 @@ def propose(run: Run) -> None:
         or not stack.Evaluation(problem.network, problem.settings).admission.blocked
     ):
         return
-    from .proposals import propose_for_auto
+    from .designs import propose_for_auto
 
     sells_modules = auto_buys_modules(problem)
     if sells_modules:

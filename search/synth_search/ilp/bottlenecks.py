@@ -1,23 +1,81 @@
-"""Why traffic is left out: cuts that no routing can cross, and elements that would need more capacity."""
+"""Why traffic is left out: flows with no route, cuts that no routing can cross, and overloaded elements."""
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 from synth_evaluators import watch
 from synth_evaluators.flows import Flow
+from synth_evaluators.model import without_capacities
 
-from .goals import SPLIT_TOLERANCE, missing
-from .greedy import arc_hazard, best_paths
-from .instance import Instance
-from .ledger import Ledger
-from .lone_routes import LoneRoutes
-from .plan import Plan, Share
-from .route_graphs import RouteGraphs, Step
+from .formulation.flow_model import FlowModel, Scope
+from .formulation.goals import LeftOut
+from .formulation.instance import Instance
+from .formulation.plan import SPLIT_TOLERANCE, Path, Purchase, RoutingPlan, Share, missing
+from .formulation.route_graphs import RouteGraphs, Step
+from .heuristics.repair import ResidualCapacity, arc_hazard, best_paths
+from .solvers.solver import Solver
 
 MOST_CUTS = 5
 _MOST_FLOWS_TRACED = 200
 _HAZARD_BESIDE_LOAD = 1e-9
+
+
+class UncapacitatedRoutes:
+    """Whether each flow has a route that keeps the rules, with no capacity in its way."""
+
+    def __init__(self, instance: Instance, graphs: RouteGraphs) -> None:
+        self._instance, self._graphs = instance, graphs
+        self._decided: dict[Flow, tuple[Path, ...] | None] = {}
+
+    def decide(self, flow: Flow, solver: Solver) -> bool:
+        """Find its routes or prove that there are none, and say whether that was done in time.
+
+        Only route limits and backups need the solver.
+        """
+        key = _whatever_its_rate(flow)
+        if key in self._decided:
+            return True
+        solver.check()
+        paths = self.paths(flow)
+        if paths is not None or self._graphs.of(flow).shortest(lambda step: 1) is None:
+            self._decided[key] = paths
+            return True
+        alone = Instance(
+            without_capacities(self._instance.network), [key], replace(self._instance.rules, split=False)
+        )
+        model = FlowModel(alone, RouteGraphs(alone), Scope([0], Purchase()))
+        model.model.minimize(LeftOut(alone, [0]).sum_in(model))
+        answer = solver.solve(model.model)
+        if answer.finished and answer.values is not None:
+            shares = model.plan(answer.values).shares[0]
+            self._decided[key] = shares[0].paths if shares else None
+        return key in self._decided
+
+    def paths(self, flow: Flow) -> tuple[Path, ...] | None:
+        if (key := _whatever_its_rate(flow)) in self._decided:
+            return self._decided[key]
+        return best_paths(self._instance, self._graphs, flow, lambda arc: arc_hazard(self._instance, arc))
+
+    def has_none(self, flow: Flow) -> bool:
+        """Whether that has been proved."""
+        return bool(self._decided) and self._decided.get(_whatever_its_rate(flow), ()) is None
+
+    def least_hazard(self) -> float:
+        """No plan that carries every flow has a lower hazard: it leaves out the risks along the way."""
+        instance, total = self._instance, []
+        for flow in instance.flows:
+            path = self._graphs.of(flow).shortest(
+                lambda step: sum(instance.arcs[arc].hazard for arc in step.arcs)
+            )
+            hazard = instance.end_hazard(flow) + sum(instance.arcs[arc].hazard for arc in path or ())
+            total.append(flow.rate * instance.copies(flow) * hazard)
+        return math.fsum(total)
+
+
+def _whatever_its_rate(flow: Flow) -> Flow:
+    return flow._replace(kind="demand", rate=1.0, priority=1, demand=None)
 
 
 class Bottleneck(NamedTuple):
@@ -33,31 +91,31 @@ class Bottleneck(NamedTuple):
 
 
 def bottlenecks(
-    instance: Instance, graphs: RouteGraphs, lone: LoneRoutes, plan: Plan
+    instance: Instance, graphs: RouteGraphs, uncapacitated: UncapacitatedRoutes, plan: RoutingPlan
 ) -> tuple[list[Bottleneck], bool]:
     """The cuts, then the elements, each with the largest shortfall first; and whether there was time for all.
 
     Each cut is a proof by itself. The elements are enough only together, so they come all or not at all.
     """
     watch.progress("Finding what is short")
-    ledger = Ledger.of(instance, plan)
+    residual = ResidualCapacity.of(instance, plan)
     waiting = []
     for flow, shares in zip(instance.flows, plan.shares, strict=True):
-        if (rate := missing(flow.rate, shares)) and not lone.has_none(flow):
+        if (rate := missing(flow.rate, shares)) and not uncapacitated.has_none(flow):
             waiting.append((flow, rate))
     if not waiting:
         return [], True
     waiting.sort(key=lambda each: -each[1])
-    routable = [flow for flow in instance.flows if not lone.has_none(flow)]
+    routable = [flow for flow in instance.flows if not uncapacitated.has_none(flow)]
     cuts: dict[tuple[int, ...], Bottleneck] = {}
 
     def search() -> list[Bottleneck]:
         for flow, rate in waiting[:_MOST_FLOWS_TRACED]:
-            for side in _sides(instance, graphs, ledger, flow, rate):
-                if side not in tried and (cut := _overloaded_cut(instance, ledger, routable, side)):
+            for side in _sides(instance, graphs, residual, flow, rate):
+                if side not in tried and (cut := _overloaded_cut(instance, residual, routable, side)):
                     cuts[cut.arcs] = min(cuts.get(cut.arcs, cut), cut, key=plainness)
                 tried.add(side)
-        return list(_overloaded_elements(instance, graphs, lone, ledger, waiting))
+        return list(_overloaded_elements(instance, graphs, uncapacitated, residual, waiting))
 
     def plainness(cut: Bottleneck) -> tuple[int, tuple[int, ...]]:
         return min(len(cut.nodes), len(instance.network.nodes) - len(cut.nodes)), cut.nodes
@@ -73,13 +131,13 @@ def _urgency(bottleneck: Bottleneck) -> tuple[float, int]:
 
 
 def _sides(
-    instance: Instance, graphs: RouteGraphs, ledger: Ledger, flow: Flow, rate: float
+    instance: Instance, graphs: RouteGraphs, residual: ResidualCapacity, flow: Flow, rate: float
 ) -> Iterator[frozenset[int]]:
     """Sets of nodes that hold a left-out flow's source and not its target, where its way out may be full."""
     needed = flow.rate * SPLIT_TOLERANCE if instance.divisible(flow) else rate
 
     def length(step: Step) -> float:
-        return 1 if ledger.fits(instance.arcs[step.arcs[0]].rows, needed) else math.inf
+        return 1 if residual.fits(instance.arcs[step.arcs[0]].rows, needed) else math.inf
 
     nodes = range(len(instance.network.nodes))
     reached = graphs.free.distances(flow.source, length)
@@ -95,7 +153,7 @@ def _sides(
 
 
 def _overloaded_cut(
-    instance: Instance, ledger: Ledger, flows: list[Flow], side: frozenset[int]
+    instance: Instance, residual: ResidualCapacity, flows: list[Flow], side: frozenset[int]
 ) -> Bottleneck | None:
     """Tried one way, and both ways together, which can be worse where links share their capacity."""
     found = []
@@ -105,7 +163,7 @@ def _overloaded_cut(
         )
         crossing = (flow for flow in flows if (flow.source in side, flow.target in side) in ways)
         needed = math.fsum(flow.rate * instance.copies(flow) for flow in crossing)
-        if needed > (capacity := _capacity_of(instance, ledger, arcs)) * (1 + SPLIT_TOLERANCE):
+        if needed > (capacity := _capacity_of(instance, residual, arcs)) * (1 + SPLIT_TOLERANCE):
             found.append(Bottleneck("cut", tuple(sorted(side)), arcs, capacity, needed))
     shared = any(instance.network.links[arc // 2].shared_capacity for cut in found for arc in cut.arcs)
     return (
@@ -117,9 +175,9 @@ def _one_way(instance: Instance, cut: Bottleneck) -> bool:
     return all(instance.arcs[arc].tail in cut.nodes for arc in cut.arcs)
 
 
-def _capacity_of(instance: Instance, ledger: Ledger, arcs: tuple[int, ...]) -> float:
+def _capacity_of(instance: Instance, residual: ResidualCapacity, arcs: tuple[int, ...]) -> float:
     def least(rows: set[int]) -> float:
-        return min((ledger.limits[row] for row in rows), default=math.inf)
+        return min((residual.limits[row] for row in rows), default=math.inf)
 
     by_link: dict[int, list[set[int]]] = {}
     for arc in arcs:
@@ -130,8 +188,8 @@ def _capacity_of(instance: Instance, ledger: Ledger, arcs: tuple[int, ...]) -> f
 def _overloaded_elements(
     instance: Instance,
     graphs: RouteGraphs,
-    lone: LoneRoutes,
-    ledger: Ledger,
+    uncapacitated: UncapacitatedRoutes,
+    residual: ResidualCapacity,
     waiting: list[tuple[Flow, float]],
 ) -> Iterator[Bottleneck]:
     """Put what is left out on the routes that overload least. Capacity for that load is enough for all."""
@@ -140,12 +198,14 @@ def _overloaded_elements(
         def overload(arc: int, rate: float = rate) -> float:
             found = instance.arcs[arc]
             rows = (*found.rows, *instance.node_rows[found.head])
-            added = sum(min(rate, max(0.0, ledger.loads[row] + rate - ledger.limits[row])) for row in rows)
+            added = sum(
+                min(rate, max(0.0, residual.loads[row] + rate - residual.limits[row])) for row in rows
+            )
             return added / rate + arc_hazard(instance, arc) * _HAZARD_BESIDE_LOAD
 
-        if paths := best_paths(instance, graphs, flow, overload) or lone.paths(flow):
-            ledger.add(flow, Share(rate, paths))
+        if paths := best_paths(instance, graphs, flow, overload) or uncapacitated.paths(flow):
+            residual.add(flow, Share(rate, paths))
     for index, row in enumerate(instance.rows):
-        if not ledger.fits((index,), 0.0):
+        if not residual.fits((index,), 0.0):
             kind, nodes = ("link", ()) if row.node is None else ("node", (row.node,))
-            yield Bottleneck(kind, nodes, row.arcs, ledger.limits[index], ledger.loads[index])
+            yield Bottleneck(kind, nodes, row.arcs, residual.limits[index], residual.loads[index])

@@ -1,21 +1,49 @@
 """Designs for capacity: the cheapest that carries all traffic, or the most traffic within the limits."""
 
+import math
 from dataclasses import replace
 
+from synth_evaluators import watch
 from synth_evaluators.flows import admit
 from synth_evaluators.memory import memory_limit
-from synth_evaluators.model import Design, Pinning, without_links
+from synth_evaluators.model import (
+    Design,
+    InputError,
+    LimitError,
+    Pinning,
+    SynthError,
+    UnreachableError,
+    without_links,
+)
 
+from ..obstacles import require_reachable
 from ..problem import Problem
-from .goals import Cost, Goal, Hazard, LeftOut
-from .instance import Instance
-from .market import Market
+from ..ranking import compare_designs
+from ..run import Run, SolverProof
+from .bottlenecks import UncapacitatedRoutes
+from .formulation.goals import Cost, Goal, Hazard, LeftOut
+from .formulation.instance import Instance
+from .formulation.plan import RoutingPlan
+from .formulation.purchase_options import PurchaseOptions
+from .formulation.route_graphs import RouteGraphs
+from .lexicographic import Effort, LexicographicSearch, require_room_to_export, whole_model
 from .pinning import checked_routes, pinned
-from .plan import Plan
-from .route_graphs import RouteGraphs
-from .routing import admitted_plan
-from .search import Effort, Search
-from .solver import Solver
+from .routing import admitted_plan, rule_notes, solver_for
+from .solvers.solver import Solver, in_overtime
+
+FIRST_EFFORT = Effort(work=1e6, rounds=3, largest=6_000)
+_TIMED_EFFORT = Effort(rounds=6)
+_FURTHER_EFFORT = Effort(work=1e5, rounds=1, largest=800)
+_ROUTING_EFFORT = Effort(work=1e5, rounds=0, largest=800)
+_AUTO_EFFORT = Effort(work=2e5, rounds=1, largest=3_000)
+_FIRST_SHARE = 0.7  # of the time limit, when more designs are wanted
+_AUTO_SHARE = 0.15
+_AUTO_PROPOSALS = 3
+_SPARE_PROPOSALS = 20  # beyond --top, since the model cannot see which designs reach a target
+_CUT_SHORT = (
+    "With no time limit, the solver stops after a fixed amount of work on each design. "
+    "Give --time-limit to let it search for longer."
+)
 
 
 class Designer:
@@ -24,17 +52,17 @@ class Designer:
     def __init__(self, problem: Problem, solver: Solver, *, sells_modules: bool) -> None:
         self._problem, self._solver = problem, solver
         self._admission = admit(problem.network, problem.settings)
-        self.market = Market.of(problem, sells_modules=sells_modules)
+        self.purchase_options = PurchaseOptions.of(problem, sells_modules=sells_modules)
         self.instance = Instance(
-            self.market.network, self._admission.flows, problem.routing_model, self.market
+            self.purchase_options.network, self._admission.flows, problem.routing_model, self.purchase_options
         )
         self.graphs = RouteGraphs(self.instance)
         self.traffic = (
             [] if problem.carry_all else [LeftOut(self.instance, rank) for rank in self.instance.ranks]
         )
-        self.cost = Cost(self.instance, self.market)
+        self.cost = Cost(self.instance, self.purchase_options)
         self._hazard = Hazard(self.instance)
-        self._met: list[Plan] = []
+        self._met: list[RoutingPlan] = []
 
     @property
     def leading_goal(self) -> Goal:
@@ -48,39 +76,190 @@ class Designer:
         plain = rules.backup is None and rules.max_utilization == 1
         return plain and not (self._problem.carry_all and self._admission.blocked)
 
-    def new_search(self) -> Search:
+    def new_search(self) -> LexicographicSearch:
         goals: list[Goal] = [*self.traffic, self.cost, self._hazard]
         memory = memory_limit(self._problem.settings)
-        return Search(self.instance, self.graphs, self._solver, goals, memory, self._problem.seed)
+        return LexicographicSearch(
+            self.instance, self.graphs, self._solver, goals, memory, self._problem.seed
+        )
 
-    def find(self, search: Search, effort: Effort, routing: Effort | None) -> None:
+    def find(self, search: LexicographicSearch, effort: Effort, routing: Effort | None) -> None:
         """Leaves its best plan in the search, however it ends. `routing` is the effort on availability."""
-        if self.market.taken:
+        if self.purchase_options.proposed:
             for plan in self._met:
-                search.adopt(plan)
+                search.record_if_allowed(plan)
         else:
-            opening = self.market.opening_purchase()
-            search.offer(admitted_plan(self.instance, self._admission, opening), buying=True)
-            search.offer(Plan(((),) * len(self.instance.flows), opening), buying=True)
-        search.pursue_in_turn([*self.traffic, self.cost], effort)
+            initial = self.purchase_options.initial_purchase()
+            search.repair_and_record(admitted_plan(self.instance, self._admission, initial), buying=True)
+            search.repair_and_record(RoutingPlan(((),) * len(self.instance.flows), initial), buying=True)
+        search.minimize_in_turn([*self.traffic, self.cost], effort)
         if routing is not None and search.plan is not None:
-            search.pursue(self._hazard, routing)
+            search.minimize(self._hazard, routing)
 
-    def exclude(self, search: Search) -> None:
+    def exclude(self, search: LexicographicSearch) -> None:
         """Later searches must differ from this one's design, and start from the others that it met."""
         assert search.plan is not None
-        self.market.taken.append(search.plan.purchase)
+        self.purchase_options.proposed.append(search.plan.purchase)
         self._met = search.met
 
-    def routed_design(self, plan: Plan) -> Design:
+    def routed_design(self, plan: RoutingPlan) -> Design:
         """The plan's design, with its routing checked and pinned."""
-        design = self.market.design(plan.purchase)
+        design = self.purchase_options.design(plan.purchase)
         if not self.instance.flows:
             return design
         built = self._problem.build(replace(design, removed=()))
-        numbers = list(self.market.existing) + [-1] * len(self.market.candidates)
-        for place, candidate in enumerate(design.added, len(self.market.existing)):
-            numbers[len(self.market.existing) + candidate] = place
+        numbers = list(self.purchase_options.existing) + [-1] * len(self.purchase_options.candidates)
+        for place, candidate in enumerate(design.added, len(self.purchase_options.existing)):
+            numbers[len(self.purchase_options.existing) + candidate] = place
         routed = checked_routes(self.instance, plan, built, numbers, (*design.removed, -1))
         network = without_links(pinned(built, self.instance.flows, routed), design.removed)
         return replace(design, pinning=Pinning(network.demands, network.routes))
+
+
+def design_for_capacity(run: Run) -> None:
+    """Offer up to `top` designs, each with its routing, and record what the solver proved of the first."""
+    problem = run.problem
+    solver = solver_for(problem.network, problem.routing_model, buying=True)
+    designer = Designer(problem, solver, sells_modules=True)
+    if not designer.instance.flows and problem.survive is None:
+        problem_text = "the ILP designs for traffic, and the network has no demands or management stations"
+        remedy = "Add some, give --survive, or choose another strategy"
+        raise InputError(problem_text, remedy, file=problem.network.source or None, place="--strategy")
+    require_reachable(run.objective)
+    for note in (
+        rule_notes(designer.purchase_options.network, problem.routing_model)
+        if designer.instance.flows
+        else ()
+    ):
+        run.note(note)
+    if designer.unchanged_will_do:
+        in_overtime(run.consider, Design())
+    first = search = designer.new_search()
+    if run.export_model is not None:
+        require_room_to_export(first, memory_limit(problem.settings))
+    try:
+        _find_first(run, designer, first)
+        for number in range(1, _most_proposals(problem)):
+            if number >= problem.top and len(run.ranking.best) == problem.top:
+                break
+            designer.exclude(search)
+            search = designer.new_search()
+            try:
+                with solver.within(watch.seconds_left() / (_most_proposals(problem) - number)):
+                    designer.find(search, _FURTHER_EFFORT, _ROUTING_EFFORT)
+            finally:
+                _offer_routed(run, designer, search.plan)
+            if search.plan is None:
+                break
+            first.record(search.plan)
+    finally:
+        run.findings.solver_proof = _proof(designer, first)
+    if (proof := run.findings.solver_proof) is not None and not proof.optimal:
+        if reason := first.why_unprovable(designer.traffic or [designer.cost]):
+            run.note(f"{reason}, so the design is not proved best.")
+            solver.check()
+        elif watch.seconds_left() < math.inf:
+            raise watch.OutOfTime
+        else:
+            run.note(_CUT_SHORT)
+
+
+def propose_for_auto(run: Run, *, sells_modules: bool) -> None:
+    """Offer ordinary designs, which ordinary admission scores. Nothing is proved."""
+    solver = Solver(run.problem.routing_model.solver)
+    solver.require(integers=True)
+    with solver.within(watch.seconds_left() * _AUTO_SHARE):
+        designer = Designer(run.problem, solver, sells_modules=sells_modules)
+        for _ in range(_AUTO_PROPOSALS):
+            search = designer.new_search()
+            designer.find(
+                search, _FURTHER_EFFORT if designer.purchase_options.proposed else _AUTO_EFFORT, None
+            )
+            if search.plan is None:
+                return
+            design = designer.purchase_options.design(search.plan.purchase)
+            scored = in_overtime(run.objective.score, design)
+            if design.upgrades and run.findings.with_modules is not None:
+                run.findings.with_modules.append(scored)
+            else:
+                run.offer(scored)
+            designer.exclude(search)
+
+
+def _most_proposals(problem: Problem) -> int:
+    return problem.top + (0 if problem.target_loss is None else _SPARE_PROPOSALS)
+
+
+def _find_first(run: Run, designer: Designer, search: LexicographicSearch) -> None:
+    timed = watch.seconds_left() < math.inf
+    try:
+        with search.solver.within(
+            watch.seconds_left() * (_FIRST_SHARE if _most_proposals(run.problem) > 1 else 1)
+        ):
+            designer.find(search, _TIMED_EFFORT if timed else FIRST_EFFORT, _ROUTING_EFFORT)
+        if search.plan is None and not search.impossible:
+            designer.find(search, Effort(), _ROUTING_EFFORT)
+    finally:
+        _offer_routed(run, designer, search.plan)
+        if run.export_model is not None:
+            with watch.off_the_clock():
+                run.export_model(whole_model(search, designer.leading_goal))
+    for note in search.notes:
+        run.note(note)
+    if search.plan is None:
+        raise _no_design_error(run, designer, search)
+
+
+def _offer_routed(run: Run, designer: Designer, plan: RoutingPlan | None) -> None:
+    if plan is None:
+        return
+    design = designer.routed_design(plan)
+    scored = in_overtime(run.objective.score, design)
+    # A purchase is one design, however routed. Its rival is the unchanged network, or is from a checkpoint.
+    purchase = replace(design, pinning=None)
+    rivals = [each for each in run.ranking.kept if replace(each.design, pinning=None) == purchase]
+    if any(compare_designs(each, scored, cheapest=False) <= 0 for each in rivals):
+        return
+    for rival in rivals:
+        run.ranking.discard(rival.design)
+    in_overtime(run.offer, scored)
+
+
+def _proof(designer: Designer, first: LexicographicSearch) -> SolverProof | None:
+    """Of the best design proposed, against the first search's bounds, which hold for every design."""
+    plan, name = first.plan, first.solver.name
+    if plan is None:
+        return None
+    if not designer.traffic:
+        cost, proved = designer.cost.value(plan), first.proved(designer.cost)
+        bound = cost if proved else first.bounds[designer.cost]
+        return SolverProof("cost", cost, bound, 1 - bound / cost if cost else 0.0, proved, name)
+    ranks = [first.rank(goal) for goal in designer.traffic]
+    carried, bound = math.fsum(rank.carried for rank in ranks), math.fsum(rank.bound for rank in ranks)
+    gap = 1 - carried / bound if bound else 0.0
+    return SolverProof("traffic", carried, bound, gap, all(rank.optimal for rank in ranks), name)
+
+
+def _no_design_error(run: Run, designer: Designer, search: LexicographicSearch) -> SynthError:
+    problem, file = run.problem, run.problem.network.source or None
+    if not search.impossible:
+        if doubt := next(iter(search.unprovable.values()), None):
+            return LimitError(f"no design was found: {doubt}", "Try another --solver", file=file)
+        reason = "time" if watch.seconds_left() < math.inf else "memory"
+        text = f"the solver reached its {reason} limit before it found a design"
+        return LimitError(text, f"Raise --{reason}-limit, or lower --max-length", file=file)
+    survives = f"survives every {problem.survive} failure" if problem.survive else ""
+    if not problem.carry_all:
+        remedy = "Raise --add or --budget, or offer more candidates"
+        return UnreachableError(f"no design within the limits {survives}".strip(), remedy, file=file)
+    text = " and ".join(filter(None, ("no design carries all traffic", survives)))
+    uncapacitated = UncapacitatedRoutes(designer.instance, designer.graphs)
+    for flow in designer.instance.flows:
+        uncapacitated.decide(flow, search.solver)
+        if uncapacitated.has_none(flow):
+            source, target = (problem.network.nodes[end].id for end in (flow.source, flow.target))
+            lacks = "two disjoint routes" if problem.routing_model.backup else "route"
+            text += f": even with every candidate, the flow {source} → {target} has no {lacks}"
+            break
+    remedy = "Offer more candidates or modules, or give --add or --budget to carry the most that they allow"
+    return UnreachableError(text, remedy, file=file)

@@ -10,16 +10,19 @@ from synth_evaluators.flows import Flow
 from synth_evaluators.model import Demand, LimitError, Network, Pin, PinnedRoutes, Route
 
 from .checker import Part, Routed, faults
-from .goals import missing
-from .instance import Instance
-from .plan import Path, Plan, Share
+from .formulation.instance import Instance
+from .formulation.plan import Path, RoutingPlan, Share, missing
 
 Pins = tuple[Pin, ...]
 Pieces = list[tuple[float, Pins]]  # a flow's rate, divided among its sets of pins
 
 
 def checked_routes(
-    instance: Instance, plan: Plan, built: Network, numbers: Sequence[int], removed: Collection[int] = ()
+    instance: Instance,
+    plan: RoutingPlan,
+    built: Network,
+    numbers: Sequence[int],
+    removed: Collection[int] = (),
 ) -> list[tuple[Part, ...]]:
     """The plan's routes in the built network, where the instance's link i is `numbers[i]`."""
 

@@ -14,9 +14,9 @@ from ..stations.assignment import best_placement
 from ..stations.costs import PairCosts
 from ..stations.layout import Layout, layout_of
 from ..stations.request import Rules
-from .model import Model, Sum
-from .search import BYTES_PER_VARIABLE
-from .solver import Answer, Solver, unhurried
+from .lexicographic import BYTES_PER_VARIABLE
+from .solvers.model import Model, Sum
+from .solvers.solver import Answer, Solver, in_overtime
 
 _START_IN_SOLVER_UNITS = 1e5  # so that the solver's tolerance of 10⁻⁶ is below a tie
 _DEAREST = 4.0  # times the start's value: a dearer term is as bad as an infinite one
@@ -157,7 +157,7 @@ def _offer(run: Run, model: PlacementModel, answer: Answer) -> Placement | None:
     if answer.values is None:
         return None
     placement = model.placement(answer.values)
-    unhurried(run.consider, Design(placement=placement))
+    in_overtime(run.consider, Design(placement=placement))
     return placement
 
 

@@ -8,21 +8,19 @@ from synth_evaluators import watch
 from synth_evaluators.flows import Admission, Flow, admit
 from synth_evaluators.flows.graph import arcs_of
 from synth_evaluators.memory import memory_limit
-from synth_evaluators.model import Network, Settings
+from synth_evaluators.model import InputError, Network, Settings
 
 from ..problem import RoutingModel
-from .bottlenecks import Bottleneck, bottlenecks
+from .bottlenecks import Bottleneck, UncapacitatedRoutes, bottlenecks
 from .checker import Loads, Part, loads_of
-from .export import require_room_to_export, whole_model
-from .goals import Hazard, LeftOut, missing
-from .instance import Instance
-from .lone_routes import LoneRoutes
-from .model import Model
+from .formulation.goals import Hazard, LeftOut
+from .formulation.instance import Instance
+from .formulation.plan import Purchase, RoutingPlan, Share, missing
+from .formulation.route_graphs import RouteGraphs
+from .lexicographic import Effort, LexicographicSearch, RankResult, require_room_to_export, whole_model
 from .pinning import checked_routes, pinned
-from .plan import Plan, Purchase, Share
-from .route_graphs import RouteGraphs
-from .rules import rule_notes, solver_for
-from .search import Effort, Rank, Search
+from .solvers.model import Model
+from .solvers.solver import Solver
 
 AVAILABILITY_EFFORT = Effort(work=2e5, rounds=1, largest=3_000)
 _SEARCH_SHARE = 0.93  # of the time left; the rest is for checking, scoring and saving
@@ -30,7 +28,7 @@ _BOTTLENECK_SHARE = 0.4  # of the time left after the search, overtime included
 
 
 @dataclass(frozen=True)
-class Routing:
+class CheckedRouting:
     network: Network  # with every flow pinned
     rules: RoutingModel
     flows: Sequence[Flow]
@@ -39,7 +37,7 @@ class Routing:
     left_out: list[float]  # of each flow's rate
     unroutable: dict[int, str]  # why, for the flows that no capacity would help, or may not
     feasible: bool | None
-    ranks: list[Rank]
+    ranks: list[RankResult]
     most_available: bool  # proved, among the routings that carry as much
     admitted: float  # what admission by priority carries
     bottlenecks: list[Bottleneck]
@@ -56,7 +54,7 @@ def route_flows(
     rules: RoutingModel,
     settings: Settings,
     export_model: Callable[[Model], None] | None = None,
-) -> Routing:
+) -> CheckedRouting:
     """A checked routing, started from admission's. The ranks say how much of it is proved."""
     with watch.essential("Admitting the flows"):
         router = _Router(network, rules, settings)
@@ -90,41 +88,44 @@ class _Router:
         self.admission = admit(network, settings)
         self.instance = instance = Instance(network, self.admission.flows, rules)
         self.graphs = RouteGraphs(instance)
-        self.lone = LoneRoutes(instance, self.graphs)
+        self.uncapacitated = UncapacitatedRoutes(instance, self.graphs)
         self.traffic = [LeftOut(instance, rank) for rank in instance.ranks]
         self.hazard = Hazard(instance)
-        self.search = Search(
+        self.search = LexicographicSearch(
             instance, self.graphs, solver, [*self.traffic, self.hazard], memory_limit(settings)
         )
         self.unexamined = set(range(len(instance.flows)))  # not known to have a route, or to have none
 
     def start(self) -> None:
         """Admission's routes give a plan even when no time is left."""
-        self.search.offer(admitted_plan(self.instance, self.admission, Purchase()))
+        self.search.repair_and_record(admitted_plan(self.instance, self.admission, Purchase()))
         self.unexamined = {index for index, shares in enumerate(self._plan.shares) if not shares}
 
     def run(self) -> None:
-        search, lone, flows = self.search, self.lone, self.instance.flows
+        search, uncapacitated, flows = self.search, self.uncapacitated, self.instance.flows
         watch.progress("Finding a first routing")
         self.start()
         watch.check_time()
-        search.offer(Plan(((),) * len(flows), Purchase()))
+        search.repair_and_record(RoutingPlan(((),) * len(flows), Purchase()))
         for index, shares in enumerate(self._plan.shares):
             watch.progress("Examining the flows left out", index, len(flows))
-            if shares or lone.decide(flows[index], search.solver):
+            if shares or uncapacitated.decide(flows[index], search.solver):
                 self.unexamined.discard(index)
             else:
                 self.unexamined.add(index)
         for goal in self.traffic:
-            search.raise_floor(
-                goal, math.fsum(flows[index].rate for index in goal.members if lone.has_none(flows[index]))
+            search.raise_bound(
+                goal,
+                math.fsum(
+                    flows[index].rate for index in goal.members if uncapacitated.has_none(flows[index])
+                ),
             )
-        search.pursue_in_turn(self.traffic, Effort())
+        search.minimize_in_turn(self.traffic, Effort())
         if not any(goal.value(self._plan) for goal in self.traffic):
-            search.raise_floor(self.hazard, lone.least_hazard())
-        search.pursue(self.hazard, AVAILABILITY_EFFORT)
+            search.raise_bound(self.hazard, uncapacitated.least_hazard())
+        search.minimize(self.hazard, AVAILABILITY_EFFORT)
 
-    def routing(self, stopped: str) -> Routing:
+    def routing(self, stopped: str) -> CheckedRouting:
         instance, search, plan = self.instance, self.search, self._plan
         network, flows, blocked = instance.network, instance.flows, set(self.admission.blocked)
         watch.progress("Checking the routing")
@@ -132,7 +133,7 @@ class _Router:
         ranks = [search.rank(goal) for goal in self.traffic]
         left_out = [missing(flow.rate, shares) for flow, shares in zip(flows, plan.shares, strict=True)]
         with watch.time_limit(watch.seconds_left() * _BOTTLENECK_SHARE):
-            short, complete = bottlenecks(instance, self.graphs, self.lone, plan)
+            short, complete = bottlenecks(instance, self.graphs, self.uncapacitated, plan)
         notes = rule_notes(network, instance.rules) + search.notes
         if not complete:
             notes.append(f"The list of what is short is incomplete: {watch.cause_of_stop()} cut it short.")
@@ -143,7 +144,7 @@ class _Router:
         unprovable = None if stopped == "interrupted" else search.why_unprovable(self.traffic)
         if unprovable:
             stopped = "finished"
-        return Routing(
+        return CheckedRouting(
             network=pinned(network, flows, parts),
             rules=instance.rules,
             flows=flows,
@@ -151,7 +152,7 @@ class _Router:
             loads=loads_of(network, parts),
             left_out=left_out,
             unroutable=dict.fromkeys(self.unexamined, "not examined")
-            | {index: reason for index, flow in enumerate(flows) if self.lone.has_none(flow)},
+            | {index: reason for index, flow in enumerate(flows) if self.uncapacitated.has_none(flow)},
             feasible=True if not any(left_out) else False if cannot_fit else None,
             ranks=ranks,
             most_available=search.proved(self.hazard),
@@ -166,12 +167,12 @@ class _Router:
         )
 
     @property
-    def _plan(self) -> Plan:
+    def _plan(self) -> RoutingPlan:
         assert self.search.plan is not None
         return self.search.plan
 
 
-def admitted_plan(instance: Instance, admission: Admission, purchase: Purchase) -> Plan:
+def admitted_plan(instance: Instance, admission: Admission, purchase: Purchase) -> RoutingPlan:
     """Each flow on the first route that admission gives it."""
     shares = (
         tuple(
@@ -180,4 +181,26 @@ def admitted_plan(instance: Instance, admission: Admission, purchase: Purchase) 
         )
         for index, flow in enumerate(admission.flows)
     )
-    return Plan(tuple(shares), purchase)
+    return RoutingPlan(tuple(shares), purchase)
+
+
+def solver_for(network: Network, rules: RoutingModel, *, buying: bool = False) -> Solver:
+    if rules.backup and network.rules.max_routes == 1:
+        problem = "a flow with a backup has two routes, and max_routes is 1"
+        raise InputError(problem, "Give --max-routes 2", file=network.source or None, place="--backup")
+    solver = Solver(rules.solver)
+    solver.require(fractions=rules.split, integers=buying or not rules.split or network.placement is not None)
+    return solver
+
+
+def rule_notes(network: Network, rules: RoutingModel) -> list[str]:
+    each = "each part of a flow" if rules.split else "each flow"
+    routes = "its route and its backup" if rules.backup else "one route"
+    notes = [f"The ILP's routes replace admission's: {each} has {routes}, and no other to fall back on."]
+    if rules.max_utilization < 1 and not network.has_capacities:
+        notes.append("Nothing has a capacity, so --max-utilization has no effect.")
+    if rules.split and network.placement is not None:
+        notes.append("Management flows are not split.")
+    if rules.backup == "risk" and not network.risks:
+        notes.append("The network names no risk, so --backup risk is the same as --backup node.")
+    return notes

@@ -8,8 +8,9 @@ from hypothesis import given, settings, strategies
 import synth
 from synth_evaluators.flows import admit, list_flows
 from synth_evaluators.model import Demand, Module
-from synth_search.ilp import proposals, search
-from synth_search.ilp.search import Effort
+from synth_search.ilp import designs as ilp_designs
+from synth_search.ilp import lexicographic
+from synth_search.ilp.lexicographic import Effort
 from synth_search.problem import Problem
 from synth_search.survival import survives
 from tests.networks import EXAMPLES, example, grid, link, path, ring, seeds
@@ -116,7 +117,7 @@ def test_annealing_buys_modules_for_a_network_too_large_to_prove(monkeypatch):
     network = replace(on_sale(grid(3), Module(5, 2), Module(20, 5)), demands=demands)
     costs = []
     for rounds in (0, 1):
-        monkeypatch.setattr(proposals, "FIRST_EFFORT", Effort(work=1, rounds=rounds, largest=0))
+        monkeypatch.setattr(ilp_designs, "FIRST_EFFORT", Effort(work=1, rounds=rounds, largest=0))
         result = ilp(network, top=1)
         costs.append(result.designs[0].cost)
     assert costs[1] < costs[0]
@@ -124,8 +125,8 @@ def test_annealing_buys_modules_for_a_network_too_large_to_prove(monkeypatch):
 
 
 def test_a_relaxation_that_buys_fractions_gives_a_true_bound_and_a_design(monkeypatch):
-    monkeypatch.setattr(search, "_QUICKLY_BRANCHED", 0)
-    monkeypatch.setattr(search.Search, "_close_gap", lambda *arguments: None)
+    monkeypatch.setattr(lexicographic, "_QUICKLY_BRANCHED", 0)
+    monkeypatch.setattr(lexicographic.LexicographicSearch, "_close_gap", lambda *arguments: None)
     result = ilp(synth.load(EXAMPLES / "congested.yaml", scale_demands=1.5), top=1)
     assert 0 < result.solver_proof.bound < 66 <= result.solver_proof.value
     assert f"none costs less than {result.solver_proof.bound:g}, a gap of" in " ".join(str(result).split())
@@ -195,6 +196,6 @@ def test_auto_buys_modules_within_a_budget_and_then_claims_no_proof():
 
 
 def test_auto_calls_no_solver_when_nothing_is_blocked(monkeypatch):
-    monkeypatch.setattr(proposals, "Solver", None)
+    monkeypatch.setattr(ilp_designs, "Solver", None)
     network = synth.load(EXAMPLES / "congested.yaml", scale_demands=0.5)
     assert synth.optimize(network, add=1, workers=1).optimal

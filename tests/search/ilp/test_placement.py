@@ -10,7 +10,7 @@ import synth
 from synth_evaluators import stack
 from synth_evaluators.model import Design, Placement
 from synth_search.ilp.placement import PlacementModel
-from synth_search.ilp.solver import Solver
+from synth_search.ilp.solvers.solver import Solver
 from synth_search.problem import Problem, StationRequest
 from synth_search.stations.layout import Layout
 from tests.networks import example, grid, random_network, seeds

@@ -10,12 +10,14 @@ from hypothesis import given, settings, strategies
 import synth
 from synth_evaluators.flows import admit, list_flows
 from synth_evaluators.model import Demand, Management, Placement, Risk
-from synth_search.ilp import pulp_solvers, route_pairs, search
-from synth_search.ilp.flow_model import FlowModel, Scope
-from synth_search.ilp.goals import LeftOut
-from synth_search.ilp.instance import Instance
-from synth_search.ilp.route_graphs import RouteGraphs
-from synth_search.ilp.solver import Solver
+from synth_search.ilp import lexicographic
+from synth_search.ilp.formulation import route_graphs
+from synth_search.ilp.formulation.flow_model import FlowModel, Scope
+from synth_search.ilp.formulation.goals import LeftOut
+from synth_search.ilp.formulation.instance import Instance
+from synth_search.ilp.formulation.route_graphs import RouteGraphs
+from synth_search.ilp.solvers import pulp_solvers
+from synth_search.ilp.solvers.solver import Solver
 from synth_search.problem import RoutingModel
 from tests.networks import example, graph, grid, link, path, seeds
 from tests.search.ilp.brute_force import best_routing, congested, hazard, most_split_traffic
@@ -164,7 +166,7 @@ def crowded_grid(capacity):
 
 
 def test_the_heuristics_alone_beat_admission_and_leave_an_honest_gap(monkeypatch):
-    monkeypatch.setattr(search, "BYTES_PER_VARIABLE", 10**6)
+    monkeypatch.setattr(lexicographic, "BYTES_PER_VARIABLE", 10**6)
     result = routed(crowded_grid(11), memory_limit="1GB")
     assert result.admitted < result.carried <= result.bound < result.offered
     assert result.feasible is False
@@ -190,7 +192,7 @@ def test_split_parts_with_backups_carry_what_no_one_pair_of_routes_can():
 
 
 def test_too_many_pairs_of_routes_matter_only_when_traffic_is_left_out(monkeypatch):
-    monkeypatch.setattr(route_pairs, "MOST_TRIALS", 1)
+    monkeypatch.setattr(route_graphs, "MOST_TRIALS", 1)
     assert routed(three_ways(2), backup="link", split=True).feasible
     with pytest.raises(synth.LimitError, match="--max-hops"):
         routed(three_ways(3), backup="link", split=True)

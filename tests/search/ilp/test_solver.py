@@ -7,9 +7,10 @@ import pytest
 
 import synth
 from synth_evaluators import watch
-from synth_search.ilp import export, or_tools, solver
-from synth_search.ilp.model import Model, Sum
-from synth_search.ilp.solver import Solver
+from synth_search.ilp import lexicographic
+from synth_search.ilp.solvers import or_tools, solver
+from synth_search.ilp.solvers.model import Model, Sum
+from synth_search.ilp.solvers.solver import Solver
 from tests.networks import example
 
 
@@ -105,7 +106,7 @@ def test_a_solver_that_would_be_ignored_is_refused(strategy, name, message):
 
 @pytest.mark.parametrize("command", [synth.route, partial(synth.optimize, strategy="ilp")])
 def test_a_model_too_large_to_write_is_refused_before_the_search(tmp_path, monkeypatch, command):
-    monkeypatch.setattr(export, "_BYTES_PER_VARIABLE", 10**15)
+    monkeypatch.setattr(lexicographic, "_EXPORT_BYTES_PER_VARIABLE", 10**15)
     monkeypatch.setattr(Solver, "solve", None)
     with pytest.raises(synth.LimitError, match="Raise --memory-limit"):
         command(example("congested"), export_model=tmp_path / "model.lp")

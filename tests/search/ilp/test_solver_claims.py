@@ -12,10 +12,10 @@ from hypothesis import given, settings
 
 import synth
 from synth_evaluators import watch
-from synth_search.ilp import or_tools, pulp_solvers
-from synth_search.ilp.backend import Reply
-from synth_search.ilp.model import Model, Sum
-from synth_search.ilp.solver import Solver
+from synth_search.ilp.solvers import or_tools, pulp_solvers
+from synth_search.ilp.solvers.backend import Reply
+from synth_search.ilp.solvers.model import Model, Sum
+from synth_search.ilp.solvers.solver import Solver
 from tests.command_line import text
 from tests.networks import example, seeds
 

@@ -3,34 +3,34 @@
 import math
 from collections.abc import Iterable, Sequence
 
+from ..solvers.model import Model, Sum
 from .cuts import Cut
 from .instance import Instance
-from .market import LESS_CAPACITY, Market
-from .model import Model, Sum
 from .plan import Purchase
+from .purchase_options import LESS_CAPACITY, PurchaseOptions
 
 _NOISE = 1e-7
 
 
 class PurchaseModel:
-    def __init__(self, model: Model, instance: Instance, market: Market, *, whole: bool) -> None:
-        self._model, self._market, self._whole = model, market, whole
-        self.present = {link: model.variable(f"link_l{link}", whole=whole) for link in market.optional}
+    def __init__(self, model: Model, instance: Instance, options: PurchaseOptions, *, whole: bool) -> None:
+        self._model, self._options, self._whole = model, options, whole
+        self.present = {link: model.variable(f"link_l{link}", whole=whole) for link in options.optional}
         self.counts: dict[tuple[int, int], int] = {}
         self._most: dict[tuple[int, int], int] = {}
         self._less: list[tuple[int, int, float]] = []  # a flag, its link, and the capacity to be within
         traffic = math.fsum(flow.rate for flow in instance.flows) / instance.rules.max_utilization
-        for link in range(len(market.network.links)):
+        for link in range(len(options.network.links)):
             self._offer_modules(link, traffic)
         self._limit()
-        self.require(market.cuts)
-        for number, earlier in enumerate(market.taken):
+        self.require(options.cuts)
+        for number, earlier in enumerate(options.proposed):
             self._differ_from(number, earlier)
 
     @property
     def cost(self) -> Sum:
-        links = self._market.network.links
-        terms = {self.present[link]: links[link].cost for link in self._market.candidates}
+        links = self._options.network.links
+        terms = {self.present[link]: links[link].cost for link in self._options.candidates}
         return Sum(
             terms | {count: links[link].modules[module].cost for (link, module), count in self.counts.items()}
         )
@@ -50,11 +50,11 @@ class PurchaseModel:
     def start(self, purchase: Purchase) -> dict[int, float]:
         values = {present: float(link not in purchase.absent) for link, present in self.present.items()}
         values |= {count: purchase.modules.get(module, 0) for module, count in self.counts.items()}
-        bought = self._market.capacities(purchase)
+        bought = self._options.capacities(purchase)
         return values | {flag: float(bought.get(link, 0.0) <= less) for flag, link, less in self._less}
 
     def _offer_modules(self, link: int, traffic: float) -> None:
-        for index, module in enumerate(self._market.modules(link)):
+        for index, module in enumerate(self._options.modules(link)):
             most = self._most[link, index] = math.ceil(traffic / module.capacity) if module.capacity else 0
             count = self.counts[link, index] = self._model.variable(
                 f"modules_l{link}_m{index}", most, whole=self._whole
@@ -63,22 +63,22 @@ class PurchaseModel:
                 self._model.at_most("on_a_link", {count: 1, self.present[link]: -most}, 0)
 
     def _limit(self) -> None:
-        model, market, problem = self._model, self._market, self._market.problem
+        model, options, problem = self._model, self._options, self._options.problem
         if problem.add is not None:
-            model.at_most("add", {self.present[link]: 1 for link in market.candidates}, problem.add)
+            model.at_most("add", {self.present[link]: 1 for link in options.candidates}, problem.add)
         if problem.budget is not None:
             model.at_most("budget", self.cost.terms, problem.most_cost)
         if problem.remove:
-            kept = {self.present[link]: 1 for link in market.existing}
+            kept = {self.present[link]: 1 for link in options.existing}
             model.exactly("remove", kept, len(kept) - problem.remove)
 
     def _differ_from(self, number: int, earlier: Purchase) -> None:
         """Other links, or less capacity on some link."""
         changes = {present: 1.0 if link in earlier.absent else -1.0 for link, present in self.present.items()}
         kept = sum(factor < 0 for factor in changes.values())
-        for link, capacity in self._market.capacities(earlier).items():
+        for link, capacity in self._options.capacities(earlier).items():
             flag = self._model.variable(f"less_d{number}_l{link}", whole=self._whole)
-            modules = list(enumerate(self._market.modules(link)))
+            modules = list(enumerate(self._options.modules(link)))
             bought = {self.counts[link, index]: module.capacity for index, module in modules}
             most = max(capacity, sum(module.capacity * self._most[link, index] for index, module in modules))
             less = capacity * (1 - 2 * LESS_CAPACITY)

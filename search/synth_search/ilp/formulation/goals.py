@@ -1,19 +1,17 @@
 """What a search minimizes, in turn: the traffic left out at each rank, the cost, and the hazard."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Protocol
 
+from ..solvers.model import Sum, common_unit
 from .flow_model import FlowModel
 from .instance import Instance
-from .market import Market
-from .model import Sum
-from .plan import Plan, Shares, carried
+from .plan import SPLIT_TOLERANCE, RoutingPlan, missing
+from .purchase_options import PurchaseOptions
 
-_DECIMALS = 6
 _WHOLE_TOLERANCE = 1e-11
 _HAZARD_TOLERANCE = 1e-9
-SPLIT_TOLERANCE = 1e-6  # solvers' fractions are no more exact than this
 
 
 class Goal(Protocol):
@@ -21,7 +19,7 @@ class Goal(Protocol):
     flows: Sequence[int]  # those that its models need
     unit: float  # every value is a multiple of it, unless it is 0
 
-    def value(self, plan: Plan) -> float: ...
+    def value(self, plan: RoutingPlan) -> float: ...
 
     def sum_in(self, model: FlowModel) -> Sum: ...
 
@@ -39,10 +37,10 @@ class LeftOut:
         self._divides = any(instance.divisible(instance.flows[index]) for index in members)
         self.unit = 0.0 if self._divides else common_unit(self._rates.values())
 
-    def value(self, plan: Plan) -> float:
+    def value(self, plan: RoutingPlan) -> float:
         return math.fsum(missing(rate, plan.shares[index]) for index, rate in self._rates.items())
 
-    def carried(self, plan: Plan) -> float:
+    def carried(self, plan: RoutingPlan) -> float:
         return math.fsum(rate - missing(rate, plan.shares[index]) for index, rate in self._rates.items())
 
     def sum_in(self, model: FlowModel) -> Sum:
@@ -59,16 +57,16 @@ class LeftOut:
 
 
 class Cost:
-    def __init__(self, instance: Instance, market: Market) -> None:
+    def __init__(self, instance: Instance, options: PurchaseOptions) -> None:
         self.label = "Lowering the cost"
         self.flows: Sequence[int] = range(len(instance.flows))
-        self._market = market
-        links = market.network.links
-        prices = [module.cost for link in range(len(links)) for module in market.modules(link)]
-        self.unit = common_unit([*prices, *(links[link].cost for link in market.candidates)])
+        self._options = options
+        links = options.network.links
+        prices = [module.cost for link in range(len(links)) for module in options.modules(link)]
+        self.unit = common_unit([*prices, *(links[link].cost for link in options.candidates)])
 
-    def value(self, plan: Plan) -> float:
-        return self._market.cost(plan.purchase)
+    def value(self, plan: RoutingPlan) -> float:
+        return self._options.cost(plan.purchase)
 
     def sum_in(self, model: FlowModel) -> Sum:
         assert model.buying is not None
@@ -87,7 +85,7 @@ class Hazard:
         self.unit = 0.0
         self._instance = instance
 
-    def value(self, plan: Plan) -> float:
+    def value(self, plan: RoutingPlan) -> float:
         instance = self._instance
         return math.fsum(
             share.rate * instance.hazard(flow, path)
@@ -101,17 +99,3 @@ class Hazard:
 
     def tolerance(self, value: float) -> float:
         return value * _HAZARD_TOLERANCE
-
-
-def missing(rate: float, shares: Shares) -> float:
-    """How much of a flow is left out."""
-    rest = rate - carried(shares)
-    return rest if rest > rate * SPLIT_TOLERANCE else 0.0
-
-
-def common_unit(amounts: Iterable[float]) -> float:
-    """The largest amount that divides them all, if they have few enough decimals, or else 0."""
-    distinct = set(amounts)
-    if any(round(amount, _DECIMALS) != amount for amount in distinct):
-        return 0.0
-    return math.gcd(*(round(amount * 10**_DECIMALS) for amount in distinct)) / 10.0**_DECIMALS

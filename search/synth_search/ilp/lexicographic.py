@@ -12,16 +12,18 @@ from typing import NamedTuple
 import numpy as np
 
 from synth_evaluators import watch
+from synth_evaluators.memory import format_bytes
+from synth_evaluators.model import LimitError
 
-from .flow_model import FlowModel, Scope, size_of
-from .goals import SPLIT_TOLERANCE, Cost, Goal, Hazard, LeftOut, missing
-from .greedy import polished, repaired
-from .instance import Instance
-from .plan import Plan
-from .route_graphs import RouteGraphs
-from .route_pairs import TooManyPairs
-from .route_pool import RoutePool
-from .solver import Answer, Solver
+from .formulation.flow_model import FlowModel, Scope, size_of
+from .formulation.goals import Cost, Goal, Hazard, LeftOut
+from .formulation.instance import Instance
+from .formulation.plan import SPLIT_TOLERANCE, RoutingPlan, missing
+from .formulation.route_graphs import RouteGraphs, TooManyPairs
+from .heuristics.repair import polished, repaired
+from .heuristics.route_pool import RoutePool
+from .solvers.model import Model
+from .solvers.solver import Answer, Solver
 
 BYTES_PER_VARIABLE = 12_000  # in PuLP, OR-Tools and SCIP together
 _VARIABLES_PER_SECOND = 1_500  # a model larger than this allows is unlikely to give anything in time
@@ -35,6 +37,7 @@ _SOLVER_NOISE = 1e-7
 _TOO_FINE = "{} finished, but the amounts differ by less than its tolerances can tell"
 _DOUBTED = "{} finished, but PuLP does not tell its proofs from its other stops"
 _TOO_LARGE = "The whole model would pass the memory limit, and was not solved: see --memory-limit."
+_EXPORT_BYTES_PER_VARIABLE = 1_200  # in PuLP and in the file's text
 
 
 @dataclass(frozen=True)
@@ -49,7 +52,7 @@ class Effort:
         return None if self.work == math.inf else max(1, int(self.work / max(variables, 1)))
 
 
-class Rank(NamedTuple):
+class RankResult(NamedTuple):
     """How the flows of one kind and priority fare."""
 
     kind: str
@@ -60,7 +63,7 @@ class Rank(NamedTuple):
     optimal: bool
 
 
-class Search:
+class LexicographicSearch:
     def __init__(
         self,
         instance: Instance,
@@ -71,8 +74,8 @@ class Search:
         seed: int = 0,
     ) -> None:
         self.instance, self.graphs, self.solver, self.goals = instance, graphs, solver, goals
-        self.plan: Plan | None = None  # the best so far
-        self.met: list[Plan] = []  # every plan that met the request
+        self.plan: RoutingPlan | None = None  # the best so far
+        self.met: list[RoutingPlan] = []  # every plan that met the request
         self.bounds = dict.fromkeys(goals, 0.0)  # each holds while the earlier goals are as good as now
         self.notes: list[str] = []
         self.unprovable: dict[Goal, str] = {}  # why, where the solver ended and more time would not help
@@ -91,7 +94,7 @@ class Search:
         value = self._values[self.goals.index(goal)]
         return value <= self.bounds[goal] + goal.tolerance(value)
 
-    def rank(self, goal: LeftOut) -> Rank:
+    def rank(self, goal: LeftOut) -> RankResult:
         assert self.plan is not None
         flow, proved, carried = (
             self.instance.flows[goal.members[0]],
@@ -99,26 +102,26 @@ class Search:
             goal.carried(self.plan),
         )
         bound = carried if proved else goal.offered - self.bounds[goal]
-        return Rank(flow.kind, flow.priority, goal.offered, carried, bound, proved)
+        return RankResult(flow.kind, flow.priority, goal.offered, carried, bound, proved)
 
-    def offer(self, wish: Plan, *, buying: bool = False) -> None:
-        """Make a plan of it that keeps the rules, and keep that if it is the best so far."""
-        self._pool.learn(wish)
-        plan, ledger = repaired(self.instance, self.graphs, wish, buying=buying)
+    def repair_and_record(self, draft: RoutingPlan, *, buying: bool = False) -> None:
+        """Reroute the flows that break a limit, and record the result if it is the best so far."""
+        self._pool.learn(draft)
+        plan, residual = repaired(self.instance, self.graphs, draft, buying=buying)
         variants = [plan]
-        if (trimmed := ledger.refitted()) != plan.purchase:
+        if (trimmed := residual.refitted()) != plan.purchase:
             variants.insert(0, replace(plan, purchase=trimmed))
         for variant in variants:
-            self.adopt(variant)
+            self.record_if_allowed(variant)
 
-    def adopt(self, plan: Plan) -> None:
-        """Likewise, for a plan that is known to keep the rules of routing."""
+    def record_if_allowed(self, plan: RoutingPlan) -> None:
+        """Record a validly routed plan, if it carries what it must and its purchase is allowed."""
         if self._meets_request(plan):
             self.met.append(plan)
-            self.consider(plan)
+            self.record(plan)
 
-    def consider(self, plan: Plan) -> None:
-        """Likewise, for a plan that is known to meet the whole request."""
+    def record(self, plan: RoutingPlan) -> None:
+        """Keep a plan that meets the whole request, if it is the best so far."""
         values = [goal.value(plan) for goal in self.goals]
         if self.plan is not None and not _is_better(self.goals, values, self._values):
             return
@@ -130,19 +133,19 @@ class Search:
             self.bounds |= dict.fromkeys(self.goals[worse.index(True) + 1 :], 0.0)
         self.plan, self._values = plan, values
 
-    def raise_floor(self, goal: Goal, bound: float) -> None:
+    def raise_bound(self, goal: Goal, bound: float) -> None:
         """Take a bound that was proved without a model."""
         self.bounds[goal] = max(self.bounds[goal], bound)
 
-    def pursue_in_turn(self, goals: Sequence[Goal], effort: Effort) -> None:
+    def minimize_in_turn(self, goals: Sequence[Goal], effort: Effort) -> None:
         """Share most of the time among the goals that are still open, and leave the rest for the hazard."""
         for place, goal in enumerate(goals):
             still_open = sum(not self.proved(later) for later in goals[place:])
-            self.pursue(goal, effort, watch.seconds_left() * _LEADING_SHARE / max(still_open, 1))
+            self.minimize(goal, effort, watch.seconds_left() * _LEADING_SHARE / max(still_open, 1))
             if self.plan is None:
                 return
 
-    def pursue(self, goal: Goal, effort: Effort, seconds: float = math.inf) -> None:
+    def minimize(self, goal: Goal, effort: Effort, seconds: float = math.inf) -> None:
         if self.proved(goal):
             return
         with self.solver.within(seconds):
@@ -181,7 +184,7 @@ class Search:
         return size <= min(largest, self._most_variables, in_time)
 
     def _buys(self, goal: Goal) -> bool:
-        return self.instance.market is not None and not isinstance(goal, Hazard)
+        return self.instance.purchase_options is not None and not isinstance(goal, Hazard)
 
     def _approach(self, goal: Goal, effort: Effort, size: float) -> None:
         """Bring the bound and the plan near each other without the whole model."""
@@ -201,7 +204,7 @@ class Search:
         ):
             self._relax(goal, effort, scope)
         if isinstance(goal, Hazard) and self.plan is not None and not self.proved(goal):
-            self.offer(polished(self.instance, self.graphs, self.plan))
+            self.repair_and_record(polished(self.instance, self.graphs, self.plan))
 
     def _close_gap(self, goal: Goal, effort: Effort, size: float) -> None:
         if self._fits(size, effort.largest):
@@ -217,29 +220,29 @@ class Search:
             model = self.model_of(goal, scope)
             answer = self._solved(model, goal, effort.nodes(len(model.model.variables)))
             whole_cost = isinstance(goal, Cost) and not scope.buys_fractions
-            self._raise_bound(goal, answer.bound, exact=answer.finished and whole_cost)
+            self._take_solver_bound(goal, answer.bound, exact=answer.finished and whole_cost)
             if answer.values is None:
                 return
             rough = model.plan(answer.values)
-            self.offer(rough, buying=self._buys(goal))
+            self.repair_and_record(rough, buying=self._buys(goal))
             if not self.proved(goal) and not isinstance(goal, Hazard):
                 self._round_tidily(goal, rough)
 
-    def _round_tidily(self, goal: Goal, rough: Plan) -> None:
+    def _round_tidily(self, goal: Goal, rough: RoutingPlan) -> None:
         """A relaxation that ignores hazard wanders and divides at will. One that minds it rounds better."""
         model = self.model_of(goal, Scope(goal.flows, rough.purchase, relaxed=True))
         if isinstance(goal, LeftOut):
             _hold(model, goal, goal.value(rough) * (1 + _SOLVER_NOISE))
         model.model.minimize(model.hazard)
         if (values := self.solver.solve(model.model).values) is not None:
-            self.offer(model.plan(values), buying=True)
+            self.repair_and_record(model.plan(values), buying=True)
 
     def _anneal(self, goal: Goal, rounds: float) -> None:
-        from .annealing import annealed  # small problems compile no kernel
+        from .heuristics.annealing import annealed
 
         while self.plan is not None and rounds > 0 and not self.proved(goal):
             watch.progress(self._status(goal))
-            self.offer(
+            self.repair_and_record(
                 annealed(self.instance, self._pool, self.plan, goal, self._rng), buying=isinstance(goal, Cost)
             )
             rounds -= 1
@@ -248,8 +251,8 @@ class Search:
         model = self.model_of(goal, self._scope(goal))
         answer = self._solved(model, goal, effort.nodes(len(model.model.variables)))
         if answer.values is not None:
-            self.offer(model.plan(answer.values))
-        self._raise_bound(goal, answer.bound, exact=answer.finished)
+            self.repair_and_record(model.plan(answer.values))
+        self._take_solver_bound(goal, answer.bound, exact=answer.finished)
         if (answer.finished or answer.doubted) and not isinstance(goal, Hazard) and not self.proved(goal):
             self.unprovable[goal] = (_DOUBTED if answer.doubted else _TOO_FINE).format(self.solver.name)
 
@@ -265,14 +268,14 @@ class Search:
         while True:
             watch.progress(self._status(goal))
             answer = self.solver.solve(model.model, start, nodes)
-            if answer.values is None or model.buying is None or self.instance.market is None:
+            if answer.values is None or model.buying is None or self.instance.purchase_options is None:
                 return answer
-            if not (cuts := self.instance.market.broken_cuts(model.buying.purchase(answer.values))):
+            if not (cuts := self.instance.purchase_options.broken_cuts(model.buying.purchase(answer.values))):
                 return answer
-            self._raise_bound(goal, answer.bound, exact=False)
+            self._take_solver_bound(goal, answer.bound, exact=False)
             model.buying.require(cuts)
 
-    def _raise_bound(self, goal: Goal, bound: float, *, exact: bool) -> None:
+    def _take_solver_bound(self, goal: Goal, bound: float, *, exact: bool) -> None:
         if self._refutes(goal, bound):
             return  # the solver's tolerances have lost a plan that we hold
         if (
@@ -285,7 +288,7 @@ class Search:
             size = goal.offered if isinstance(goal, LeftOut) else abs(bound)
             bound -= 0.0 if isinstance(goal, Hazard) else size * _SOLVER_NOISE
             bound = math.ceil(bound / goal.unit) * goal.unit if goal.unit else bound
-        self.raise_floor(goal, bound)
+        self.raise_bound(goal, bound)
 
     def _refutes(self, goal: Goal, bound: float) -> bool:
         if self.plan is None:
@@ -295,11 +298,11 @@ class Search:
         held = goal.value(self.plan)
         return bound > held + SPLIT_TOLERANCE * (goal.offered if isinstance(goal, LeftOut) else held)
 
-    def _meets_request(self, plan: Plan) -> bool:
+    def _meets_request(self, plan: RoutingPlan) -> bool:
         instance = self.instance
         if instance.carry_all and any(map(missing, (flow.rate for flow in instance.flows), plan.shares)):
             return False
-        return instance.market is None or instance.market.allows(plan.purchase)
+        return instance.purchase_options is None or instance.purchase_options.allows(plan.purchase)
 
     def _status(self, goal: Goal) -> str:
         if self.plan is None or isinstance(goal, Hazard):
@@ -317,3 +320,28 @@ def _is_better(goals: Iterable[Goal], values: Iterable[float], others: Iterable[
 
 def _hold(model: FlowModel, goal: Goal, value: float) -> None:
     model.model.at_most("hold", goal.sum_in(model).terms, value)
+
+
+def require_room_to_export(search: LexicographicSearch, memory: int) -> None:
+    """Refuse before the search, whose answer would otherwise be lost."""
+    variables = size_of(search.instance, search.graphs, Scope(range(len(search.instance.flows)), None))
+    if (needed := variables * _EXPORT_BYTES_PER_VARIABLE) > memory:
+        raise LimitError(
+            f"the model has about {variables:,} variables, and would take {format_bytes(needed)} to write",
+            "Raise --memory-limit, or leave this out",
+            place="--export-model",
+        )
+
+
+def whole_model(search: LexicographicSearch, goal: Goal) -> Model:
+    """Over all routes, in the user's units: the least cost, or the least traffic left out in all.
+
+    The higher priorities are held at what the search reached.
+    """
+    watch.progress("Writing the model")
+    instance = search.instance
+    everything = range(len(instance.flows))
+    model = search.model_of(goal, Scope(everything, None))
+    total = LeftOut(instance, everything) if isinstance(goal, LeftOut) else goal
+    model.model.minimize(total.sum_in(model), scale=1.0)
+    return model.model

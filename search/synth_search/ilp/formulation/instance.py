@@ -9,9 +9,9 @@ from typing import NamedTuple
 from synth_evaluators.flows import Flow
 from synth_evaluators.model import UNLIMITED, Module, Network
 
-from ..problem import RoutingModel
-from .market import Market
+from ...problem import RoutingModel
 from .plan import Path, Purchase
+from .purchase_options import PurchaseOptions
 
 ROUNDING = 1e-12  # of a capacity: lets 0.1 + 0.2 fit in 0.3
 _HAZARD_OF_A_HOP = 1e-9  # so that the shorter of two perfect routes wins
@@ -41,13 +41,17 @@ class Row(NamedTuple):
 
 class Instance:
     def __init__(
-        self, network: Network, flows: Sequence[Flow], rules: RoutingModel, market: Market | None = None
+        self,
+        network: Network,
+        flows: Sequence[Flow],
+        rules: RoutingModel,
+        options: PurchaseOptions | None = None,
     ) -> None:
         self.network = network
         self.flows = flows
         self.rules = rules
-        self.market = market
-        self.carry_all = market is not None and market.problem.carry_all
+        self.purchase_options = options
+        self.carry_all = options is not None and options.problem.carry_all
         self.risk_hazards = [hazard_of(1 - risk.probability) for risk in network.risks]
         self.rows: list[Row] = []
         self.link_rows: dict[int | None, list[int]] = defaultdict(list)
@@ -59,11 +63,11 @@ class Instance:
         self.ranks = [tuple(members) for _, members in by_rank]  # management first, then by priority
 
     def modules(self, link: int | None) -> tuple[Module, ...]:
-        return () if link is None or self.market is None else self.market.modules(link)
+        return () if link is None or self.purchase_options is None else self.purchase_options.modules(link)
 
     def limits(self, purchase: Purchase) -> list[float]:
         """The load that each row may take."""
-        bought = {} if self.market is None else self.market.capacities(purchase)
+        bought = {} if self.purchase_options is None else self.purchase_options.capacities(purchase)
         limits = [row.capacity for row in self.rows]
         for link, capacity in bought.items():
             for row in self.link_rows[link]:

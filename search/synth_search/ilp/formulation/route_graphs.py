@@ -7,9 +7,9 @@ and weight used so far when route limits must hold for each part of a split flow
 import heapq
 import math
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from functools import cache
-from itertools import count, pairwise
+from itertools import combinations, count, pairwise
 from typing import NamedTuple
 
 from synth_evaluators import watch
@@ -19,12 +19,13 @@ from synth_evaluators.model import LimitError, Pin
 
 from .instance import Instance
 from .plan import Path
-from .route_pairs import Pair, RoutePairs
 
 MOST_LIMITED_STEPS = 500_000
 _ARRIVED = "arrived"
-
 State = Hashable
+MOST_TRIALS = 2_000_000  # pairs of routes compared, for all flows together
+_TRIALS_IN_A_STEP = 10  # walking to the routes counts too, since dead ends can far outnumber them
+Pair = tuple[Path, Path]
 
 
 class Step(NamedTuple):
@@ -184,3 +185,62 @@ def without_loops(instance: Instance, path: Path) -> Path:
 
 def _hops(step: Step) -> float:
     return len(step.arcs)
+
+
+class TooManyPairs(LimitError):
+    """The pairs cannot all be listed, so there is no model."""
+
+
+class RoutePairs:
+    """For --split with --backup. Amounts on links cannot pair a route with its backup, so all are listed."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._instance = instance
+        self._found: dict[Routes, list[Pair]] = {}
+        self._trials = 0
+
+    def of(self, flow: Flow, routes: Routes) -> list[Pair]:
+        if routes not in self._found:
+            self._found[routes] = self._listed(flow, routes)
+        return self._found[routes]
+
+    def _listed(self, flow: Flow, routes: Routes) -> list[Pair]:
+        elements = {path: self._kept_apart(flow, path) for path in self._paths(flow, routes)}
+        self._count(len(elements) * (len(elements) - 1) // 2)
+        return [
+            (first, second)
+            for first, second in combinations(sorted(elements), 2)
+            if elements[first].isdisjoint(elements[second])
+        ]
+
+    def _paths(self, flow: Flow, routes: Routes) -> Iterator[Path]:
+        arcs = self._instance.arcs
+        unfinished: list[tuple[State, Path, set[int]]] = [(routes.start, (), {flow.source})]
+        while unfinished:
+            self._count(_TRIALS_IN_A_STEP)
+            state, path, passed = unfinished.pop()
+            if state == routes.end:
+                yield path
+                continue
+            for step in routes.graph.leaving(state):
+                if passed.isdisjoint(entered := [arcs[arc].head for arc in step.arcs]):
+                    unfinished.append((step.head, path + step.arcs, passed.union(entered)))
+
+    def _kept_apart(self, flow: Flow, path: Path) -> set[tuple[str, int]]:
+        instance = self._instance
+        arcs = [instance.arcs[arc] for arc in path]
+        elements = {("link", arc // 2) for arc in path}
+        if instance.rules.backup != "link":
+            elements |= {("node", arc.head) for arc in arcs[:-1]}
+        if instance.rules.backup == "risk":
+            elements |= {("risk", risk) for arc in arcs for risk in arc.risks - instance.end_risks(flow)}
+        return elements
+
+    def _count(self, trials: int) -> None:
+        watch.check_time()
+        self._trials += trials
+        if self._trials > MOST_TRIALS:
+            raise TooManyPairs(
+                "--split with --backup lists every pair of routes, and this network has too many",
+                "Shorten the routes with --max-hops, or leave out --split",
+            )

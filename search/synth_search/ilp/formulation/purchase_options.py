@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from synth_evaluators.model import UNLIMITED, Design, Module, Network, Upgrade
 
-from ..problem import Problem
+from ...problem import Problem
 from .cuts import Cut, broken_cuts
 from .plan import Purchase
 
@@ -21,17 +21,17 @@ class Bundle(NamedTuple):
 
 
 @dataclass
-class Market:
+class PurchaseOptions:
     """Links are numbered as in `network`, which has every candidate built after the existing links."""
 
     problem: Problem
     network: Network
     sells_modules: bool
-    taken: list[Purchase] = field(default_factory=list)  # designs already proposed
+    proposed: list[Purchase] = field(default_factory=list)
     cuts: dict[Cut, None] = field(default_factory=dict)  # that some purchase broke, in the order found
 
     @classmethod
-    def of(cls, problem: Problem, *, sells_modules: bool) -> "Market":
+    def of(cls, problem: Problem, *, sells_modules: bool) -> "PurchaseOptions":
         everything = Design(added=tuple(range(len(problem.candidates))))
         return cls(problem, problem.build(everything), sells_modules)
 
@@ -84,7 +84,7 @@ class Market:
     def allows(self, purchase: Purchase) -> bool:
         return (
             self.affords(purchase)
-            and not any(self._repeats(purchase, earlier) for earlier in self.taken)
+            and not any(self._repeats(purchase, earlier) for earlier in self.proposed)
             and not self.broken_cuts(purchase)
         )
 
@@ -97,7 +97,7 @@ class Market:
         self.cuts.update(dict.fromkeys(found))
         return found
 
-    def opening_purchase(self) -> Purchase:
+    def initial_purchase(self) -> Purchase:
         """Nothing, or else links that meet --survive: the most cuts mended for the money, one at a time."""
         absent = set(self.candidates)
         while cuts := self.broken_cuts(Purchase(frozenset(absent))):

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 from synth_evaluators import watch
 
+from ..solvers.model import Model, Sum
 from .commodities import ProtectedParts, Stream, Sums, WholeFlow
 from .instance import ROUNDING, Instance
-from .model import Model, Sum
-from .plan import Plan, Purchase, Shares
+from .plan import Purchase, RoutingPlan, Shares
 from .purchase_model import PurchaseModel
 from .route_graphs import RouteGraphs, Step
 
@@ -63,8 +63,10 @@ class FlowModel:
         self._scope = scope
         self._instance, self._graphs = instance, graphs
         self.buying = None
-        if scope.purchase is None and instance.market is not None:
-            self.buying = PurchaseModel(self.model, instance, instance.market, whole=not scope.buys_fractions)
+        if scope.purchase is None and instance.purchase_options is not None:
+            self.buying = PurchaseModel(
+                self.model, instance, instance.purchase_options, whole=not scope.buys_fractions
+            )
         self._sums = Sums(self.model, instance, self.buying.present if self.buying else {})
         self._owned = scope.purchase or Purchase()
         self._room = instance.limits(self._owned)
@@ -80,15 +82,17 @@ class FlowModel:
     def hazard(self) -> Sum:
         return Sum(self._sums.hazard, self._sums.base_hazard)
 
-    def plan(self, values: Sequence[float]) -> Plan:
+    def plan(self, values: Sequence[float]) -> RoutingPlan:
         """The solver's answer as it stands: when the model is relaxed, it may break the rules."""
         shares: dict[int, Shares] = {}
         for commodity in self._commodities:
             shares |= commodity.shares(values)
         purchase = self.buying.purchase(values) if self.buying else self._owned
-        return Plan(tuple(shares.get(index, ()) for index in range(len(self._instance.flows))), purchase)
+        return RoutingPlan(
+            tuple(shares.get(index, ()) for index in range(len(self._instance.flows))), purchase
+        )
 
-    def start(self, plan: Plan) -> dict[int, float]:
+    def start(self, plan: RoutingPlan) -> dict[int, float]:
         values = self.buying.start(plan.purchase) if self.buying else {}
         for commodity in self._commodities:
             values |= commodity.start(plan.shares)

@@ -10,13 +10,12 @@ import numpy as np
 from synth_evaluators import watch
 from synth_evaluators.flows import Flow
 
+from ..formulation.goals import Cost, Goal, Hazard, LeftOut
+from ..formulation.instance import Instance
+from ..formulation.plan import Path, RoutingPlan, Share, Shares
+from ..formulation.purchase_options import by_value
 from .annealing_kernel import Capacities, Draws, Options, anneal
-from .goals import Cost, Goal, Hazard, LeftOut
-from .greedy import arc_hazard
-from .instance import Instance
-from .ledger import Ledger
-from .market import by_value
-from .plan import Path, Plan, Share, Shares
+from .repair import ResidualCapacity, arc_hazard
 from .route_pool import RoutePool
 
 Option = dict[int, tuple[Path, ...]]  # the paths of each of a mover's flows; none when it is left out
@@ -30,8 +29,10 @@ _FIRST_STAGE, _LAST_STAGE = (1.0, 0.5), (0.02, 50.0)
 _SPARING_TRAFFIC, _SPARING_COST = 0.02, 0.3
 
 
-def annealed(instance: Instance, pool: RoutePool, plan: Plan, goal: Goal, rng: np.random.Generator) -> Plan:
-    """A wish, which may still overload. It has the plan's links, and for `Cost` the modules that it needs."""
+def annealed(
+    instance: Instance, pool: RoutePool, plan: RoutingPlan, goal: Goal, rng: np.random.Generator
+) -> RoutingPlan:
+    """A draft that may overload. It has the same links, and for `Cost` the modules that it needs."""
     prices = _arc_prices(instance, plan, goal)
     pool.explore([index for index in goal.flows if plan.shares[index] or _may_drop(goal, index)], prices)
     pool.learn(plan)
@@ -47,8 +48,10 @@ def annealed(instance: Instance, pool: RoutePool, plan: Plan, goal: Goal, rng: n
         for index, paths in options[chosen].items():
             shares[index] = (Share(instance.flows[index].rate, paths),) if paths else ()
     if not isinstance(goal, Cost):
-        return Plan(tuple(shares), plan.purchase)
-    return Plan(tuple(shares), Ledger.of(instance, Plan(tuple(shares), plan.purchase)).refitted())
+        return RoutingPlan(tuple(shares), plan.purchase)
+    return RoutingPlan(
+        tuple(shares), ResidualCapacity.of(instance, RoutingPlan(tuple(shares), plan.purchase)).refitted()
+    )
 
 
 def _cooled(
@@ -71,7 +74,7 @@ def _may_drop(goal: Goal, index: int) -> bool:
     return isinstance(goal, LeftOut) and index >= goal.members[0]
 
 
-def _arc_prices(instance: Instance, plan: Plan, goal: Goal) -> dict[int, float]:
+def _arc_prices(instance: Instance, plan: RoutingPlan, goal: Goal) -> dict[int, float]:
     """About what a unit of rate adds to the goal on each arc that the plan has."""
     arcs = [arc for arc in instance.arcs if arc // 2 not in plan.purchase.absent]
     if isinstance(goal, LeftOut):
@@ -83,7 +86,7 @@ def _arc_prices(instance: Instance, plan: Plan, goal: Goal) -> dict[int, float]:
     return dict.fromkeys(arcs, min(prices.values()) / 2) | prices if prices else {}
 
 
-def _movers(instance: Instance, pool: RoutePool, plan: Plan, goal: Goal) -> Iterator[list[Option]]:
+def _movers(instance: Instance, pool: RoutePool, plan: RoutingPlan, goal: Goal) -> Iterator[list[Option]]:
     """A module serves both ways, so for `Cost` a flow and its way back move as one."""
     waiting: dict[Flow, list[int]] = defaultdict(list)  # flows, by the way back that they would pair with
     for index in goal.flows:
@@ -102,7 +105,9 @@ def _movers(instance: Instance, pool: RoutePool, plan: Plan, goal: Goal) -> Iter
         yield [{index: paths} for paths in pool.of(index, plan.purchase.absent)]
 
 
-def _paired(instance: Instance, pool: RoutePool, plan: Plan, index: int, partner: int) -> list[list[Option]]:
+def _paired(
+    instance: Instance, pool: RoutePool, plan: RoutingPlan, index: int, partner: int
+) -> list[list[Option]]:
     alone = [[{each: paths} for paths in pool.of(each, plan.purchase.absent)] for each in (index, partner)]
     together = []
     for option in alone[0]:
@@ -143,7 +148,7 @@ def _option_arrays(instance: Instance, movers: Sequence[Sequence[Option]], costs
     )
 
 
-def _capacities(instance: Instance, plan: Plan, *, growing: bool) -> Capacities:
+def _capacities(instance: Instance, plan: RoutingPlan, *, growing: bool) -> Capacities:
     rows = instance.rows
     modules = [
         [module for _, module in by_value(instance.modules(row.link))] if growing else [] for row in rows

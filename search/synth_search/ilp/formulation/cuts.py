@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from synth_evaluators.model import Link, Network
 
-from ..survival import fatal_cuts, is_ever_up
+from ...survival import fatal_cuts, is_ever_up
 
 
 class Cut(NamedTuple):

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 
 from synth_evaluators import watch
 
-from .greedy import best_paths
-from .instance import Instance
-from .plan import Path, Plan
-from .route_graphs import RouteGraphs
+from ..formulation.instance import Instance
+from ..formulation.plan import Path, RoutingPlan
+from ..formulation.route_graphs import RouteGraphs
+from .repair import best_paths
 
 _NEW_EACH_TIME = 4
 _KEPT = 16
@@ -17,6 +17,8 @@ _SHUNNING = 2.0  # what a route's arcs are multiplied by, so that the next diffe
 
 
 class RoutePool:
+    """A few good routes for each flow, for annealing to choose among. No proof rests on them."""
+
     def __init__(self, instance: Instance, graphs: RouteGraphs, seed: int) -> None:
         self._instance, self._graphs = instance, graphs
         self._routes: list[dict[tuple[Path, ...], None]] = [{} for _ in instance.flows]
@@ -29,7 +31,7 @@ class RoutePool:
             :_KEPT
         ]
 
-    def learn(self, plan: Plan) -> None:
+    def learn(self, plan: RoutingPlan) -> None:
         for index, shares in enumerate(plan.shares):
             for share in shares:
                 self._add(index, share.paths)

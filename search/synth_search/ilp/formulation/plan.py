@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+SPLIT_TOLERANCE = 1e-6  # solvers' fractions are no more exact than this
+
 Path = tuple[int, ...]  # arcs: 2 × link for its way out, and one more for its way back
 
 
@@ -25,10 +27,12 @@ class Purchase:
 
 
 @dataclass(frozen=True)
-class Plan:
+class RoutingPlan:
     shares: tuple[Shares, ...]  # for each flow; none when it is left out
     purchase: Purchase
 
 
-def carried(shares: Shares) -> float:
-    return math.fsum(share.rate for share in shares)
+def missing(rate: float, shares: Shares) -> float:
+    """How much of a flow is left out."""
+    rest = rate - math.fsum(share.rate for share in shares)
+    return rest if rest > rate * SPLIT_TOLERANCE else 0.0

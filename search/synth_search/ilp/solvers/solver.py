@@ -15,8 +15,7 @@ from synth_evaluators.model.errors import suggestion
 
 from . import pulp_solvers
 from .backend import Backend, Job, Reply
-from .goals import common_unit
-from .model import HIGHSPY_REMEDY, Model
+from .model import HIGHSPY_REMEDY, Model, common_unit
 from .or_tools import ENGINES, OrTools
 
 Value = TypeVar("Value")
@@ -102,7 +101,7 @@ class Solver:
         return future.result()
 
 
-def unhurried(work: Callable[..., Value], *arguments: object) -> Value:
+def in_overtime(work: Callable[..., Value], *arguments: object) -> Value:
     """Do work in overtime: an answer that came in time must still be scored."""
     with watch.finishing():
         return work(*arguments)

@@ -1,7 +1,7 @@
 """A PuLP model that minimizes, written the same way on PuLP 3 and PuLP 4."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from time import perf_counter
 from typing import Any, NamedTuple
 
@@ -21,6 +21,7 @@ import pulp  # noqa: E402
 
 Terms = Mapping[int, float]  # a coefficient for each variable, by its number
 
+_DECIMALS = 6
 _WIDEST_RANGE = 1e6
 _expression = getattr(pulp.LpAffineExpression, "from_list", pulp.LpAffineExpression)
 
@@ -96,3 +97,11 @@ def _unit_of(terms: Terms) -> float:
     """A power of two, which divides exactly, that brings the smallest term near 1 if the largest allows."""
     sizes = [abs(factor) for factor in terms.values() if factor] or [1.0]
     return 2.0 ** math.floor(math.log2(max(min(sizes), max(sizes) / _WIDEST_RANGE)))
+
+
+def common_unit(amounts: Iterable[float]) -> float:
+    """The largest amount that divides them all, if they have few enough decimals, or else 0."""
+    distinct = set(amounts)
+    if any(round(amount, _DECIMALS) != amount for amount in distinct):
+        return 0.0
+    return math.gcd(*(round(amount * 10**_DECIMALS) for amount in distinct)) / 10.0**_DECIMALS

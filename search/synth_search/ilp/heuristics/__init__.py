@@ -1,0 +1,1 @@
+"""Good plans without a solver. They start the solver off, and prove nothing."""
