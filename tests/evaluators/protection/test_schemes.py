@@ -6,13 +6,12 @@ from itertools import pairwise
 import pytest
 from hypothesis import given, settings
 
-from synth_evaluators.model import DEFAULT_SETTINGS, Risk
+from synth_evaluators.model import DEFAULT_SETTINGS, Risk, Route
 from synth_evaluators.model.numbering import Elements
 from synth_evaluators.protection import (
     SCHEMES,
     SCOPES,
     Connection,
-    Route,
     Scheme,
     compare,
     condition,
