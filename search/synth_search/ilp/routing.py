@@ -130,6 +130,8 @@ class _Router:
         network, flows, blocked = instance.network, instance.flows, set(self.admission.blocked)
         watch.progress("Checking the routing")
         parts = checked_routes(instance, plan, network, range(len(network.links)))
+        # What cannot be cut short goes first, so that the rest makes up for it.
+        routed, loads = pinned(network, flows, parts), loads_of(network, parts)
         ranks = [search.rank(goal) for goal in self.traffic]
         left_out = [missing(flow.rate, shares) for flow, shares in zip(flows, plan.shares, strict=True)]
         with watch.time_limit(watch.seconds_left() * _BOTTLENECK_SHARE):
@@ -145,11 +147,11 @@ class _Router:
         if unprovable:
             stopped = "finished"
         return CheckedRouting(
-            network=pinned(network, flows, parts),
+            network=routed,
             rules=instance.rules,
             flows=flows,
             parts=parts,
-            loads=loads_of(network, parts),
+            loads=loads,
             left_out=left_out,
             unroutable=dict.fromkeys(self.unexamined, "not examined")
             | {index: reason for index, flow in enumerate(flows) if self.uncapacitated.has_none(flow)},
