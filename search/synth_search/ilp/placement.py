@@ -13,7 +13,7 @@ from ..run import Run
 from ..stations.assignment import best_placement
 from ..stations.costs import PairCosts
 from ..stations.layout import Layout, layout_of
-from ..stations.request import Rules
+from ..stations.rules import StationRules
 from .lexicographic import BYTES_PER_VARIABLE
 from .solvers.model import Model, Sum
 from .solvers.solver import Answer, Solver, in_overtime
@@ -28,7 +28,7 @@ _FURTHER_NODES = 200
 class PlacementModel:
     """Each node is the central station, an intermediate one, or assigned to one of those."""
 
-    def __init__(self, costs: PairCosts, rules: Rules, prices: Sequence[float], budget: float) -> None:
+    def __init__(self, costs: PairCosts, rules: StationRules, prices: Sequence[float], budget: float) -> None:
         self.model = model = Model("netsynth_stations")
         self._costs, self._rules = costs, rules
         self.central = {host: model.variable(f"central_n{host}") for host in rules.centrals}

@@ -10,8 +10,8 @@ from synth_evaluators import watch
 from synth_evaluators.model import Placement
 from synth_evaluators.model.structure import Floats, Ints
 
-from .costs import Table
-from .request import Rules
+from .costs import CostTable
+from .rules import StationRules
 
 
 class _Chain(NamedTuple):
@@ -25,7 +25,7 @@ class Assigner:
     """A *choice* gives each member, in rising order, the position of its station among the rising hosts."""
 
     def __init__(
-        self, table: Table, rules: Rules, hosts: Sequence[int], columns: list[int] | None = None
+        self, table: CostTable, rules: StationRules, hosts: Sequence[int], columns: list[int] | None = None
     ) -> None:
         """The first host is the central station. A table of some hosts only needs their `columns`, rising."""
         self.rules = rules
@@ -44,7 +44,7 @@ class Assigner:
         return choice
 
     def unlimited(self, first: Sequence[int] = ()) -> Ints:
-        """Likewise, with no regard to the size limits."""
+        """The best choice that starts like this, with no regard to the size limits."""
         choice: Ints = self._unit.argmin(axis=1)
         choice[: len(first)] = first
         return choice
@@ -93,7 +93,7 @@ class Assigner:
         return True
 
 
-def best_placement(table: Table, rules: Rules, hosts: Sequence[int]) -> Placement:
+def best_placement(table: CostTable, rules: StationRules, hosts: Sequence[int]) -> Placement:
     """The hosts, of which the first is the central one, with their best assignment."""
     assigner = Assigner(table, rules, hosts)
     choice = assigner.best()

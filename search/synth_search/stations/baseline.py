@@ -12,10 +12,10 @@ from synth_evaluators.model import Design, Placement
 
 from ..problem import Problem
 from .assignment import Assigner
-from .costs import PairCosts, Table, table_bytes
+from .costs import CostTable, PairCosts, table_bytes
 from .distances import distances_to
 from .medians import least_placement
-from .request import Rules, checked_rules
+from .rules import StationRules, checked_rules
 
 _TIME_SHARE = 0.25  # of the time left
 _SAMPLED_HOSTS = 64
@@ -46,10 +46,10 @@ def baseline_design(problem: Problem, note: Callable[[str], None] = lambda text:
 
 def meets_request(problem: Problem, design: Design) -> bool:
     """Whether a design's stations are as many as asked for, where they may be, and of the sizes allowed."""
-    return design.placement is not None and Rules(problem).allows(design.placement)
+    return design.placement is not None and StationRules(problem).allows(design.placement)
 
 
-def _least_distance(problem: Problem, rules: Rules) -> tuple[Placement, bool]:
+def _least_distance(problem: Problem, rules: StationRules) -> tuple[Placement, bool]:
     """A station's manager is the central one."""
     count = len(problem.network.nodes)
     distance = distances_to(problem.network, range(count))
@@ -57,7 +57,7 @@ def _least_distance(problem: Problem, rules: Rules) -> tuple[Placement, bool]:
     return least_placement(costs, rules, problem.most_cost)
 
 
-def _among_a_sample(problem: Problem, rules: Rules) -> Placement:
+def _among_a_sample(problem: Problem, rules: StationRules) -> Placement:
     """Open hosts greedily, in time and memory that grow with the nodes and not with their square."""
     count = len(problem.network.nodes)
     size = max(1, min(_SAMPLED_HOSTS, memory_limit(problem.settings) // table_bytes(count, 1)))
@@ -79,7 +79,7 @@ def _among_a_sample(problem: Problem, rules: Rules) -> Placement:
             and rules.least_cost((*opened, sample[column])) <= problem.most_cost
         )
         opened, nearest = (*opened, sample[best]), np.minimum(nearest, distance[:, best])
-    table = Table(0.0, np.zeros(count), np.ones(count), distance)
+    table = CostTable(0.0, np.zeros(count), np.ones(count), distance)
     assigner = Assigner(table, rules, opened, columns=[sample.index(host) for host in sorted(opened)])
     choice = assigner.best()
     assert choice is not None

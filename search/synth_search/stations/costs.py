@@ -5,18 +5,20 @@ those and on the demands' failures, it gives a floor on the loss. docs/methods/s
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
-from synth_evaluators.model import Management, Network, Placement, non_junctions
+from synth_evaluators import connectivity
+from synth_evaluators.model import LimitError, Link, Management, Network, Placement, Settings, non_junctions
 from synth_evaluators.model.structure import Floats, Ints
 
 _TABLES_AT_ONCE = 6  # a search's working copies included
 
 
-class Table(NamedTuple):
+class CostTable(NamedTuple):
     """The terms, with the central station at one node."""
 
     fixed: float
@@ -30,7 +32,7 @@ class Table(NamedTuple):
         return float(self.fixed + hosting + self.weights[nodes] @ self.unit[nodes, managers])
 
 
-Costs = Callable[[int], Table]  # from the central station's node
+Costs = Callable[[int], CostTable]  # from the central station's node
 
 
 class Demands(NamedTuple):
@@ -61,8 +63,8 @@ class PairCosts:
     weights: Floats
     unit: Floats
 
-    def __call__(self, central: int) -> Table:
-        return Table(self.fixed, self.inside + self.uplink[central], self.weights, self.unit)
+    def __call__(self, central: int) -> CostTable:
+        return CostTable(self.fixed, self.inside + self.uplink[central], self.weights, self.unit)
 
 
 def table_bytes(nodes: int, hosts: int) -> int:
@@ -104,11 +106,11 @@ def estimate_costs(network: Network, failure: Floats, demands: Demands, *, lower
     np.fill_diagonal(loop, 0.0)
     weights = demands.at_ends(demands.shares * (1 - demands.failure), len(network.nodes))
 
-    def table(central: int) -> Table:
+    def table(central: int) -> CostTable:
         unmanaged = _either(loop, loop[:, central])
         # Two ends lose x + y − xy, which is at least (x − x²/2) + (y − y²/2).
         unit = unmanaged * (1 - unmanaged / 2)
-        return Table(demands.loss, weights * unit.diagonal(), weights, unit)
+        return CostTable(demands.loss, weights * unit.diagonal(), weights, unit)
 
     return table
 
@@ -121,9 +123,9 @@ def managed_route_costs(network: Network, failure: Floats, demands: Demands) -> 
     weights = demands.at_ends(demands.shares / 2, count)
     of_routes = demands.at_ends(demands.shares * demands.failure / 2, count) / np.where(weights, weights, 1)
 
-    def table(central: int) -> Table:
+    def table(central: int) -> CostTable:
         unit = np.maximum(np.maximum(loop, loop[:, central]) - of_routes[:, None], 0.0)
-        return Table(demands.loss, weights * unit.diagonal(), weights, unit)
+        return CostTable(demands.loss, weights * unit.diagonal(), weights, unit)
 
     return table
 
@@ -139,3 +141,52 @@ def _control_shares(network: Network, stations: int) -> tuple[Floats, float]:
 
 def _either(first: Floats, second: Floats) -> Floats:
     return first + (1 - first) * second
+
+
+def has_room(
+    network: Network, rate: float, node_load: Floats | float = 0.0, link_load: Floats | float = 0.0
+) -> bool:
+    """Whether every node and link direction could take this rate on top of its load."""
+    nodes = np.array([node.capacity for node in network.nodes])
+    ways = np.array([(link.capacity, link.reverse_capacity) for link in network.links]).reshape(-1, 2)
+    shared = np.array([link.shared_capacity for link in network.links], np.bool_)
+    needed = np.full(ways.shape, rate) + link_load
+    return bool(
+        (node_load + rate <= nodes).all()
+        and (needed <= ways).all()
+        and (needed[shared].sum(axis=1) <= ways[shared, 0]).all()
+    )
+
+
+def end_floor(network: Network) -> Floats:
+    """For each pair of nodes, the probability that one of the two is itself down. No link lowers it."""
+    down = np.array([connectivity.terminal_floor(network, (node,)) for node in range(len(network.nodes))])
+    own = 1 - network.structure.node_up
+    # Ends may share a risk, so only one end's risks count.
+    floor: Floats = down[:, None] + (1 - down[:, None]) * own
+    np.fill_diagonal(floor, down)
+    return np.maximum(floor, floor.T)
+
+
+def connectivity_floor(network: Network, settings: Settings) -> Floats:
+    """For each pair of nodes, a failure probability that no choice of routes between them gets under."""
+    floor = end_floor(network)
+    pairs = list(combinations(range(len(network.nodes)), 2))
+    if not pairs:
+        return floor
+    spans = replace(network, links=tuple(map(_as_one_element, network.links)))
+    try:
+        low, _ = connectivity.pair_unavailability(spans, pairs, replace(settings, method="frontier"))
+    except LimitError:
+        return floor
+    first, second = np.array(pairs).T
+    floor[first, second] = floor[second, first] = low
+    return floor
+
+
+def _as_one_element(link: Link) -> Link:
+    """Connectivity needs both of two independent directions, but a flow needs only the one that it takes."""
+    if not link.independent_directions:
+        return link
+    better = max(link.availability, link.reverse_availability)
+    return replace(link, availability=better, reverse=None, independent_directions=False)

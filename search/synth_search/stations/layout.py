@@ -17,19 +17,23 @@ from synth_evaluators.stack import Evaluation
 from ..objective import Objective
 from ..problem import Problem
 from ..ranking import Scored
-from .capacity import connectivity_floor, end_floor, has_room
+from ..run import Run, Step
 from .costs import (
     Costs,
     Demands,
+    connectivity_floor,
+    end_floor,
     estimate_costs,
+    has_room,
     managed_route_costs,
     management_rates,
     reachability_costs,
     table_bytes,
 )
-from .request import Rules
+from .rules import StationRules
 
 _LAYOUTS_KEPT = 4
+_PLACEMENTS_IN_A_BATCH = 16
 
 
 class Layout:
@@ -43,7 +47,7 @@ class Layout:
             )
         self.problem = problem
         self.links = links
-        self.rules = Rules(problem)
+        self.rules = StationRules(problem)
         self.network = problem.build(links)
         if problem.objective == "q_stu":  # management flows come first, so the demands cannot touch them
             self.network = replace(self.network, demands=())
@@ -90,7 +94,7 @@ class Layout:
 
     @property
     def floor_with_any_links(self) -> Costs:
-        """Likewise, whichever links are added or removed."""
+        """No placement has a lower loss than this gives it, whichever links are added or removed."""
         least = end_floor(self.network)
         return self._costs(self.problem.objective, least, self._at(least))
 
@@ -159,3 +163,29 @@ def layout_of(objective: Objective, design: Design) -> Layout:
         return lru_cache(_LAYOUTS_KEPT)(lambda links: Layout(objective.problem, links))
 
     return objective.kept(Layout, cache)(Design(design.added, design.removed))
+
+
+def consider(run: Run, layout: Layout, placement: Placement) -> Scored:
+    """Score a placement here and now, and rank it if it meets the request."""
+    scored = layout.score(run.objective, placement)
+    run.offer(scored)
+    return scored
+
+
+def consider_all(run: Run, layout: Layout, placements: list[Placement], step: Step) -> list[Scored]:
+    if layout.exact:  # a look-up in the table, which each worker would have to build first
+        return [consider(run, layout, placement) for placement in placements]
+    starts = range(0, len(placements), _PLACEMENTS_IN_A_BATCH)
+    batches = [(layout.links, placements[start : start + _PLACEMENTS_IN_A_BATCH]) for start in starts]
+    found: list[Scored] = []
+    for losses in run.map(step, _losses, batches):
+        for loss in losses:
+            design = layout.design(placements[len(found)])
+            found.append(Scored(design, loss, run.problem.cost(design)))
+            run.offer(found[-1])
+    return found
+
+
+def _losses(objective: Objective, batch: tuple[Design, list[Placement]]) -> list[Loss]:
+    layout = layout_of(objective, batch[0])
+    return [layout.score(objective, placement).loss for placement in batch[1]]

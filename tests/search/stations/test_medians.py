@@ -16,8 +16,8 @@ from synth_search.stations import baseline_design, medians, meets_request
 from synth_search.stations.assignment import Assigner, best_placement
 from synth_search.stations.costs import PairCosts
 from synth_search.stations.distances import distances_to
-from synth_search.stations.hosts import HostSets, branch
-from synth_search.stations.request import Rules
+from synth_search.stations.medians import HostSets, branch
+from synth_search.stations.rules import StationRules
 from tests.networks import example, grid, link, path, ring, seeds
 from tests.search.stations.exhaustive import all_placements
 
@@ -36,7 +36,7 @@ def random_costs(seed, count, stations):
     fewest, spare = divmod(count - stations - 1, stations + 1)
     most = [None, fewest + bool(spare), fewest + 2][rng.integers(3)]
     request = StationRequest(stations, None, int(rng.choice([0, fewest])), most)
-    return costs, Rules(Problem(ring(count), "q_stu", stations=request))
+    return costs, StationRules(Problem(ring(count), "q_stu", stations=request))
 
 
 @given(seeds)
@@ -130,7 +130,7 @@ def test_a_baseline_from_a_sample_of_hosts_meets_the_request(seed):
     problem = Problem(
         replace(grid(4), nodes=nodes), "q_stu", settings=Settings(memory_limit=2000), stations=request
     )
-    problem = replace(problem, budget=Rules(problem).cheapest + generator.randint(0, 3))
+    problem = replace(problem, budget=StationRules(problem).cheapest + generator.randint(0, 3))
     design = baseline_design(problem)
     assert meets_request(problem, design)
     assert problem.cost(design) <= problem.budget

@@ -11,7 +11,7 @@ from synth_evaluators.model import InputError, Network, Placement, UnreachableEr
 from ..problem import Problem, StationRequest
 
 
-class Rules:
+class StationRules:
     """A station request, worked out for its network."""
 
     def __init__(self, problem: Problem) -> None:
@@ -64,10 +64,10 @@ class Rules:
         )
 
 
-def checked_rules(problem: Problem) -> Rules:
+def checked_rules(problem: Problem) -> StationRules:
     """The rules, or an error that says why no placement can meet them."""
     assert problem.stations is not None
-    rules = Rules(problem)
+    rules = StationRules(problem)
     _check_hosts(problem.network, problem.stations, rules)
     _check_sizes(problem.stations, rules)
     if rules.cheapest > problem.most_cost:
@@ -79,7 +79,7 @@ def checked_rules(problem: Problem) -> Rules:
     return rules
 
 
-def _check_hosts(network: Network, request: StationRequest, rules: Rules) -> None:
+def _check_hosts(network: Network, request: StationRequest, rules: StationRules) -> None:
     file = network.source or None
     if request.central is not None and request.central not in rules.hosts:
         node = network.nodes[request.central]
@@ -95,7 +95,7 @@ def _check_hosts(network: Network, request: StationRequest, rules: Rules) -> Non
         raise InputError(problem, remedy, file=file, place="--stations")
 
 
-def _check_sizes(request: StationRequest, rules: Rules) -> None:
+def _check_sizes(request: StationRequest, rules: StationRules) -> None:
     stations, members = request.count + 1, rules.members
     who = f"{stations} stations, the central one included," if request.count else "the central station"
     if request.max_nodes is not None and request.min_nodes > request.max_nodes:

@@ -1,21 +1,25 @@
 """Branch-and-bound over the links, then the hosts, then the assignment."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import Any
+
+import numpy as np
 
 from synth_evaluators.flows import Rescorer
 from synth_evaluators.model import Design, Placement
+from synth_evaluators.model.structure import Floats, Ints
 
 from ..links import branching
 from ..links.openings import loss_cutoff
 from ..objective import Objective
-from ..ranking import Ranking
+from ..ranking import Ranking, compare_values
 from ..run import Run
 from ..tree import Subtree, prove
-from .hosts import HostSets, branch, quick_floor
+from .assignment import Assigner
 from .layout import Layout, layout_of
-from .next_best import all_assignments, expand_assignments
-from .request import Rules
+from .medians import HostSets, branch, quick_floor
+from .rules import StationRules
 
 
 def exact(run: Run) -> None:
@@ -39,7 +43,7 @@ def _expand(objective: Objective, ranking: Ranking, subtree: Subtree) -> Sequenc
         "links": _expand_links,
         "layout": _expand_layout,
         "hosts": _expand_hosts,
-        "assignments": expand_assignments,
+        "assignments": _expand_assignments,
     }[subtree.choices[0]]
     return expand(objective, ranking, subtree)
 
@@ -48,7 +52,7 @@ def _expand_links(objective: Objective, ranking: Ranking, subtree: Subtree) -> l
     """The tree of the search for links alone, where each design opens a search for its stations."""
     node = subtree.choices[1]
     links = node[0]
-    station_cost = objective.kept("cheapest stations", lambda: Rules(objective.problem).cheapest)
+    station_cost = objective.kept("cheapest stations", lambda: StationRules(objective.problem).cheapest)
     cost = objective.problem.cost(links) + station_cost
     if not objective.worth_finding(ranking, subtree.least_loss, max(cost, subtree.least_cost), links):
         return []
@@ -92,12 +96,12 @@ def _expand_hosts(objective: Objective, ranking: Ranking, subtree: Subtree) -> l
     lowest_stations = sorted((*sets.opened[1:], *sets.free(rules)[: sets.missing(rules)]))
     lowest = layout.design(Placement(sets.opened[0], tuple(lowest_stations)))
 
-    def hopeful(floor: float) -> bool:
+    def promising(floor: float) -> bool:
         return objective.worth_finding(ranking, max(floor, subtree.least_loss), subtree.least_cost, lowest)
 
-    if not hopeful(subtree.least_loss):
+    if not promising(subtree.least_loss):
         return []
-    parts = branch(layout.floor(sets.opened[0]), rules, sets, hopeful)
+    parts = branch(layout.floor(sets.opened[0]), rules, sets, promising)
     return [_with_hosts(layout, max(floor, subtree.least_loss), part) for floor, part in parts]
 
 
@@ -105,4 +109,74 @@ def _with_hosts(layout: Layout, floor: float, sets: HostSets) -> Subtree:
     cost = layout.problem.cost(layout.links) + layout.rules.least_cost(sets.opened, sets.closed)
     if sets.missing(layout.rules):
         return Subtree(floor, cost, ("hosts", layout.links, *sets))
-    return Subtree(floor, cost, all_assignments(layout.links, sets.opened))
+    return Subtree(floor, cost, _all_assignments(layout.links, sets.opened))
+
+
+def _all_assignments(links: Design, hosts: tuple[int, ...]) -> tuple[Any, ...]:
+    return "assignments", links, hosts, (), 0, ()
+
+
+def _expand_assignments(objective: Objective, ranking: Ranking, subtree: Subtree) -> list[Subtree]:
+    """Lawler's partition of the assignments that start in a given way.
+
+    The best by the floor is scored, and the rest are split by the first node at which they differ from it.
+    """
+    # Siblings share their parent's choice, and each names only where it leaves that.
+    _, links, hosts, parent, kept, changed = subtree.choices
+    first = (*parent[:kept], *changed)
+    layout = layout_of(objective, links)
+    table = layout.floor(hosts[0])
+    assigner = Assigner(table, layout.rules, hosts)
+    lowest = layout.design(assigner.placement(first + (0,) * (len(assigner.members) - len(first))))
+
+    def promising(floor: float) -> bool:
+        return objective.worth_finding(ranking, floor, subtree.least_cost, lowest)
+
+    if not promising(subtree.least_loss) or (choice := assigner.best(first)) is None:
+        return []
+    floor = max(subtree.least_loss, assigner.value(choice))
+    if not promising(floor):
+        return []
+    best = tuple(choice.tolist())
+    scored = layout.score(objective, assigner.placement(best))
+    objective.offer(ranking, scored)
+
+    floors = _floors_by_table(assigner, choice)
+    if layout.each_node_alone and not layout.exact and (choice == assigner.unlimited(first)).all():
+        floor = max(floor, scored.loss.low)
+        floors = np.maximum(floors, _floors_by_score(assigner, choice, table.weights, scored.loss.low))
+    return [
+        Subtree(least, subtree.least_cost, ("assignments", links, hosts, best, position, (station,)))
+        for least, _, position, station in sorted(_departures(best, len(first), floors, floor))
+        if objective.worth_finding(ranking, least, subtree.least_cost)
+    ]
+
+
+def _floors_by_table(assigner: Assigner, choice: Ints) -> Floats:
+    """[i, s]: the earlier members as chosen, member i at station s, and each later one at its best."""
+    before = np.concatenate(([0.0], assigner.terms(choice).cumsum()))[:-1]
+    after = np.concatenate(([0.0], assigner.costs.min(axis=1)[::-1].cumsum()))[:-1][::-1]
+    floors: Floats = (assigner.fixed + before + after)[:, None] + assigner.costs
+    return floors
+
+
+def _floors_by_score(assigner: Assigner, choice: Ints, weights: Floats, loss: float) -> Floats:
+    """[i, s]: with member i at station s, from the true loss when each free member has its best station.
+
+    A worse control loop then costs a node at least its share of the traffic that gets through.
+    """
+    weights = weights[assigner.members]
+    through = np.maximum(weights - loss, 0.0) / np.where(weights, weights, 1.0)
+    floors: Floats = loss + through[:, None] * (assigner.costs - assigner.terms(choice)[:, None])
+    return floors
+
+
+def _departures(
+    choice: Sequence[int], settled: int, floors: Floats, least: float
+) -> Iterator[tuple[float, int, int, int]]:
+    """Each other station for each free member: its floor, its place among ties, and the two."""
+    for position, row in enumerate(floors[settled:].tolist(), settled):
+        for station, floor in enumerate(row):
+            if station != choice[position]:
+                place = position if station < choice[position] else 2 * len(choice) - position
+                yield floor if compare_values(floor, least) > 0 else least, place, position, station

@@ -1,0 +1,199 @@
+"""Local search for stations on the true objective, taking turns with that for links. It proves nothing."""
+
+import random
+from collections.abc import Callable, Iterable, Iterator
+from itertools import combinations
+from typing import TypeVar
+
+from synth_evaluators import watch
+from synth_evaluators.model import Design, Placement
+
+from .. import links
+from ..problem import Problem
+from ..ranking import Scored, compare_losses, compare_values
+from ..run import Run, Step
+from .assignment import best_placement
+from .layout import Layout, consider, consider_all, layout_of
+from .medians import least_placement
+
+Result = TypeVar("Result")
+Move = tuple[str, int, int]  # its kind, and two nodes
+Neighbourhood = Callable[[Layout, Placement], Iterable[Move]]
+
+_RESTARTS = 6
+_MOVES_AT_ONCE = 512
+
+
+def local(run: Run) -> None:
+    """Improve the best design so far. Where capacities bind, also start again from random hosts."""
+    step = Step("local", "Local search")
+    start = checkpointed(run, step, lambda: (run.ranking.best or run.findings.stages[-1:])[0])
+    best = _improve(run, start, step)
+    layout = layout_of(run.objective, best.design)
+    if layout.independent:
+        return
+    generator = random.Random(run.problem.seed)
+    found = [best]
+    for restart in range(1, _RESTARTS + 1):
+        hosts = layout.rules.random_hosts(generator, layout.station_budget)
+        scored = consider(run, layout, best_placement(layout.guide(hosts[0]), layout.rules, hosts))
+        again = Step(f"restart {restart}", f"Restart {restart}")
+        found.append(descend(run, scored, (host_moves, assignment_moves), again))
+    if (winner := best_of(run.problem, found)) != best:
+        _improve(run, winner, step.part("after restarts", " after the restarts"))
+
+
+def _improve(run: Run, current: Scored, step: Step, turn: int = 1) -> Scored:
+    """Move the stations, then the links, for as long as that helps."""
+    this = step.part(f"turn {turn}", f", turn {turn}")
+    guided = checkpointed(run, this.part("guide"), lambda: _best_by_guide(run, current.design))
+    starts = dict.fromkeys((current, guided))
+    placed = best_of(
+        run.problem,
+        [
+            descend(
+                run,
+                start,
+                (host_moves, assignment_moves),
+                this.part(f"start {number}", f": stations {number}"),
+            )
+            for number, start in enumerate(starts, 1)
+        ],
+    )
+    if not changes_links(run.problem):
+        return placed
+    linking = this.part("links", ": link")
+    linked = checkpointed(run, linking, lambda: links.improve(run, placed, linking))
+    return _improve(run, linked, step, turn + 1) if improves(run.problem, linked, placed) else placed
+
+
+def _best_by_guide(run: Run, design: Design) -> Scored:
+    layout = layout_of(run.objective, design)
+    placement, _ = least_placement(layout.guide, layout.rules, layout.station_budget)
+    return consider(run, layout, placement)
+
+
+def changes_links(problem: Problem) -> bool:
+    return bool(problem.most_links or problem.remove)
+
+
+def checkpointed(run: Run, step: Step, work: Callable[[], Result]) -> Result:
+    """A step's result, which a resumed search takes from its checkpoint."""
+    done: dict[str, Result] = run.findings.resume.setdefault("station steps", {})
+    if step.key not in done:
+        done[step.key] = work()
+    return done[step.key]
+
+
+def descend(run: Run, start: Scored, neighbourhoods: tuple[Neighbourhood, ...], step: Step) -> Scored:
+    """Each round takes the next kind of move, until every kind has failed in turn."""
+    current, round_number, failures = run.findings.resume.setdefault(step.key, (start, 0, 0))
+    while failures < len(neighbourhoods):
+        moves = neighbourhoods[round_number % len(neighbourhoods)]
+        round_number += 1
+        following = _round(run, current, moves, step.part(f"round {round_number}", f", round {round_number}"))
+        current, failures = following, failures + 1 if following == current else 0
+        run.findings.resume[step.key] = current, round_number, failures
+    result: Scored = current
+    return result
+
+
+def improves(problem: Problem, new: Scored, old: Scored) -> bool:
+    """Whether a design is better by loss or cost. Short of the target, only the loss counts."""
+    by_loss, by_cost = compare_losses(new.loss, old.loss), compare_values(new.cost, old.cost)
+    if problem.seeks_cheapest and problem.reaches_target(old.loss.value):
+        return problem.reaches_target(new.loss.value) and (by_cost or by_loss) < 0
+    return (by_loss or by_cost) < 0
+
+
+def best_of(problem: Problem, designs: Iterable[Scored]) -> Scored:
+    """Of equals, the first."""
+    best, *others = designs
+    for scored in others:
+        if improves(problem, scored, best):
+            best = scored
+    return best
+
+
+def _round(run: Run, origin: Scored, neighbourhood: Neighbourhood, step: Step) -> Scored:
+    """Score every move from the origin. Then make those that helped, best first, where they still help."""
+    layout, start = layout_of(run.objective, origin.design), _placement(origin)
+    moves = list(neighbourhood(layout, start))
+    helpful = []
+    for part, first in enumerate(range(0, len(moves), _MOVES_AT_ONCE), 1):
+        reached = {}
+        for move in moves[first : first + _MOVES_AT_ONCE]:
+            watch.check_time()
+            if placement := moved(layout, start, move):
+                reached[placement] = move
+        batch = step.part(f"part {part}", "" if part == 1 else f", part {part}")
+        for scored, move in zip(
+            consider_all(run, layout, list(reached), batch), reached.values(), strict=True
+        ):
+            if improves(run.problem, scored, origin):
+                helpful.append((scored.loss.value, scored.cost, move))
+    current = origin
+    for *_, move in sorted(helpful):
+        if placement := moved(layout, _placement(current), move):
+            current = best_of(run.problem, (current, consider(run, layout, placement)))
+    return current
+
+
+def _placement(scored: Scored) -> Placement:
+    assert scored.design.placement is not None
+    return scored.design.placement
+
+
+def assignment_moves(layout: Layout, placement: Placement) -> Iterator[Move]:
+    """A node goes to another station. Under size limits, two nodes may also trade stations."""
+    hosts = (placement.central, *placement.stations)
+    for node, manager in placement.assignment:
+        yield from (("assign", node, host) for host in hosts if host != manager)
+    if layout.rules.limits_sizes:
+        for (node, manager), (other, its_manager) in combinations(placement.assignment, 2):
+            if manager != its_manager:
+                yield "trade", node, other
+
+
+def host_moves(layout: Layout, placement: Placement) -> Iterator[Move]:
+    """A station trades places with another node. Its nodes follow it, or all are assigned afresh."""
+    for host in (placement.central, *placement.stations):
+        for node in layout.rules.hosts:
+            if node != host and node != placement.central:
+                yield "relocate", host, node
+                if not layout.each_node_alone:
+                    yield "trade", host, node
+
+
+def moved(layout: Layout, placement: Placement, move: Move) -> Placement | None:
+    """The placement after a move, or None when that changes nothing or breaks the request."""
+    kind, node, other = move
+    result = _assigned(placement, node, other) if kind == "assign" else _traded(placement, node, other)
+    if result is None or result.central not in layout.rules.centrals:
+        return None
+    if kind == "relocate":
+        result = best_placement(
+            layout.guide(result.central), layout.rules, (result.central, *result.stations)
+        )
+    affordable = layout.problem.cost(layout.design(result)) <= layout.problem.most_cost
+    return result if result != placement and affordable and layout.rules.allows(result) else None
+
+
+def _assigned(placement: Placement, node: int, host: int) -> Placement | None:
+    managers = dict(placement.assignment)
+    if node not in managers or host not in (placement.central, *placement.stations):
+        return None
+    return Placement(placement.central, placement.stations, tuple({**managers, node: host}.items()))
+
+
+def _traded(placement: Placement, first: int, second: int) -> Placement:
+    """Each of the two nodes takes the other's part, whatever that is."""
+
+    def new(node: int) -> int:
+        return second if node == first else first if node == second else node
+
+    return Placement(
+        new(placement.central),
+        tuple(sorted(map(new, placement.stations))),
+        tuple(sorted((new(node), new(manager)) for node, manager in placement.assignment)),
+    )
