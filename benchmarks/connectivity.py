@@ -11,7 +11,7 @@ import networkx as nx
 from graphillion import GraphSet
 
 import synth
-from synth_evaluators import connectivity, stack
+from synth_evaluators import connectivity, scores
 from synth_evaluators.model import DEFAULT_SETTINGS, Link, Network
 from tests.networks import grid
 
@@ -152,7 +152,7 @@ def _traffic_rows() -> Iterator[tuple[object, ...]]:
         )
         looped = 0.0
         for link, loss in zip(candidates, losses, strict=True):
-            seconds, alone = timed(partial(stack.loss, with_link(network, link), "traffic_connectivity"))
+            seconds, alone = timed(partial(scores.loss, with_link(network, link), "traffic_connectivity"))
             require_agreement("a traffic gain", loss, alone.value, relative=1e-11)
             looped += seconds
         yield label, len(candidates), duration(ours), duration(looped), f"{looped / ours:.0f}"

@@ -9,7 +9,7 @@ import networkx as nx
 import numpy as np
 
 import synth
-from synth_evaluators import stack
+from synth_evaluators import scores
 from synth_evaluators.flows import Admitter, Rescorer, admit
 from synth_evaluators.model import Demand, Link, Network, Node, Placement, Routing
 
@@ -95,7 +95,9 @@ def _best_link(variant: str, network: Network) -> Row:
     candidates = [network.new_link(*pair, network.distance_km(*pair), 1.0) for pair in pairs]
     Rescorer(network, "q").addition_losses(candidates[:1])  # loads the kernels
     full, expected = timed(
-        lambda: [stack.loss(replace(network, links=(*network.links, link)), "q").value for link in candidates]
+        lambda: [
+            scores.loss(replace(network, links=(*network.links, link)), "q").value for link in candidates
+        ]
     )
     best, kept = timed(lambda: Rescorer(network, "q").addition_losses(candidates, keep=1))
     every, losses = timed(lambda: Rescorer(network, "q").addition_losses(candidates))
@@ -136,4 +138,4 @@ def _score_grid(side: int, demands: int) -> float:
         demands=tuple(Demand(*rng.choice(count, 2, replace=False).tolist()) for _ in range(demands)),
     )
     admit(replace(network, demands=network.demands[:1]))  # loads the kernels
-    return timed(lambda: stack.loss(network, "q_ikc"))[0]
+    return timed(lambda: scores.loss(network, "q_ikc"))[0]

@@ -8,7 +8,7 @@ import networkx
 
 import synth
 from synth.formats.named import named_files
-from synth_evaluators import stack
+from synth_evaluators import scores
 from synth_evaluators.model import Network
 from synth_search.candidates import candidate_links
 
@@ -53,7 +53,7 @@ def _optimize(network: Network, count: int, strategy: str = "auto") -> Any:
 
 
 def _loss(network: Network) -> float:
-    return stack.loss(network, OBJECTIVE).value
+    return scores.loss(network, OBJECTIVE).value
 
 
 def _outcome(result: Any) -> str:

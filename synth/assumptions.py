@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 
 from synth_evaluators.model import Network, Settings
 from synth_evaluators.model.availability import FALLBACK_LINK_AVAILABILITY
-from synth_evaluators.scores import CONNECTIVITY_SCORES, TERMINAL_SCORES
+from synth_evaluators.scores import SCORES
 from synth_evaluators.wording import counted
 
 
@@ -12,18 +12,18 @@ def assumptions_of(network: Network, scores: Collection[str]) -> list[str]:
     """What reading the network assumed, and what computing these scores did."""
     notes = [*network.assumptions, *_availability_fallbacks(network)]
     one_way = sum(link.one_way for link in network.links)
-    if one_way and any(name in CONNECTIVITY_SCORES for name in scores):
+    if one_way and any(SCORES[name].physical for name in scores):
         notes.append(
             f"Connectivity concerns the physical spans, and so ignores one_way on {counted(one_way, 'link')}."
         )
-    if any(name not in CONNECTIVITY_SCORES for name in scores):
+    if any(not SCORES[name].physical for name in scores):
         notes += _routing_fallbacks(network)
     return notes
 
 
 def unused_terminals(settings: Settings, scores: Collection[str], remedy: str) -> list[str]:
     """A note when terminals are named, and none of these scores looks at them."""
-    if settings.terminals is None or any(name in TERMINAL_SCORES for name in scores):
+    if settings.terminals is None or any(SCORES[name].uses_terminals for name in scores):
         return []
     return [f"--terminals has no effect on {', '.join(scores)}. To use it, {remedy}."]
 

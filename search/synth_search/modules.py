@@ -2,17 +2,13 @@
 
 import math
 
-from synth_evaluators.scores import CONNECTIVITY_SCORES
-
 from .problem import Problem
 from .run import Run
-
-BLIND_TO_CAPACITY = (*CONNECTIVITY_SCORES, "w_str")
 
 
 def least_module_price(problem: Problem) -> float:
     """Of those that could help, or infinity. They count only where money does: --add does not limit them."""
-    if problem.objective in BLIND_TO_CAPACITY or (problem.budget is None and not problem.seeks_cheapest):
+    if problem.score.ignores_capacity or (problem.budget is None and not problem.seeks_cheapest):
         return math.inf
     # No module helps a network to survive, so where that is all that is asked, only a free one could rank.
     most = 0.0 if problem.budget is None and problem.target_loss is None else problem.most_cost

@@ -3,31 +3,21 @@
 import math
 from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
-from synth_evaluators import connectivity, stack, watch
+from synth_evaluators import scores, watch
 from synth_evaluators.lazy import cached_property
 from synth_evaluators.model import Design, LimitError, Link, Loss
 from synth_evaluators.model.structure import Floats
-from synth_evaluators.scores import CONNECTIVITY_SCORES, TERMINAL_SCORES
+from synth_evaluators.scores.score import Rescoring
 
 from .problem import Problem
 from .ranking import Ranking, Scored
 from .survival import survives
 
-if TYPE_CHECKING:
-    from synth_evaluators.flows import Rescorer
-
 Value = TypeVar("Value")
-
-_INCREMENTAL = ("q", "q_stu", "q_ikc", "q_lower", "q_upper", "w_str")
-_ONE_PASS_GAINS = {
-    "connectivity": connectivity.addition_losses,
-    "unavailability": connectivity.addition_losses,
-    "traffic_connectivity": connectivity.traffic_addition_losses,
-}
 
 
 class Objective:
@@ -41,7 +31,7 @@ class Objective:
     @property
     def monotone(self) -> bool:
         """Whether a new link can never lower the score."""
-        return self.problem.objective in CONNECTIVITY_SCORES
+        return self.problem.score.monotone
 
     def kept(self, key: Hashable, make: Callable[[], Value]) -> Value:
         """Something that a strategy prepares once for each worker, such as its bound."""
@@ -70,7 +60,7 @@ class Objective:
             rescorer = self.kept("rescorer", lambda: self._rescorer(Design()))
             loss = Loss.exactly(rescorer.loss(self._links(design.added), design.removed, cutoff))
         else:
-            loss = stack.loss(problem.build(design), problem.objective, problem.settings)
+            loss = scores.loss(problem.build(design), problem.objective, problem.settings)
         self.evaluated += 1
         return Scored(design, loss, problem.cost(design))
 
@@ -83,7 +73,7 @@ class Objective:
         """
         if self._is_incremental(design):
             return self._rescored_additions(design, candidates, keep, cutoff)
-        if gains := _ONE_PASS_GAINS.get(self.problem.objective):
+        if gains := self.problem.score.addition_losses:
             with suppress(LimitError):
                 return gains(self.problem.build(design), self._links(candidates), self.problem.settings)
         return None
@@ -91,9 +81,9 @@ class Objective:
     def removal_losses(self, design: Design) -> Floats | None:
         """The exact loss without each one link of the built network, where one pass gives them."""
         problem = self.problem
-        if problem.objective in TERMINAL_SCORES and problem.settings.tolerance is None:
+        if problem.score.removal_losses and problem.settings.tolerance is None:
             with suppress(LimitError):
-                return connectivity.importance(problem.build(design), problem.settings).links.loss_if_down
+                return problem.score.removal_losses(problem.build(design), problem.settings)
         return None
 
     def offer(self, ranking: Ranking, scored: Scored) -> None:
@@ -119,12 +109,11 @@ class Objective:
         return [self.problem.candidates[index] for index in candidates]
 
     def _is_incremental(self, design: Design) -> bool:
-        return self.problem.objective in _INCREMENTAL and not design.upgrades and design.pinning is None
+        return self.problem.score.rescorer is not None and not design.upgrades and design.pinning is None
 
-    def _rescorer(self, design: Design) -> "Rescorer":
-        from synth_evaluators.flows import Rescorer
-
-        return Rescorer(self.problem.build(design), self.problem.objective, self.problem.settings)
+    def _rescorer(self, design: Design) -> Rescoring:
+        assert self.problem.score.rescorer is not None
+        return self.problem.score.rescorer(self.problem.build(design), self.problem.settings)
 
     def _rescored_additions(
         self, design: Design, candidates: Sequence[int], keep: int | None, cutoff: float

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 from synth_evaluators import watch
 from synth_evaluators.model import Design, LimitError, Network, SynthError, UnreachableError
-from synth_evaluators.scores import TERMINAL_SCORES, score_from_loss
 from synth_evaluators.wording import counted, listed
 
 from .modules import least_module_price
@@ -118,10 +117,9 @@ def _fatal_failure(problem: Problem, design: Design) -> str | None:
 
 def _require_attainable(objective: Objective, everything: Design) -> None:
     from .bounds.cut_bound import CutBound, least_loss
-    from .bounds.groups import groups_of
 
     problem = objective.problem
-    if not groups_of(problem):
+    if not problem.groups:
         return
     bound = CutBound(objective, Design(), for_many_links=True)
 
@@ -130,7 +128,7 @@ def _require_attainable(objective: Objective, everything: Design) -> None:
         return UnreachableError(text, remedy, file=problem.network.source or None, place="--target")
 
     if not problem.reaches_target(bound.floor * (1 - 1e-12)):
-        ends = "terminals" if problem.objective in TERMINAL_SCORES else "flows' ends"
+        ends = "terminals" if problem.score.uses_terminals else "flows' ends"
         reason = f"no new link helps when the {ends} are themselves down, and that alone limits it to"
         raise refusal(reason, bound.floor, "Raise those nodes' availability, or relax the target")
     remedy = f"{_more_links(problem)}, or relax the target"
@@ -209,9 +207,9 @@ def _target(problem: Problem) -> str:
 
 
 def _score(problem: Problem, loss: float) -> str:
-    if 0 < loss < _LEAST_SHOWN and problem.objective != "unavailability":
+    if 0 < loss < _LEAST_SHOWN and not problem.score.is_loss:
         return f"1 − {loss:.3g}"
-    return f"{score_from_loss(problem.objective, loss if loss < 0.5 else round(loss, 13)):.13g}"
+    return f"{problem.score.value(loss if loss < 0.5 else round(loss, 13)):.13g}"
 
 
 def _rounded_down(loss: float) -> float:

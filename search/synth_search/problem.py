@@ -3,7 +3,10 @@
 import math
 from dataclasses import dataclass
 
+from synth_evaluators.lazy import cached_property
 from synth_evaluators.model import DEFAULT_SETTINGS, Design, Link, Network, Settings, build
+from synth_evaluators.scores import SCORES, Score
+from synth_evaluators.scores.groups import Groups
 
 _ROUNDING = 1e-12  # lets 0.1 + 0.2 fit a budget of 0.3
 
@@ -46,6 +49,16 @@ class Problem:
     carry_all: bool = False  # only a design that carries all traffic meets the request
 
     @property
+    def score(self) -> Score:
+        return SCORES[self.objective]
+
+    @cached_property
+    def groups(self) -> list[Groups]:
+        """The nodes that the score needs joined. With none, no cut bounds it."""
+        stations = None if self.stations is None else self.stations.count
+        return self.score.groups(self.network, self.settings, stations) if self.score.groups else []
+
+    @property
     def seeks_cheapest(self) -> bool:
         """Whether designs rank by cost first, and by the objective only among equals."""
         unlimited = self.add is None and self.budget is None
@@ -64,7 +77,7 @@ class Problem:
         if self.target_loss is None:
             return math.inf
         # A target typed as a score near 1 carries that score's rounding error. An unavailability does not.
-        return self.target_loss * (1 + _ROUNDING) + math.ulp(0.5) * (self.objective != "unavailability")
+        return self.target_loss * (1 + _ROUNDING) + math.ulp(0.5) * (not self.score.is_loss)
 
     def build(self, design: Design) -> Network:
         return build(self.network, self.candidates, design)

@@ -7,7 +7,7 @@ from typing import Any
 
 from synth_evaluators import watch
 from synth_evaluators.model import Design
-from synth_evaluators.stack import Evaluation
+from synth_evaluators.scores import Evaluation
 
 from .checkpoint import Checkpoint, Storage
 from .executors.choice import executor_for

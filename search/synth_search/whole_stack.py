@@ -3,10 +3,9 @@
 from collections.abc import Iterable, Sequence
 from functools import partial
 
-from synth_evaluators import stack, watch
+from synth_evaluators import watch
 from synth_evaluators.model import Design
-from synth_evaluators.scores import TERMINAL_SCORES, USUAL_SCORES, missing_for
-from synth_evaluators.stack import Evaluation
+from synth_evaluators.scores import SCORES, Evaluation, evaluate, usual_scores, with_twins
 
 from .problem import Problem
 from .ranking import Scored
@@ -18,7 +17,7 @@ class WholeStack:
     def __init__(self, problem: Problem, scores: Sequence[str] | None) -> None:
         self._problem = problem
         self._required = with_twins((problem.objective, *(scores or ())))
-        self._names = with_twins((*self._required, *(() if scores else USUAL_SCORES)))
+        self._names = with_twins((*self._required, *(() if scores else usual_scores())))
         self._slow: list[str] = []
         self._found: dict[Design, Evaluation] = {}
 
@@ -28,9 +27,7 @@ class WholeStack:
         remedy = "Raise --time-limit, or accept proved intervals with --tolerance"
         with watch.essential("Scoring the unchanged network", remedy):
             names = (problem.objective,)
-            found = self._found[design] = stack.evaluate(
-                problem.build(design), problem.settings, names, names
-            )
+            found = self._found[design] = evaluate(problem.build(design), problem.settings, names, names)
         for name in self._names:
             if not _recorded(found, name, required=name in self._required, share=_TRIAL_SHARE):
                 self._slow.append(name)
@@ -73,14 +70,8 @@ def record_in_time(found: Evaluation, names: Iterable[str], required: Sequence[s
             found.inexact[name] = f"Scoring was cut short by {watch.cause_of_stop()}. Use `synth evaluate`."
 
 
-def with_twins(names: Sequence[str]) -> tuple[str, ...]:
-    """Connectivity and unavailability are one loss, and come together."""
-    twins = TERMINAL_SCORES if any(name in TERMINAL_SCORES for name in names) else ()
-    return tuple(dict.fromkeys((*twins, *names)))
-
-
 def _recorded(found: Evaluation, name: str, *, required: bool, share: float = 1.0) -> bool:
-    if name in found.losses or name in found.inexact or missing_for(name, found.network):
+    if name in found.losses or name in found.inexact or SCORES[name].missing(found.network):
         return True
     return watch.attempt(partial(_record, found, name, required), share) is not None
 

@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, TypeVar, Unpack
 
-from synth_evaluators import stack
+from synth_evaluators import scores
 from synth_evaluators.connectivity.classical import expand_cuts, expand_paths
 from synth_evaluators.model import LimitError
 from synth_evaluators.model.numbering import Elements
-from synth_evaluators.scores import Scores
+from synth_evaluators.scores import Evaluation, Scores
 
 from .. import checks
 from ..assumptions import assumptions_of
@@ -54,8 +54,8 @@ class AnalyzeResult(Result):
     inexact: dict[str, str]
     interval: dict[str, list[float]]
     assumptions: list[str]
-    _evaluation: stack.Evaluation = field(repr=False, compare=False)
-    _first_part: stack.Evaluation = field(repr=False, compare=False)
+    _evaluation: Evaluation = field(repr=False, compare=False)
+    _first_part: Evaluation = field(repr=False, compare=False)
     _top: int = field(repr=False)
 
     def _present(self) -> "Presentation":
@@ -106,10 +106,10 @@ def analyze(
     structure = extras.structure_record(elements) if "structure" in included else None
     curve = extras.curve_points(network, settings, inexact) if "curve" in included else None
 
-    found = stack.evaluate(
+    found = scores.evaluate(
         network, request.settings, ("connectivity", *(request.scores or ())), request.scores or ()
     )
-    first_part = found if len(parts) == 1 else stack.evaluate(network, settings, ("connectivity",))
+    first_part = found if len(parts) == 1 else scores.evaluate(network, settings, ("connectivity",))
     has_flows = bool(network.demands or network.placement)
     routed = ("q",) if has_flows or direction else ()
     interval = dict(found.interval)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 from synth_evaluators.model import UNLIMITED, Network
-from synth_evaluators.stack import Evaluation
+from synth_evaluators.scores import Evaluation
 
 from ..results import Record
 from .records import Ends, ids_of

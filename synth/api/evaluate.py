@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Unpack
 
-from synth_evaluators import stack
+from synth_evaluators import scores
 from synth_evaluators.lazy import cached_property
-from synth_evaluators.scores import USUAL_SCORES, Scores
+from synth_evaluators.scores import Evaluation, Scores, usual_scores
 
 from ..assumptions import assumptions_of, unused_terminals
 from ..options import Options, Source
@@ -27,7 +27,7 @@ class EvaluateResult(Result):
     scores: Scores
     inexact: dict[str, str]
     interval: dict[str, list[float]]
-    _evaluation: stack.Evaluation = field(repr=False, compare=False)
+    _evaluation: Evaluation = field(repr=False, compare=False)
     _asked: tuple[str, ...] = field(repr=False, compare=False)
 
     @cached_property
@@ -42,7 +42,9 @@ class EvaluateResult(Result):
     @cached_property
     def assumptions(self) -> list[str]:
         found = self._evaluation
-        unused = unused_terminals(found.settings, self._asked or USUAL_SCORES, "add connectivity to --scores")
+        unused = unused_terminals(
+            found.settings, self._asked or usual_scores(), "add connectivity to --scores"
+        )
         return [*assumptions_of(found.network, found.losses), *unused]
 
     @cached_property
@@ -67,7 +69,7 @@ def evaluate(network: Source, **options: Unpack[Options]) -> EvaluateResult:
     """Score a network. Every score is exact, unless `inexact` names it."""
     request = prepare(network, options)
     asked = request.scores or ()
-    found = stack.evaluate(request.network, request.settings, asked or USUAL_SCORES, asked)
+    found = scores.evaluate(request.network, request.settings, asked or usual_scores(), asked)
     result = EvaluateResult(
         counts_of(request.network), found.scores, found.inexact, found.interval, found, asked
     )

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from synth_evaluators import stack
+from synth_evaluators import scores
 from synth_evaluators.analysis.polynomial import connected_states, invulnerability
 from synth_evaluators.analysis.structure import log10_tree_share, node_ranks, spanning_trees
 from synth_evaluators.connectivity.classical import Expansion
@@ -68,7 +68,7 @@ def polynomial_record(network: Network, settings: Settings) -> PolynomialRecord:
 def curve_points(network: Network, settings: Settings, inexact: dict[str, str]) -> list[CurvePoint]:
     points = []
     for up in _CURVE_AVAILABILITIES:
-        loss = stack.loss(overridden(network, {"link_availability": up}), "connectivity", settings)
+        loss = scores.loss(overridden(network, {"link_availability": up}), "connectivity", settings)
         points.append(CurvePoint(up, 1 - loss.value, loss.value, loss))
         if not loss.exact:
             inexact["curve"] = "Some points are the middles of proved intervals that --tolerance accepts."

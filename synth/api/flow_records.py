@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from synth_evaluators.stack import Evaluation
+from synth_evaluators.scores import Evaluation
 
 from ..results import Record
 from .records import Ends, ids_of
@@ -66,7 +66,7 @@ def flow_records(found: Evaluation) -> list[FlowRecord]:
 
 
 def route_map_of(found: Evaluation) -> RouteMap | None:
-    if "w_str" not in found.losses:
+    if not any(score.lists_route_groups for score in found.standing):
         return None
     network, directions = found.network, []
     for each in found.route_capacity.directions():

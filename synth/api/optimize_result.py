@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from synth_evaluators.lazy import cached_property
 from synth_evaluators.model import Design, Network
-from synth_evaluators.scores import Scores, score_from_loss
+from synth_evaluators.scores import Scores
 from synth_search.problem import Problem
 from synth_search.ranking import NOISE, Scored, compare_values
 from synth_search.run import SolverProof
@@ -100,7 +100,7 @@ def result_of(problem: Problem, strategy: str, outcome: Outcome, notes: list[str
         strategy=strategy,
         baseline=outcome.baseline.scores,
         optimal=optimal,
-        bound=bound if bound is None or problem.seeks_cheapest else score_from_loss(problem.objective, bound),
+        bound=bound if bound is None or problem.seeks_cheapest else problem.score.value(bound),
         gap=gap,
         evaluated=outcome.evaluated,
         stopped=outcome.stopped,
@@ -196,7 +196,7 @@ def _stages(problem: Problem, outcome: Outcome) -> list[Stage]:
     before = Scored(Design(), outcome.baseline.losses[problem.objective], 0.0)
     for after in outcome.findings.stages:
         score, gain = (
-            score_from_loss(problem.objective, after.loss.value),
+            problem.score.value(after.loss.value),
             before.loss.value - after.loss.value,
         )
         stages.append(Stage(*_changed_links(problem, after.design, before.design), after.cost, score, gain))

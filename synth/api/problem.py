@@ -5,15 +5,7 @@ from dataclasses import dataclass, replace
 
 from synth_evaluators.model import InputError, Network
 from synth_evaluators.model.errors import require_choice
-from synth_evaluators.scores import (
-    CONNECTIVITY_SCORES,
-    FLOW_SCORES,
-    SCORE_NAMES,
-    TERMINAL_SCORES,
-    default_objective,
-    loss_from_score,
-    missing_for,
-)
+from synth_evaluators.scores import SCORES, applicable, default_objective
 from synth_search.candidates import candidate_links, no_candidate_error
 from synth_search.ilp import auto_buys_modules
 from synth_search.problem import Problem, RoutingModel, StationRequest
@@ -22,8 +14,6 @@ from synth_search.survival import SURVIVABLE
 from .. import checks
 from .ilp_problem import ilp_problem
 from .request import Request
-
-_BLIND_TO_STATIONS = (*CONNECTIVITY_SCORES, "w_str", "q_ikc")
 
 
 @dataclass(frozen=True)
@@ -58,7 +48,7 @@ def problem_for(
         settings=request.settings,
         add=None if changes.add is None else checks.whole_number("--add", changes.add),
         budget=None if changes.budget is None else checks.number("--budget", changes.budget),
-        target_loss=None if target is None else loss_from_score(name, target),
+        target_loss=None if target is None else SCORES[name].loss_at(target),
         remove=_links_to_remove(network, changes.remove),
         survive=changes.survive,
         stations=stations,
@@ -99,13 +89,13 @@ def _what_is_not_seen(problem: Problem) -> list[str]:
     network, name, notes = problem.network, problem.objective, []
     if problem.survive == "risk" and not network.risks:
         notes.append("The network names no risk, so --survive risk asks only that the terminals be joined.")
-    if problem.settings.terminals is not None and name not in TERMINAL_SCORES and problem.survive is None:
+    if problem.settings.terminals is not None and not SCORES[name].uses_terminals and problem.survive is None:
         notes.append(f"{name} ignores --terminals. To design for them, give --objective connectivity.")
-    by_spans = name in CONNECTIVITY_SCORES or problem.survive is not None
+    by_spans = SCORES[name].physical or problem.survive is not None
     if by_spans and any(link.one_way for link in problem.candidates):
         notes.append("For connectivity and --survive, a one-way candidate joins its ends as any link does.")
     pinned = network.routes or any(demand.paths for demand in network.demands)
-    if pinned and name in FLOW_SCORES and problem.candidates:
+    if pinned and SCORES[name].lists_flows and problem.candidates:
         notes.append("Pinned flows keep their paths, and use a new link only where it runs parallel to one.")
     return notes
 
@@ -127,16 +117,8 @@ def routing_model(
 
 def _objective(network: Network, asked: str | None, *, placing_stations: bool) -> str:
     if asked is None:
-        name = default_objective(network, placing_stations=placing_stations)
-        return "q" if name == "traffic_connectivity" and network.limits_new_links else name
-    require_choice("--objective", asked, SCORE_NAMES)
-    if missing := missing_for(asked, network, placing_stations=placing_stations):
-        remedy = "Add them to the file, or choose another objective"
-        raise InputError(f"{asked} needs {missing}", remedy, file=network.source or None, place="--objective")
-    if placing_stations and asked in _BLIND_TO_STATIONS:
-        remedy = "Choose q, q_stu, q_lower, q_upper or q_exact"
-        raise InputError(f"{asked} does not score where the stations are", remedy, place="--objective")
-    return asked
+        return default_objective(network, placing_stations=placing_stations, adding=True).name
+    return applicable(asked, network, placing_stations=placing_stations).name
 
 
 def _station_request(network: Network, changes: Changes) -> StationRequest | None:

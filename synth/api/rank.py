@@ -5,16 +5,15 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Unpack
 
-from synth_evaluators import stack, watch
+from synth_evaluators import scores, watch
 from synth_evaluators.model import InputError, Network
-from synth_evaluators.model.errors import require_choice
 from synth_evaluators.scores import (
-    CONNECTIVITY_SCORES,
-    SCORE_NAMES,
-    USUAL_SCORES,
+    SCORES,
+    Evaluation,
     Scores,
-    default_objective,
-    missing_for,
+    applicable,
+    common_objective,
+    usual_scores,
 )
 from synth_search.ranking import places_in_order
 
@@ -26,8 +25,6 @@ from .request import Request, prepare
 if TYPE_CHECKING:
     from ..presentation import Presentation
 
-_BY_PREFERENCE = ("q", "traffic_connectivity", "q_stu", "connectivity")
-
 
 @dataclass(frozen=True)
 class RankedDesign(Record):
@@ -36,7 +33,7 @@ class RankedDesign(Record):
     scores: Scores
     inexact: dict[str, str]
     interval: dict[str, list[float]]
-    _evaluation: stack.Evaluation = field(repr=False, compare=False)
+    _evaluation: Evaluation = field(repr=False, compare=False)
 
 
 @dataclass(frozen=True)
@@ -98,23 +95,16 @@ def _on_equal_weights(requests: list[Request]) -> tuple[list[Request], list[str]
 
 def _common_objective(networks: list[Network], asked: str | None) -> str:
     if asked is None:
-        defaults = {default_objective(network) for network in networks}
-        shared = (name for name in _BY_PREFERENCE if not any(missing_for(name, each) for each in networks))
-        return next((name for name in shared if name in defaults), "connectivity")
-    require_choice("--objective", asked, SCORE_NAMES)
+        return common_objective(networks).name
     for network in networks:
-        if missing := missing_for(asked, network):
-            remedy = "Add them, or choose another objective"
-            raise InputError(
-                f"{asked} needs {missing}", remedy, file=network.source or None, place="--objective"
-            )
+        applicable(asked, network)
     return asked
 
 
 def _scored(request: Request, objective: str) -> RankedDesign:
     network = request.network
-    names, required = (objective, *(request.scores or USUAL_SCORES)), (objective, *(request.scores or ()))
-    found = stack.evaluate(network, request.settings, names, required)
+    names, required = (objective, *(request.scores or usual_scores())), (objective, *(request.scores or ()))
+    found = scores.evaluate(network, request.settings, names, required)
     return RankedDesign(network.source, network.name, found.scores, found.inexact, found.interval, found)
 
 
@@ -142,7 +132,7 @@ def _unlike(requests: list[Request], objective: str) -> list[str]:
         },
         "demands": {traffic(request.network) for request in requests},
     }
-    if objective not in CONNECTIVITY_SCORES:
+    if not SCORES[objective].physical:
         differences["routing rules"] = {request.network.rules for request in requests}
     return [
         f"The designs have different {what}, and each is scored on its own."

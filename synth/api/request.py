@@ -11,7 +11,7 @@ from synth_evaluators.atomic import cannot_write
 from synth_evaluators.memory import shortage_behind
 from synth_evaluators.model import InputError, Network, Settings, SynthError
 from synth_evaluators.model.errors import require_choice
-from synth_evaluators.scores import SCORE_NAMES
+from synth_evaluators.scores import SCORES
 
 from .. import checks
 from ..options import Options, Source, require_known
@@ -111,7 +111,7 @@ def _require_unread(path: Any, source: Source, options: Options) -> None:
 def _score_names(options: Options) -> tuple[str, ...] | None:
     if (given := options.get("scores")) is None:
         return None
-    return tuple(checks.choices("--scores", given, SCORE_NAMES))
+    return tuple(checks.choices("--scores", given, SCORES))
 
 
 def _settings(network: Network, options: Options) -> Settings:

@@ -4,9 +4,8 @@ from typing import Unpack
 
 from synth_evaluators import watch
 from synth_evaluators.model import InputError
-from synth_evaluators.scores import CONNECTIVITY_SCORES, USUAL_SCORES
-from synth_evaluators.stack import Evaluation
-from synth_search.whole_stack import record_in_time, with_twins
+from synth_evaluators.scores import SCORES, Evaluation, usual_scores, with_twins
+from synth_search.whole_stack import record_in_time
 
 from .. import checks
 from ..assumptions import unused_terminals
@@ -58,10 +57,12 @@ def route(
             watch.progress("Scoring the routing")
             found = Evaluation(routing.network, request.settings)
             # A sweep may outlast the time limit, so the scores of the routes go first.
-            names = sorted(with_twins(request.scores or USUAL_SCORES), key=CONNECTIVITY_SCORES.__contains__)
+            names = sorted(
+                with_twins(request.scores or usual_scores()), key=lambda name: SCORES[name].physical
+            )
             record_in_time(found, names, request.scores or ())
             notes = unused_terminals(
-                request.settings, request.scores or USUAL_SCORES, "add connectivity to --scores"
+                request.settings, request.scores or usual_scores(), "add connectivity to --scores"
             )
             notes += request.save_network(routing.network, output)
             return request.deliver(result_of(routing, found, notes), "route", **keywords)

@@ -5,8 +5,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from synth_evaluators.model import Network
-from synth_evaluators.scores import Scores
-from synth_evaluators.stack import Evaluation
+from synth_evaluators.scores import Evaluation, Scores
 
 from ..assumptions import assumptions_of
 from ..results import Record, Result

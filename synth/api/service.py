@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from synth_evaluators.connectivity import demand_pairs, pair_unavailability
 from synth_evaluators.model import LimitError, Loss, Network, Settings
-from synth_evaluators.stack import Evaluation
+from synth_evaluators.scores import Evaluation
 
 from ..results import Record
 from .element_records import ElementRecord, element_record
@@ -53,7 +53,7 @@ def demand_records(found: Evaluation, inexact: dict[str, str]) -> list[DemandRec
     network = found.network
     on_routes: dict[int | None, Loss] = {}
     try:
-        admission = found.whole_admission()
+        admission = found.whole_admission
         for flow, failure in zip(admission.flows, admission.failure.tolist(), strict=True):
             loss = Loss.exactly(failure)
             on_routes[flow.demand] = max(loss, on_routes.get(flow.demand, loss))

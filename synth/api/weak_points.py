@@ -9,7 +9,7 @@ from synth_evaluators.connectivity import importance
 from synth_evaluators.memory import memory_limit
 from synth_evaluators.model.availability import HOURS_A_YEAR
 from synth_evaluators.model.numbering import Element, Elements, union
-from synth_evaluators.stack import Evaluation
+from synth_evaluators.scores import Evaluation
 
 from ..results import Record
 from .element_records import ElementRecord, element_record, element_records

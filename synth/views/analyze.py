@@ -34,7 +34,7 @@ def present(result: AnalyzeResult) -> Presentation:
         tables.insert(0, direction_table(result.direction))
         scenes.append(direction_scene(result.direction, network))
         notes.insert(0, direction_verdict(result.direction))
-    if set(result._evaluation.losses) - {"connectivity", "unavailability"}:
+    if not all(score.uses_terminals for score in result._evaluation.standing):
         tables.append(scores.score_table(result._evaluation))
     own = [
         f"{key}: {reason}" for key, reason in result.inexact.items() if key not in result._evaluation.inexact

@@ -4,8 +4,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from synth_evaluators.connectivity import terminal_floor
-from synth_evaluators.scores import missing_for
-from synth_evaluators.stack import Evaluation
+from synth_evaluators.scores import SCORES, Evaluation
 from synth_evaluators.wording import counted
 
 from .. import figures
@@ -29,22 +28,13 @@ def downtime_caveats(found: Evaluation) -> tuple[str, ...]:
 
 
 def score_caveats(found: Evaluation) -> list[str]:
-    notes = []
-    if "worst_connectivity" in found.losses and found.has_worked_out("pair_losses"):
-        a, b = (found.network.nodes[end].id for end in found.pair_losses.worst_pair)
-        notes.append(f"The worst demand is between {a} and {b}.")
-    if found.has_flows:
-        notes += _flow_caveats(found)
-    if "w_str" in found.losses and found.has_worked_out("route_capacity"):
-        notes.append(
-            "w_str rewards route variety, and is no probability: read it beside traffic_connectivity."
-        )
-    return notes
+    own = (score.caveat(found) for score in found.standing if score.caveat)
+    return [*filter(None, own), *(_flow_caveats(found) if found.has_flows else ())]
 
 
 def unmet_needs(asked: Iterable[str], found: Evaluation) -> list[str]:
     """Why the scores that were named and do not apply are missing."""
-    needs = {name: missing_for(name, found.network) for name in asked}
+    needs = {name: SCORES[name].missing(found.network) for name in asked}
     return [f"{name} is not given: it needs {missing}." for name, missing in needs.items() if missing]
 
 

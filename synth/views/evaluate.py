@@ -1,7 +1,6 @@
 """How the result of `evaluate` reads."""
 
-from synth_evaluators.scores import default_objective
-from synth_evaluators.stack import Evaluation
+from synth_evaluators.scores import SCORES, Evaluation, default_objective
 from synth_evaluators.wording import counted
 
 from .. import figures
@@ -45,8 +44,10 @@ def _verdict(found: Evaluation) -> str:
             parts.append(f"{who} are joined with probability {scores.value(loss).text}, which is {state}")
     elif limits := found.interval.get("connectivity"):
         parts.append(f"connectivity is not exact, but is proved to be from {figures.limits(*limits)}")
-    leading = (default_objective(found.network), *(() if parts else found.losses))
-    if name := next((name for name in leading if name in found.losses and name != "connectivity"), None):
+    leading = (default_objective(found.network).name, *(() if parts else found.losses))
+    if name := next(
+        (name for name in leading if name in found.losses and not SCORES[name].uses_terminals), None
+    ):
         parts.append(f"{scores.label(name)} has {scores.state_in_words(name, found.losses[name])}")
     sentences = parts or ["no score that was asked for could be given"]
     return " ".join(f"{sentence[0].upper()}{sentence[1:]}." for sentence in sentences)

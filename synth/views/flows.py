@@ -1,7 +1,7 @@
 """A scored network's flows, routes and stations, as tables and on the map."""
 
 from synth_evaluators.model import UNLIMITED, Network
-from synth_evaluators.stack import Evaluation
+from synth_evaluators.scores import Evaluation
 
 from .. import figures
 from ..api.flow_records import FlowRecord, RouteMap, flow_records

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from synth_evaluators.model import Design, Loss
+from synth_evaluators.scores import SCORES
 from synth_evaluators.wording import counted
 from synth_search.names import added_names, removed_names
 from synth_search.problem import Problem
@@ -140,7 +141,9 @@ def _curves(problem: Problem, outcome: Outcome) -> tuple[Curve, ...]:
     name = problem.objective
     by_stage = [outcome.baseline.losses[name], *(stage.loss for stage in outcome.findings.stages)]
     unit, scale = figures.downtime_unit(by_stage[0].value)
-    axis, scale = ("Loss, 1 − w_str", 1.0) if name == "w_str" else (f"Downtime, {unit} a year", scale)
+    axis, scale = (
+        (f"Downtime, {unit} a year", scale) if SCORES[name].is_share_of_time else (f"Loss, 1 − {name}", 1.0)
+    )
     stage_points = tuple((float(stage), loss.value * scale) for stage, loss in enumerate(by_stage))
     cost_points = tuple((each.scored.cost, each.scored.loss.value * scale) for each in outcome.curve)
     curves = (

@@ -1,7 +1,7 @@
 """The answer of `optimize` in a sentence, and how sure it is."""
 
 from synth_evaluators.model import Design
-from synth_evaluators.scores import loss_from_score
+from synth_evaluators.scores import SCORES
 from synth_evaluators.wording import counted
 from synth_search.names import added_names, removed_names
 from synth_search.problem import Problem
@@ -68,7 +68,7 @@ def _limit(problem: Problem, bound: float, gap: float) -> str:
     if problem.seeks_cheapest:
         limit = f"cost less than {figures.at_least(bound).text}"
     else:
-        limit = f"do better than {scores.limit_in_words(name, loss_from_score(name, bound))}"
+        limit = f"do better than {scores.limit_in_words(name, SCORES[name].loss_at(bound))}"
     return f"no design can {limit}, a gap of {figures.gap(gap).text}"
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable
 from dataclasses import replace
 
 from synth_evaluators.model import Link, Network
-from synth_evaluators.stack import Evaluation
+from synth_evaluators.scores import Evaluation
 from synth_evaluators.wording import counted
 from synth_search.ranking import compare_losses
 

@@ -4,32 +4,17 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from synth_evaluators.model import Loss
-from synth_evaluators.scores import SCORE_NAMES
-from synth_evaluators.stack import Evaluation
+from synth_evaluators.scores import SCORES, Evaluation
 
 from .. import figures
 from ..assumptions import merged_notes
 from ..presentation import Cell, Number, Table
 
-MEANINGS = {
-    "connectivity": "all terminals joined",
-    "unavailability": "all terminals joined",
-    "traffic_connectivity": "average demand's ends joined",
-    "worst_connectivity": "worst demand's ends joined",
-    "q_stu": "management reachability",
-    "q_ikc": "traffic delivered",
-    "q": "overall service",
-    "q_lower": "managed traffic, low estimate",
-    "q_upper": "managed traffic, high estimate",
-    "q_exact": "managed traffic, exact",
-    "w_str": "route capacity",
-}
-_NOT_A_SHARE_OF_TIME = ("w_str",)
 _SAME = replace(figures.percent(0.0), text="same")
 
 
 def label(name: str) -> str:
-    return f"{MEANINGS[name]} ({'connectivity' if name == 'unavailability' else name})"
+    return SCORES[name].label
 
 
 def value(loss: Loss) -> Number:
@@ -37,7 +22,7 @@ def value(loss: Loss) -> Number:
 
 
 def downtime(name: str, loss: Loss) -> Number | None:
-    return None if name in _NOT_A_SHARE_OF_TIME else _marked(figures.downtime(loss.value), loss)
+    return _marked(figures.downtime(loss.value), loss) if SCORES[name].is_share_of_time else None
 
 
 def change(before: Loss, after: Loss) -> Number | None:
@@ -57,15 +42,15 @@ def change(before: Loss, after: Loss) -> Number | None:
 def state_in_words(name: str, loss: Loss) -> str:
     """Such as "9.85 hours of downtime a year"."""
     about = "" if loss.exact else "about "
-    if name in _NOT_A_SHARE_OF_TIME:
-        return f"{MEANINGS[name]} {about}{figures.availability(loss.value).text}"
+    if not SCORES[name].is_share_of_time:
+        return f"{SCORES[name].meaning} {about}{figures.availability(loss.value).text}"
     return f"{about}{figures.downtime(loss.value).text} of downtime a year" if loss.value else "no downtime"
 
 
 def limit_in_words(name: str, least_loss: float) -> str:
     """Likewise for a bound, which is rounded to the safe side."""
-    if name in _NOT_A_SHARE_OF_TIME:
-        return f"{MEANINGS[name]} {figures.availability_at_most(least_loss).text}"
+    if not SCORES[name].is_share_of_time:
+        return f"{SCORES[name].meaning} {figures.availability_at_most(least_loss).text}"
     return f"{figures.downtime_at_least(least_loss).text} of downtime a year" if least_loss else "no downtime"
 
 
@@ -75,9 +60,9 @@ def change_in_words(name: str, before: Loss, after: Loss) -> str:
         return f"leaves {state_in_words(name, after)}, as before"
     better = after.value < before.value
     about = "" if before.exact and after.exact else ", approximately,"
-    if name in _NOT_A_SHARE_OF_TIME:
+    if not SCORES[name].is_share_of_time:
         verb = "raises" if better else "lowers"
-        return f"{verb} {MEANINGS[name]} from {value(before).text} to {value(after).text}"
+        return f"{verb} {SCORES[name].meaning} from {value(before).text} to {value(after).text}"
     verb = "cuts" if better else "raises"
     return f"{verb} downtime{about} {figures.downtime_change(before.value, after.value)}"
 
@@ -138,7 +123,7 @@ def _reasons(found: Evaluation) -> list[str]:
 
 def _shown(evaluations: Sequence[Evaluation]) -> list[str]:
     present = {name for found in evaluations for name in (*found.losses, *found.inexact)}
-    return [name for name in SCORE_NAMES if name in present and name != "unavailability"]
+    return [name for name in SCORES if name in present and not SCORES[name].shown_as]
 
 
 def _missing(found: Evaluation, name: str) -> str | None:

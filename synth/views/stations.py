@@ -1,7 +1,7 @@
 """Management stations as tables: their nodes, how well those are reached, and what control traffic takes."""
 
 from synth_evaluators.model import Network, Placement
-from synth_evaluators.stack import Evaluation
+from synth_evaluators.scores import Evaluation
 from synth_evaluators.wording import counted
 
 from .. import figures

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from synth_evaluators import stack
+from synth_evaluators import scores
 from synth_evaluators.atomic import write_atomically
 from synth_evaluators.model import Demand, Design, InputError, Loss, Module, Pin, Reverse, Upgrade, build
 from synth_evaluators.model.availability import Given, MeanTimes, OpticalModel, Radio, RadioHop, Rates
@@ -81,5 +81,5 @@ def test_one_threads_long_sweep_does_not_hold_up_anothers(monkeypatch):
 
     monkeypatch.setattr("synth_evaluators.connectivity.unavailability", sweep_beside_the_other)
     with ThreadPoolExecutor(2) as threads:
-        losses = threads.map(stack.loss, [graph([(0, 1)])] * 2, ["connectivity"] * 2)
+        losses = threads.map(scores.loss, [graph([(0, 1)])] * 2, ["connectivity"] * 2)
     assert [loss.value for loss in losses] == [0.25, 0.25]

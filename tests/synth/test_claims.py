@@ -10,7 +10,7 @@ from hypothesis import given
 
 import synth
 from synth import figures
-from synth_evaluators import stack, watch
+from synth_evaluators import scores, watch
 from synth_evaluators.model import (
     Demand,
     Design,
@@ -22,7 +22,7 @@ from synth_evaluators.model import (
     UnreachableError,
     Upgrade,
 )
-from synth_evaluators.scores import loss_from_score
+from synth_evaluators.scores import SCORES
 from synth_search.problem import Problem
 from synth_search.ranking import TIE, Scored
 from tests.networks import path, seeds
@@ -192,7 +192,7 @@ def with_any_modules(problem, scored):
         upgrades = tuple(Upgrade(at, 0, 1) for at, bought in zip(selling, counts, strict=True) if bought)
         design = Design(scored.design.added, upgrades=upgrades)
         if problem.cost(design) <= problem.most_cost:
-            yield Scored(design, stack.loss(problem.build(design), problem.objective), problem.cost(design))
+            yield Scored(design, scores.loss(problem.build(design), problem.objective), problem.cost(design))
 
 
 def answer_or_refusal(network, **options):
@@ -233,6 +233,6 @@ def test_no_claim_contradicts_exhaustive_search(seed):
         if result.optimal:
             assert (best.cost if cheapest else best.loss.value) * (1 - 1.1 * TIE) <= least
         if result.bound is not None:
-            assert (result.bound if cheapest else loss_from_score(objective, result.bound)) <= least * (
+            assert (result.bound if cheapest else SCORES[objective].loss_at(result.bound)) <= least * (
                 1 + TIE / 10
             )

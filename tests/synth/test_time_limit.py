@@ -12,7 +12,7 @@ import pytest
 import synth
 from synth.cli import progress
 from synth_evaluators.model import Demand, Settings
-from synth_evaluators.stack import Evaluation
+from synth_evaluators.scores import Evaluation
 from synth_search.problem import Problem, StationRequest
 from synth_search.stations import baseline_design, meets_request
 from tests.fake_clock import FakeClock, before_each_call
@@ -20,7 +20,7 @@ from tests.networks import EXAMPLES, example, grid, ring
 
 LIMIT, ALLOWED = 10, 13
 SHORTEST_PATH = "synth_search.ilp.formulation.route_graphs:StepGraph._explore"
-ONE_SCORE = "synth_evaluators.stack:Evaluation.record"
+ONE_SCORE = "synth_evaluators.scores:Evaluation.record"
 
 
 @pytest.fixture

@@ -78,6 +78,10 @@ class Network:
         )
 
     @property
+    def has_traffic(self) -> bool:
+        return any(demand.rate > 0 for demand in self.demands)
+
+    @property
     def limits_new_links(self) -> bool:
         """Whether a link that could be built has a capacity."""
         return any(link.has_capacity for link in self.candidates or (self.link_defaults,))

@@ -11,9 +11,10 @@ from synth_evaluators.graph.cut_kernel import Cuts
 from synth_evaluators.graph.cuts import Spans, crossings, likeliest_cuts
 from synth_evaluators.model import Design, Network
 from synth_evaluators.model.structure import Floats, Ints
+from synth_evaluators.scores import Score
+from synth_evaluators.scores.groups import Groups
 
 from ..objective import Objective
-from .groups import Groups, groups_of, link_failure
 from .prices import Cover, at_full_price
 from .weights import weigh_cuts
 
@@ -60,7 +61,7 @@ class CutBound:
         self._anchor = anchor
         network = problem.build(anchor)
         factors = _factors(objective)
-        chance = _chances(network, problem.objective, factors)
+        chance = _chances(network, problem.score, factors)
         wanted = np.concatenate([groups.members.ravel() for groups, _ in factors])
         work = _work(objective, anchor)
         cuts = likeliest_cuts(network, wanted, chance, work=work, candidates=len(problem.candidates))
@@ -70,7 +71,7 @@ class CutBound:
 
         self._pairs: _WorstPairs | None = None
         none_down = float(np.prod(1 - cuts.chance))
-        if problem.objective == "worst_connectivity":
+        if problem.score.is_worst_pair:
             self._pairs = _WorstPairs.of(cuts, chance, *factors[0])
             self._sum = CutSum(float(factors[0][1].max()), np.zeros(len(cuts.chance)), cover)
         elif (
@@ -189,7 +190,7 @@ def _factors(objective: Objective) -> list[tuple[Groups, Floats]]:
     def floors(groups: Groups) -> Floats:
         return np.array([connectivity.terminal_floor(network, group) for group in groups.members.tolist()])
 
-    return objective.kept("groups", lambda: [(each, floors(each)) for each in groups_of(objective.problem)])
+    return objective.kept("groups", lambda: [(each, floors(each)) for each in objective.problem.groups])
 
 
 def _is_one_group(factors: list[tuple[Groups, Floats]]) -> bool:
@@ -198,12 +199,12 @@ def _is_one_group(factors: list[tuple[Groups, Floats]]) -> bool:
 
 def _failures(objective: Objective) -> Floats:
     problem = objective.problem
-    return np.array([link_failure(link, problem.objective) for link in problem.candidates], np.float64)
+    return np.array([problem.score.link_failure(link) for link in problem.candidates], np.float64)
 
 
-def _chances(network: Network, objective: str, factors: list[tuple[Groups, Floats]]) -> Floats:
+def _chances(network: Network, score: Score, factors: list[tuple[Groups, Floats]]) -> Floats:
     structure = network.structure
-    links = [link_failure(link, objective) for link in network.links]
+    links = [score.link_failure(link) for link in network.links]
     chance = np.concatenate((1 - structure.node_up, links, structure.risk_down))
     if _is_one_group(factors):
         chance[factors[0][0].members[0]] = 0  # their failures are the floor, so cuts through them are no use

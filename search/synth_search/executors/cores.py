@@ -12,7 +12,7 @@ from dataclasses import replace
 from multiprocessing import resource_tracker
 from typing import Any
 
-from synth_evaluators import stack, watch
+from synth_evaluators import scores, watch
 from synth_evaluators.memory import memory_limit
 from synth_evaluators.model import LimitError
 
@@ -110,4 +110,4 @@ def _quiet_children() -> Iterator[None]:
 
 def _load_engine(objective: Objective, _: None) -> None:
     """Load numba and its cache on a network of no size."""
-    stack.loss(replace(objective.problem.network, links=objective.problem.network.links[:1]), "connectivity")
+    scores.loss(replace(objective.problem.network, links=objective.problem.network.links[:1]), "connectivity")

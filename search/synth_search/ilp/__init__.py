@@ -1,9 +1,8 @@
 """Routing, capacity design and station placement by integer programming. Solvers load only when needed."""
 
-from synth_evaluators import stack
+from synth_evaluators import scores
 from synth_evaluators.model import UNLIMITED
 
-from ..modules import BLIND_TO_CAPACITY
 from ..problem import Problem
 from ..run import Run
 
@@ -23,11 +22,11 @@ def ilp(run: Run) -> None:
 def propose(run: Run) -> None:
     """For `auto`: when capacity blocks traffic, offer the designs that the model says would carry it."""
     problem = run.problem
-    if problem.stations is not None or problem.objective in BLIND_TO_CAPACITY:
+    if problem.stations is not None or problem.score.ignores_capacity:
         return
     if (
         not problem.network.has_capacities
-        or not stack.Evaluation(problem.network, problem.settings).admission.blocked
+        or not scores.Evaluation(problem.network, problem.settings).admission.blocked
     ):
         return
     from .designs import propose_for_auto

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 from synth_evaluators import watch
 from synth_evaluators.memory import format_bytes, memory_limit
@@ -121,10 +120,7 @@ def place_stations(run: Run) -> None:
     solver.require(integers=True)
     layout = layout_of(run.objective, Design())
     _require_memory(layout)
-    costs = (
-        layout if problem.objective == "q_stu" else Layout(replace(problem, objective="q"), Design())
-    ).guide
-    assert isinstance(costs, PairCosts)
+    costs = layout.flow_costs
     if not layout.exact:
         reason = "capacities can bind" if not layout.independent else f"it does not model {problem.objective}"
         run.note(f"The station model only proposes placements here, and proves nothing: {reason}.")

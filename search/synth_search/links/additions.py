@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from synth_evaluators import connectivity, stack
+from synth_evaluators import connectivity, scores
 from synth_evaluators.model import Design, LimitError, Loss, Settings
 from synth_evaluators.model.structure import Floats, Ints
 
@@ -86,7 +86,7 @@ def in_one_pass(
 
     Given a ranking, or a number to keep, it need not finish with those that cannot matter.
     """
-    if objective.problem.objective == "worst_connectivity":
+    if objective.problem.score.is_worst_pair:
         limits = _worst_pair_limits(objective, design, candidates)
         return None if limits is None else Additions(objective, design, candidates, limits)
     cutoff = math.inf if ranking is None else loss_cutoff(objective.problem, ranking)
@@ -109,7 +109,7 @@ def _worst_pair_limits(objective: Objective, design: Design, candidates: Ints) -
             break
         checked.add(leaders[0])
         grown = problem.build(adding(design, candidates[leaders[0]]))
-        losses = stack.Evaluation(grown, settings).pair_losses
+        losses = scores.Evaluation(grown, settings).pair_losses
         objective.evaluated += 1
         if losses.worst_pair not in pairs and losses.worst.low > limits[leaders[0]] * (1 + TIE):
             pairs.add(losses.worst_pair)

@@ -12,7 +12,6 @@ from synth_evaluators.model import Design
 from synth_evaluators.model.structure import Floats, Ints
 
 from ..bounds.cut_bound import CutBound, cut_bound, least_loss
-from ..bounds.groups import groups_of
 from ..objective import Objective
 from ..ranking import Ranking
 from ..run import Run
@@ -42,7 +41,7 @@ class _Node(NamedTuple):
 
 def exact(run: Run) -> None:
     problem = run.problem
-    if not groups_of(problem):
+    if not problem.groups:
         run.note(f"No bound is valid for {problem.objective} here, so the exact search is exhaustive.")
     prove(run, "Proving", expand, lambda: [whole_tree(run.objective)])
 

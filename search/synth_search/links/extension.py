@@ -7,7 +7,6 @@ import numpy as np
 
 from synth_evaluators.model import Design
 from synth_evaluators.model.structure import Ints
-from synth_evaluators.scores import TERMINAL_SCORES
 
 from ..objective import Objective
 from ..ranking import Ranking, Scored
@@ -68,7 +67,7 @@ def _is_worth_screening(objective: Objective, extension: Extension) -> bool:
         return False
     if extension.design != extension.contest.origin.design:
         return True  # one of many extensions, of which few matter
-    least = _SCREENED_FOR_TERMINALS if problem.objective in TERMINAL_SCORES else _SCREENED_OTHERWISE
+    least = _SCREENED_FOR_TERMINALS if problem.score.uses_terminals else _SCREENED_OTHERWISE
     return len(extension.candidates) * len(problem.network.nodes) >= least
 
 

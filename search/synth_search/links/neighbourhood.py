@@ -71,7 +71,7 @@ def _starts(run: Run, restart: int, best: Scored | None) -> list[_Move]:
     known = [
         scored.design for scored in (*run.ranking.best[:1], run.ranking.nearest_miss) if scored is not None
     ]
-    if run.problem.objective == "worst_connectivity" and not run.problem.seeks_cheapest:
+    if run.problem.score.is_worst_pair and not run.problem.seeks_cheapest:
         known += list(levelling(objective, Design(removed=known[0].removed if known else ())))[-1:]
     return [(design, (), ()) for design in known]
 

@@ -6,7 +6,6 @@ import numpy as np
 
 from synth_evaluators.model import Design
 from synth_evaluators.model.structure import Floats, Ints
-from synth_evaluators.scores import TERMINAL_SCORES
 
 from ..bounds.cut_bound import CutBound, CutSum
 from ..bounds.needs import Needs, needs_of, with_partitions
@@ -96,7 +95,7 @@ class Outlook:
 
     def _require_needs(self) -> None:
         problem = self._objective.problem
-        must_be_joined = problem.objective in TERMINAL_SCORES and self._most_losses.max() < 1 - _ROUNDING
+        must_be_joined = problem.score.uses_terminals and self._most_losses.max() < 1 - _ROUNDING
         if problem.survive is None and not (must_be_joined and self._starts_apart()):
             return
         self.needs = needs = needs_of(self._objective, self._design, self._terminals, problem.survive)

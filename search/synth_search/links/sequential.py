@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from synth_evaluators.model import Design
-from synth_evaluators.scores import TERMINAL_SCORES
 
 from ..obstacles import require_reachable
 from ..ranking import Scored, compare_values
@@ -90,7 +89,7 @@ def _made_to_survive(run: Run, current: Scored, step: Step, barred: Collection[i
 
 def _explain_parts(run: Run) -> None:
     problem, best = run.problem, run.ranking.best[:1]
-    if problem.objective in TERMINAL_SCORES and best and compare_values(best[0].loss.low, 1.0) == 0:
+    if problem.score.uses_terminals and best and compare_values(best[0].loss.low, 1.0) == 0:
         part_of = parts_of(problem.network)
         parts = len({part_of[terminal] for terminal in problem.settings.terminals_of(problem.network)})
         if parts > 1:

@@ -7,7 +7,6 @@ import numpy as np
 
 from synth_evaluators import connectivity
 from synth_evaluators.model import Demand, Design, LimitError, Network, non_junctions
-from synth_evaluators.scores import TERMINAL_SCORES
 
 from ..objective import Objective
 from ..ranking import Scored, compare_losses
@@ -72,7 +71,7 @@ def _attempts(objective: Objective, current: Scored, barred: Collection[int]) ->
         joined = repaired(objective, current.design, terminals, None, barred)
         if joined is not None:
             yield joined
-    if objective.problem.objective == "worst_connectivity":
+    if objective.problem.score.is_worst_pair:
         yield from levelling(objective, current.design, barred)
 
 
@@ -82,7 +81,7 @@ def _to_be_joined(objective: Objective, design: Design) -> list[Sequence[int]]:
     network = problem.build(design)
     parts = parts_of(network)
     groups: list[Sequence[int]] = [problem.settings.terminals_of(network)]
-    if problem.objective not in TERMINAL_SCORES:
+    if not problem.score.uses_terminals:
         pairs, shares = connectivity.demand_pairs(network)
         ends = sorted({node for pair in pairs for node in pair})
         managed = network.placement is not None and not objective.monotone

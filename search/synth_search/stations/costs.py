@@ -12,8 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from synth_evaluators import connectivity
-from synth_evaluators.model import LimitError, Link, Management, Network, Placement, Settings, non_junctions
+from synth_evaluators.model import LimitError, Link, Network, Placement, Settings
 from synth_evaluators.model.structure import Floats, Ints
+from synth_evaluators.scores.groups import management_shares
 
 _TABLES_AT_ONCE = 6  # a search's working copies included
 
@@ -72,26 +73,9 @@ def table_bytes(nodes: int, hosts: int) -> int:
     return nodes * hosts * 8 * _TABLES_AT_ONCE
 
 
-def management_rates(network: Network) -> tuple[Floats, float]:
-    """Each node's rate to its station, which is 0 for a junction, and a station's to the central one."""
-    management = network.management or Management()
-    rates = np.zeros(len(network.nodes))
-    for node in non_junctions(network):
-        own = network.nodes[node].management_rate
-        rates[node] = management.rate if own is None else own
-    return rates, management.rate if management.station_rate is None else management.station_rate
-
-
-def least_control_share(network: Network, stations: int) -> float:
-    """The least that `q_stu` loses when any one node cannot reach its manager either way."""
-    shares, station_share = _control_shares(network, stations)
-    least = float(shares[list(non_junctions(network))].min())
-    return min(least, station_share) if stations else least
-
-
 def reachability_costs(network: Network, stations: int, failure: Floats, demand_loss: float) -> PairCosts:
     """1 − `q`, or 1 − `q_stu` when the demands' loss is given as 0."""
-    shares, station_share = _control_shares(network, stations)
+    shares, station_share = management_shares(network, stations)
     weights, each_way = (1 - demand_loss) * shares, (failure + failure.T) / 2
     uplink = (1 - demand_loss) * station_share * each_way
     np.fill_diagonal(uplink, 0.0)
@@ -128,15 +112,6 @@ def managed_route_costs(network: Network, failure: Floats, demands: Demands) -> 
         return CostTable(demands.loss, weights * unit.diagonal(), weights, unit)
 
     return table
-
-
-def _control_shares(network: Network, stations: int) -> tuple[Floats, float]:
-    """The rates as shares of all management traffic. Where all are 0, they count alike."""
-    rates, station_rate = management_rates(network)
-    if rates.sum() + stations * station_rate == 0:
-        rates[list(non_junctions(network))] = station_rate = 1.0
-    total = float(rates.sum()) + stations * station_rate
-    return rates / total, station_rate / total
 
 
 def _either(first: Floats, second: Floats) -> Floats:

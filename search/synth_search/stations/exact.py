@@ -79,6 +79,8 @@ def _expand_layout(objective: Objective, ranking: Ranking, subtree: Subtree) -> 
 def _demand_floor(objective: Objective, ranking: Ranking, layout: Layout) -> float:
     """What the demands lose under any placement. Without capacities, most links fail on that alone."""
     problem, links = objective.problem, layout.links
+    if problem.score.station_terms is None:
+        return 0.0
     if layout.network.has_capacities or not layout.network.demands or links == Design():
         return layout.demands.loss if layout.independent else 0.0
     rescorer = objective.kept(

@@ -12,7 +12,9 @@ from synth_evaluators.lazy import cached_property
 from synth_evaluators.memory import format_bytes, memory_limit
 from synth_evaluators.model import Design, LimitError, Loss, Placement
 from synth_evaluators.model.structure import Floats
-from synth_evaluators.stack import Evaluation
+from synth_evaluators.scores import Evaluation
+from synth_evaluators.scores.groups import management_rates
+from synth_evaluators.scores.score import StationTerms
 
 from ..objective import Objective
 from ..problem import Problem
@@ -21,12 +23,12 @@ from ..run import Run, Step
 from .costs import (
     Costs,
     Demands,
+    PairCosts,
     connectivity_floor,
     end_floor,
     estimate_costs,
     has_room,
     managed_route_costs,
-    management_rates,
     reachability_costs,
     table_bytes,
 )
@@ -48,8 +50,9 @@ class Layout:
         self.problem = problem
         self.links = links
         self.rules = StationRules(problem)
+        self._terms = problem.score.station_terms
         self.network = problem.build(links)
-        if problem.objective == "q_stu":  # management flows come first, so the demands cannot touch them
+        if problem.score.ignores_demands:
             self.network = replace(self.network, demands=())
 
     @cached_property
@@ -64,12 +67,12 @@ class Layout:
     @property
     def exact(self) -> bool:
         """Whether `guide` and `floor` give the loss itself."""
-        return self.problem.objective in ("q", "q_stu") and self.independent
+        return self._terms is StationTerms.FLOWS and self.independent
 
     @property
     def each_node_alone(self) -> bool:
         """Whether a node's best station in `floor` is its best in truth, whatever the other nodes take."""
-        return self.problem.objective != "q_exact" and self.independent
+        return self._terms not in (None, StationTerms.MANAGED_ROUTES) and self.independent
 
     @property
     def station_budget(self) -> float:
@@ -79,24 +82,31 @@ class Layout:
     @cached_property
     def guide(self) -> Costs:
         """Near the loss when control traffic displaces nothing. Unless `exact`, it proves nothing."""
-        objective = self.problem.objective
-        return self._costs("q_upper" if objective == "q_exact" else objective, self._failure, self.demands)
+        if self._terms in (None, StationTerms.FLOWS):
+            return self.flow_costs
+        lower = self._terms is StationTerms.LOOP_PRODUCT
+        return estimate_costs(self.network, self._failure, self.demands, lower=lower)
+
+    @cached_property
+    def flow_costs(self) -> PairCosts:
+        """What the flows lose when control traffic displaces nothing."""
+        return reachability_costs(self.network, self.rules.count, self._failure, self.demands.loss)
 
     @cached_property
     def floor(self) -> Costs:
         """No placement has a lower loss than this gives it."""
         if self.independent:
-            return self._costs(self.problem.objective, self._failure, self.demands)
+            return self._floor(self._failure, self.demands)
         # A detour can be more reliable than the route that it replaces, but not than the ends' connectivity.
         least = connectivity_floor(self.network, self.problem.settings)
         control_fits = has_room(self.network, self._control_traffic)
-        return self._costs(self.problem.objective, self._failure if control_fits else least, self._at(least))
+        return self._floor(self._failure if control_fits else least, self._at(least))
 
     @property
     def floor_with_any_links(self) -> Costs:
         """No placement has a lower loss than this gives it, whichever links are added or removed."""
         least = end_floor(self.network)
-        return self._costs(self.problem.objective, least, self._at(least))
+        return self._floor(least, self._at(least))
 
     @cached_property
     def demands(self) -> Demands:
@@ -125,12 +135,14 @@ class Layout:
     def _at(self, failure: Floats) -> Demands:
         return self.demands._replace(failure=failure[self.demands.sources, self.demands.targets])
 
-    def _costs(self, objective: str, failure: Floats, demands: Demands) -> Costs:
-        if objective == "q_exact":
+    def _floor(self, failure: Floats, demands: Demands) -> Costs:
+        if self._terms is None:
+            return reachability_costs(self.network, self.rules.count, np.zeros_like(failure), 0.0)
+        if self._terms is StationTerms.MANAGED_ROUTES:
             return managed_route_costs(self.network, failure, demands)
-        if objective in ("q_lower", "q_upper"):
-            return estimate_costs(self.network, failure, demands, lower=objective == "q_lower")
-        return reachability_costs(self.network, self.rules.count, failure, demands.loss)
+        if self._terms is StationTerms.FLOWS:
+            return reachability_costs(self.network, self.rules.count, failure, demands.loss)
+        return estimate_costs(self.network, failure, demands, lower=self._terms is StationTerms.LOOP_PRODUCT)
 
     @cached_property
     def _admitter(self) -> Admitter:

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 
-from synth_evaluators import stack
+from synth_evaluators import scores
 from synth_evaluators.flows import Rescorer
 from synth_evaluators.model import UNLIMITED, Design, Settings, build
 from tests.evaluators.flows.awkward import awkward_network
@@ -18,7 +18,7 @@ SCORES = ("q", "q_stu", "q_ikc", "q_lower", "q_upper", "w_str")
 
 
 def full_loss(network, score, design):
-    return stack.loss(build(network, network.candidates, design), score).value
+    return scores.loss(build(network, network.candidates, design), score).value
 
 
 def network_for(seed, score):

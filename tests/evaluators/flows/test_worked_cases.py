@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from synth_evaluators import flows, stack
+from synth_evaluators import flows, scores
 from synth_evaluators.flows.control import controlled_failures
 from tests.evaluators.flows import reference
 from tests.networks import example
@@ -36,8 +36,8 @@ def ids(network, *nodes):
 
 
 def rounded_scores(network, *names):
-    scores = stack.evaluate(network, names=names).scores
-    return [None if (value := getattr(scores, name)) is None else round(value, 8) for name in names]
+    found = scores.evaluate(network, names=names).scores
+    return [None if (value := getattr(found, name)) is None else round(value, 8) for name in names]
 
 
 def test_management_flows_come_in_the_published_order_with_the_published_indicators():

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import assume, given, settings, strategies
 
 import synth
-from synth_evaluators import stack
+from synth_evaluators import scores
 from synth_evaluators.model import Design, Placement
 from synth_search.ilp.placement import PlacementModel
 from synth_search.ilp.solvers.solver import Solver
@@ -44,9 +44,9 @@ def test_the_model_s_optimum_equals_brute_force(seed, request):
     network = random_network(seed, nodes=5, links=7, demands=2, managed=True)
     allowed = list(placements(len(network.nodes), request))
     assume(allowed)
-    least = min(stack.loss(network.with_placement(each), "q").value for each in allowed)
+    least = min(scores.loss(network.with_placement(each), "q").value for each in allowed)
     placement, bound = solved_alone(Problem(network, "q", stations=request), allowed[0])
-    assert stack.loss(network.with_placement(placement), "q").value == pytest.approx(least, rel=1e-10)
+    assert scores.loss(network.with_placement(placement), "q").value == pytest.approx(least, rel=1e-10)
     assert bound == pytest.approx(least, rel=1e-10)
 
 

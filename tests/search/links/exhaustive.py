@@ -7,9 +7,9 @@ from itertools import combinations
 import networkx
 from hypothesis import settings
 
-from synth_evaluators import stack
+from synth_evaluators import scores
 from synth_evaluators.model import Design, Settings
-from synth_evaluators.scores import CONNECTIVITY_SCORES, MANAGEMENT_SCORES
+from synth_evaluators.scores import SCORES
 from synth_search.problem import Problem
 from synth_search.ranking import TIE, Scored
 from tests.networks import random_network
@@ -23,14 +23,14 @@ def examples(share):
 def random_problem(seed, objective, candidates=6):
     """A network with failing nodes, risks and unequal costs, under any mixture of the options."""
     rng = random.Random(seed)
-    flows = objective not in CONNECTIVITY_SCORES
+    flows = not SCORES[objective].physical
     network = random_network(
         seed,
         links=7,
         candidates=candidates,
         demands=rng.randint(1, 5),
         capacities=flows and rng.random() < 0.5,
-        managed=objective in MANAGEMENT_SCORES or (flows and rng.random() < 0.5),
+        managed=SCORES[objective].needs_stations or (flows and rng.random() < 0.5),
     )
     if rng.random() < 0.1:
         network = replace(network, links=())
@@ -61,7 +61,7 @@ def random_problem(seed, objective, candidates=6):
 
 
 def loss_of(problem, design):
-    return stack.loss(problem.build(design), problem.objective, problem.settings)
+    return scores.loss(problem.build(design), problem.objective, problem.settings)
 
 
 def subsets(count, most):

@@ -9,7 +9,7 @@ from hypothesis import given
 import synth
 from synth_evaluators.graph.cuts import likeliest_cuts
 from synth_evaluators.model import Design
-from synth_evaluators.scores import SCORE_NAMES
+from synth_evaluators.scores import SCORES
 from synth_search.bounds.cut_bound import cut_bound, least_loss
 from synth_search.bounds.needs import needs_of, with_partitions
 from synth_search.bounds.packing import Packing
@@ -21,7 +21,7 @@ from tests.networks import complete, example, link, path, seeds
 from tests.search.links import exhaustive
 from tests.search.links.exhaustive import examples, loss_of, random_problem, subsets
 
-BOUNDED = [name for name in SCORE_NAMES if name not in ("unavailability", "w_str")]
+BOUNDED = [name for name in SCORES if name not in ("unavailability", "w_str")]
 
 
 @pytest.mark.parametrize("objective", BOUNDED)

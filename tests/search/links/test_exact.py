@@ -7,13 +7,13 @@ from hypothesis import given
 import synth
 from synth_evaluators import connectivity, watch
 from synth_evaluators.model import Loss
-from synth_evaluators.scores import CONNECTIVITY_SCORES, SCORE_NAMES
+from synth_evaluators.scores import SCORES
 from synth_search.links import branching, exact
 from synth_search.run import Run
 from tests.networks import example, graph, grid, path, ring, seeds
 from tests.search.links.exhaustive import curve_of, designs_of, every_design, examples, random_problem, ranked
 
-OBJECTIVES = [name for name in SCORE_NAMES if name != "unavailability"]
+OBJECTIVES = [name for name in SCORES if name != "unavailability"]
 
 
 def require_the_true_ranking(problem):
@@ -47,7 +47,9 @@ def test_the_paths_that_only_large_searches_take_agree_too(objective, seed):
         require_the_true_ranking(random_problem(seed, objective))
 
 
-@pytest.mark.parametrize("objective", [*CONNECTIVITY_SCORES[1:], "q", "q_stu"])
+@pytest.mark.parametrize(
+    "objective", ["unavailability", "traffic_connectivity", "worst_connectivity", "q", "q_stu"]
+)
 @examples(0.25)
 @given(seeds)
 def test_the_best_design_is_always_ranked_or_under_a_subtree_whose_limits_it_meets(objective, seed):

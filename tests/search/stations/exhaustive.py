@@ -7,7 +7,7 @@ from itertools import combinations, product
 
 import pytest
 
-from synth_evaluators import stack
+from synth_evaluators import scores
 from synth_evaluators.model import Design, Management, Placement
 from synth_search.objective import Objective
 from synth_search.problem import Problem, StationRequest
@@ -40,7 +40,7 @@ def all_designs(problem):
 
 
 def true_loss(problem, design):
-    return stack.loss(problem.build(design), problem.objective, problem.settings)
+    return scores.loss(problem.build(design), problem.objective, problem.settings)
 
 
 def true_ranking(problem):
