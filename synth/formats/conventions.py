@@ -7,15 +7,15 @@ from typing import TypeVar
 from synth_evaluators.wording import counted, listed
 
 from . import values
-from .building.sources import SOURCE_KEYS
 from .document import Data, Document, Part, shown
+from .fields import SOURCE_KEYS
 
 Entry = TypeVar("Entry", bound=Data)
 _DIRECTED_KEYS = ("capacity", "weight")
 _OWN_KEYS = {"id", "from", "to", "risks", *_DIRECTED_KEYS, *SOURCE_KEYS}
 
 
-def numbered(names: Sequence[str]) -> list[str]:
+def number_repeats(names: Sequence[str]) -> list[str]:
     """The names, with _2, _3, … after each one that was used before."""
     taken, repeats = set(names), Counter[str]()
     unique = []
@@ -29,8 +29,8 @@ def numbered(names: Sequence[str]) -> list[str]:
 
 def unique_names(document: Document, names: Sequence[str]) -> list[str]:
     if repeated := [shown(name) for name, times in Counter(names).items() if times > 1]:
-        document.notes.append(f"Node names that repeat are numbered from _2 on: {listed(repeated)}.")
-    return numbered(names)
+        document.note(f"Node names that repeat are numbered from _2 on: {listed(repeated)}.")
+    return number_repeats(names)
 
 
 def without_loops(document: Document, entries: list[Entry], noun: str) -> list[Entry]:
@@ -39,7 +39,7 @@ def without_loops(document: Document, entries: list[Entry], noun: str) -> list[E
     if not loops:
         return entries
     nodes = listed([shown(name) for name in dict.fromkeys(str(loop["from"]) for loop in loops)])
-    document.notes.append(f"Dropped {counted(len(loops), noun)} from a node to itself, at {nodes}.")
+    document.note(f"Dropped {counted(len(loops), noun)} from a node to itself, at {nodes}.")
     return [entry for entry in entries if "from" not in entry or entry["from"] != entry.get("to")]
 
 
@@ -47,12 +47,12 @@ def place_drawn_nodes(document: Document, nodes: Sequence[Data]) -> None:
     """x and y are a drawing, and stand in for coordinates where no node has lat and lon."""
     drawn = [(node, node.pop("x", None), node.pop("y", None)) for node in nodes if "x" in node or "y" in node]
     if drawn and any("lat" in node or "lon" in node for node in nodes):
-        document.notes.append("Not used: the nodes' x and y, beside their lat and lon.")
+        document.note("Not used: the nodes' x and y, beside their lat and lon.")
     elif drawn:
         for node, x, y in drawn:
             node.update(lon=x, lat=y)
         document.data["drawing"] = True
-        document.notes.append(
+        document.note(
             "x and y are read as a drawing, with no lengths: name them lon and lat if they are not."
         )
 
@@ -67,7 +67,7 @@ def mark_two_way(document: Document, demands: Sequence[Data]) -> None:
     if demands and not lists_a_pair_both_ways((demand["from"], demand["to"]) for demand in demands):
         for demand in demands:
             demand["two_way"] = True
-        document.notes.append("No pair has a demand in both directions, so each demand is two-way.")
+        document.note("No pair has a demand in both directions, so each demand is two-way.")
 
 
 def opposite_pairs(arcs: Sequence[Entry]) -> list[tuple[Entry, Entry | None]]:
@@ -104,14 +104,14 @@ def paired_if_mirrored(document: Document, links: list[Entry]) -> tuple[list[Ent
     if not is_mirrored(links):
         return links, {}
     pairs = opposite_pairs(links)
-    document.notes.append(
+    document.note(
         f"Every link also stands in reverse, so each pair is one link: {len(links)} give {len(pairs)}."
     )
     renamed = {back["id"]: out["id"] for out, back in pairs if back and "id" in back and "id" in out}
-    return joined(document, pairs), renamed
+    return join_arc_pairs(document, pairs), renamed
 
 
-def joined(document: Document, pairs: Sequence[tuple[Entry, Entry | None]]) -> list[Entry]:
+def join_arc_pairs(document: Document, pairs: Sequence[tuple[Entry, Entry | None]]) -> list[Entry]:
     """One link for each pair of arcs. An arc without an opposite is a one-way link."""
     conflicts = Counter[str]()
     for out, back in pairs:
@@ -120,9 +120,7 @@ def joined(document: Document, pairs: Sequence[tuple[Entry, Entry | None]]) -> l
         else:
             conflicts.update(_absorb(out, back))
     for key, times in conflicts.items():
-        document.notes.append(
-            f"The two directions of {counted(times, 'link')} differ in {key}: the first holds."
-        )
+        document.note(f"The two directions of {counted(times, 'link')} differ in {key}: the first holds.")
     return [out for out, _ in pairs]
 
 

@@ -15,24 +15,14 @@ from synth_evaluators.model.availability import (
     link_availability,
 )
 
-from .conventions import numbered
+from .conventions import number_repeats
 from .document import FORMAT, Data
+from .fields import plain_keys
 
 _PLAIN_NODE, _PLAIN_LINK = Node(""), Link(-1, -1)
-_NODE_FIELDS = (
-    "stated",
-    "capacity",
-    "weight",
-    "risks",
-    "junction",
-    "can_host",
-    "station_cost",
-    "management_rate",
-)
-_LINK_FIELDS = (
-    *("stated", "length_km", "capacity", "weight", "reverse", "one_way", "shared_capacity"),
-    *("independent_directions", "risks", "modules", "cost"),
-)
+_WRITTEN_APART = {"id", "source", "target", "availability", "lat", "lon"}
+_NODE_FIELDS = [key for key in Node.__match_args__ if key not in _WRITTEN_APART]
+_LINK_FIELDS = [key for key in ("stated", "length_km", *Link.__match_args__) if key not in _WRITTEN_APART]
 
 
 def describe(network: Network, *, spelled_out: bool = False) -> Data:
@@ -111,7 +101,7 @@ class _Describer:
         name = {} if self.link_ids[index] is None else {"id": self.link_ids[index]}
         return name | self._ends(link.source, link.target) | fields
 
-    def _fields(self, element: Node | Link, keys: tuple[str, ...], *bases: Node | Link) -> Data:
+    def _fields(self, element: Node | Link, keys: Iterable[str], *bases: Node | Link) -> Data:
         """The element's fields that differ from those of some base."""
         fields: Data = {}
         for key in keys:
@@ -134,7 +124,7 @@ class _Describer:
     def _demand(self, demand: Demand, name: str | None) -> Data:
         fields: Data = {} if name is None else {"id": name}
         fields |= self._ends(demand.source, demand.target) | {"rate": demand.rate}
-        fields |= _changes(demand, Demand(-1, -1), ("priority", "two_way", "max_hops"))
+        fields |= _changes(demand, Demand(-1, -1, id=demand.id))
         return fields if demand.paths is None else fields | {"paths": list(map(self._path, demand.paths))}
 
     def _management(self, management: Management) -> Data:
@@ -144,7 +134,7 @@ class _Describer:
             fields["stations"] = [self.nodes[station].id for station in placement.stations]
             fields["assignment"] = {self.nodes[a].id: self.nodes[b].id for a, b in placement.assignment}
         fields = {key: value for key, value in fields.items() if value}
-        return fields | {"rate": management.rate} | _changes(management, Management(), ("station_rate",))
+        return fields | {"rate": management.rate} | _changes(management, Management())
 
     def _path(self, pin: Pin) -> list[str] | Data:
         if pin.links and all(self.link_ids[link] is not None for link in pin.links):
@@ -185,7 +175,7 @@ def _usual_node(nodes: list[Node]) -> Node:
 
 def _distinct(ids: Iterable[str | None]) -> list[str | None]:
     given = list(ids)
-    unique = iter(numbered([name for name in given if name is not None]))
+    unique = iter(number_repeats([name for name in given if name is not None]))
     return [None if name is None else next(unique) for name in given]
 
 
@@ -201,7 +191,7 @@ def _source(source: AvailabilitySource | None) -> Data:
 def _reverse(reverse: Reverse | None) -> Data:
     if reverse is None:
         return {}
-    return _source(reverse.stated) | _changes(reverse, Reverse(), ("capacity", "weight"))
+    return _source(reverse.stated) | _changes(reverse, Reverse())
 
 
 def _routing(routing: Routing) -> Data:
@@ -211,10 +201,10 @@ def _routing(routing: Routing) -> Data:
     return fields | {"max_routes": routing.max_routes or "all"}
 
 
-def _changes(value: Any, base: object, keys: Iterable[str] = ()) -> Data:
-    return {
-        key: getattr(value, key) for key in keys or asdict(value) if getattr(value, key) != getattr(base, key)
-    }
+def _changes(value: Any, base: object) -> Data:
+    """The plain fields in which `value` differs from `base`."""
+    fields = {key: getattr(value, key) for key in plain_keys(value.__class__)}
+    return {key: each for key, each in fields.items() if each != getattr(base, key)}
 
 
 def _plain(value: Any) -> Any:

@@ -1,43 +1,27 @@
-"""What every reader yields: the network file's plain data, with the place that each part came from."""
+"""What readers and writers yield: the network file's plain data with each part's place, and files."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from pathlib import Path
+from typing import Any, NamedTuple
 
 from synth_evaluators.model import InputError
 
 FORMAT = 1
+STARTER_HINT = "`synth example` writes a file to start from"
 Data = dict[str, Any]
-KeyPath = tuple[str | int, ...]
+Key = str | int
+KeyPath = tuple[Key, ...]
 
 
-class Origin(Protocol):
-    """A source of parts. It words their places only when an error needs one."""
-
-    @property
-    def file(self) -> str: ...
-
-    def place(self, at: Any, key: str | int | None) -> str: ...
-
-
-@dataclass(frozen=True, slots=True)
-class Lines:
-    """A text file, whose parts are at a line number."""
+class Origin(NamedTuple):
+    """A file, and how to word a place in it. That waits until an error needs one."""
 
     file: str
+    place: Callable[[Any, Key | None], str] = lambda line, _key: f"line {line}"
 
-    def place(self, at: int, key: str | int | None) -> str:
-        return f"line {at}"
-
-
-@dataclass(frozen=True, slots=True)
-class Described:
-    """A source whose parts are at a place that is already in words."""
-
-    file: str
-
-    def place(self, at: str, key: str | int | None) -> str:
-        return at
+    def error(self, at: Any, problem: str, remedy: str, key: str | None = None) -> InputError:
+        return InputError(problem, remedy, file=self.file, place=self.place(at, key))
 
 
 class Part(dict[str, Any]):
@@ -51,7 +35,7 @@ class Part(dict[str, Any]):
         self.at = at
 
     def error(self, problem: str, remedy: str, key: str | None = None) -> InputError:
-        return InputError(problem, remedy, file=self.origin.file, place=self.origin.place(self.at, key))
+        return self.origin.error(self.at, problem, remedy, key)
 
 
 class Items(list[Any]):
@@ -71,10 +55,15 @@ class Document:
     data: Data = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)  # what reading assumed, dropped or left unused
     settings: Data = field(default_factory=dict)  # the top level of a file whose keys were added to the data
+    wanted: str | None = None  # the one section that a sidecar file is read for
+    decimal: str | None = None  # --decimal
+
+    def note(self, text: str) -> None:
+        self.notes.append(text)
 
     def locate(self, path: KeyPath) -> tuple[str, str | None]:
         """The file and place of the innermost part on `path` that knows its own."""
-        found: tuple[Part | Items, str | int | None] | None = None
+        found: tuple[Part | Items, Key | None] | None = None
         value: Any = self.settings if path and path[0] in self.settings else self.data
         for key in (*path, None):
             if isinstance(value, Part | Items):
@@ -91,6 +80,12 @@ class Document:
     def error(self, path: KeyPath, problem: str, remedy: str) -> InputError:
         file, place = self.locate(path)
         return InputError(problem, remedy, file=file, place=place)
+
+
+@dataclass
+class Output:
+    files: dict[Path, str | bytes]
+    losses: list[str] = field(default_factory=list)  # what the format cannot hold
 
 
 def shown(value: object) -> str:

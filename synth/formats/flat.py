@@ -7,6 +7,7 @@ from typing import Any
 from synth_evaluators.model import InputError
 
 from .document import Data, Part
+from .yaml_reader import parse_yaml
 
 LIST_KEYS = ("risks", "stations")
 _NESTED_KEYS = ("radio", "reverse", "reverse_radio", "modules", "paths")
@@ -47,8 +48,6 @@ def inline_text(value: object) -> str:
 
 def inline_value(part: Part, key: str) -> Any:
     """A list or a mapping that is written in one cell, as in YAML or JSON."""
-    from .yaml_reader import parse_yaml  # most tables have no such cell
-
     try:
         return _placeless(parse_yaml(str(part[key]), part.origin.file))
     except InputError as error:

@@ -138,7 +138,7 @@ def recognise(section: str, text: str) -> Header | None:
     return None if found is None else Header(text, found[0], unit, found[1])
 
 
-def chosen(headers: Iterable[Header]) -> tuple[dict[str, Header], tuple[Header, Header] | None]:
+def best_headers(headers: Iterable[Header]) -> tuple[dict[str, Header], tuple[Header, Header] | None]:
     """The header to read for each field, and two that have an equal claim to one, if there are any."""
     best: dict[str, Header] = {}
     for header in sorted(headers, key=lambda header: header.rank):
@@ -156,7 +156,7 @@ def note_unused(document: Document, section: str, names: Iterable[str], what: st
         return shown(name) + (f" (did you mean {close[0]!r}?)" if close else "")
 
     if unused := list(dict.fromkeys(names)):
-        document.notes.append(f"Not used: {what} {listed([*map(described, unused[:40]), *unused[40:]], 40)}.")
+        document.note(f"Not used: {what} {listed([*map(described, unused[:40]), *unused[40:]], 40)}.")
 
 
 def _lookup(section: str, name: str) -> tuple[str, int] | None:

@@ -2,13 +2,13 @@
 
 import json
 import re
-from dataclasses import dataclass
+from functools import partial
 from itertools import accumulate, count
 from typing import Any
 
 from synth_evaluators.model import InputError
 
-from .document import Part, shown
+from .document import Key, Origin, Part, shown
 from .limits import MAX_DEPTH, too_deep
 
 _STRING = r'"(?:[^"\\]++|\\.)*+"?'
@@ -16,34 +16,28 @@ _BRACE_OR_KEY = re.compile(rf"[{{}}]|({_STRING})(\s*+:)?", re.DOTALL)
 _ALL_BUT_BRACKETS = re.compile(rf'(?:{_STRING}|[^"\[\]{{}}]++)++', re.DOTALL)
 
 
-@dataclass(frozen=True, slots=True)
-class _JsonText:
-    """A part is at the count of the objects that closed before it, which is all that `json` tells."""
-
-    file: str
-    text: str
-
-    def place(self, at: int, key: str | int | None) -> str:
-        closed = count()
-        starts: list[int] = []  # of each open object, or of the key once it is found there
-        for token in _BRACE_OR_KEY.finditer(self.text):
-            if token[0] == "{":
-                starts.append(token.start())
-            elif token[0] == "}":
-                start = starts.pop()
-                if next(closed) == at:
-                    break
-            elif token[2] and token[1][1:-1] == key:
-                starts[-1] = token.start()
-        line = self.text.count("\n", 0, start) + 1
-        return f"line {line}, column {start - self.text.rfind(chr(10), 0, start)}"
+def _place(text: str, closed_before: int, key: Key | None) -> str:
+    """Where an object is, from the count of those that closed before it, which is all that `json` tells."""
+    closed = count()
+    starts: list[int] = []  # of each open object, or of the key once it is found there
+    for token in _BRACE_OR_KEY.finditer(text):
+        if token[0] == "{":
+            starts.append(token.start())
+        elif token[0] == "}":
+            start = starts.pop()
+            if next(closed) == closed_before:
+                break
+        elif token[2] and token[1][1:-1] == key:
+            starts[-1] = token.start()
+    line = text.count("\n", 0, start) + 1
+    return f"line {line}, column {start - text.rfind(chr(10), 0, start)}"
 
 
 def parse_json(text: str, file: str) -> Any:
     brackets = _ALL_BUT_BRACKETS.sub("", text)
     if any(depth > MAX_DEPTH for depth in accumulate(1 if each in "[{" else -1 for each in brackets)):
         raise too_deep(file)
-    origin, closed = _JsonText(file, text), count()
+    origin, closed = Origin(file, partial(_place, text)), count()
     repeats: list[tuple[Part, str]] = []
 
     def part(pairs: list[tuple[str, Any]]) -> Part:

@@ -56,7 +56,7 @@ def read_named(name: str, file: Path) -> Document:
         abs(node["lon"]) > 180 or abs(node["lat"]) > 90 for node in nodes
     )
     if drawing:
-        document.notes.append("The coordinates are a drawing and give no lengths.")
+        document.note("The coordinates are a drawing and give no lengths.")
     links: list[Data] = [
         {"from": ids[str(edge["source"])], "to": ids[str(edge["target"])]}
         | ({} if drawing else {"length_km": float(edge["dist"])})
@@ -68,7 +68,7 @@ def read_named(name: str, file: Path) -> Document:
         for end, rate in row.items()
     ]
     if name in _WITH_REPEATED_DEMANDS:
-        document.notes.append(
+        document.note(
             "topohub keeps only the last demand from one node to another, so this network lacks about half "
             "of SNDlib's traffic. SNDlib's own file has all of it."
         )

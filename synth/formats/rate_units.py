@@ -57,7 +57,7 @@ def unify_rate_units(document: Document) -> None:
             rate.holder[str(rate.path[-1])] = float(rate.amount * rate.bits / unit)
     document.data["rate_unit"] = _NAMES[unit]
     guess = ", and so are the ones that name no unit" if bare else ""
-    document.notes.append(f"Capacities and rates are in {_NAMES[unit]}{guess}.")
+    document.note(f"Capacities and rates are in {_NAMES[unit]}{guess}.")
 
 
 def _declared_unit(document: Document) -> int | None:

@@ -1,4 +1,4 @@
-"""From a file or a name, with the files beside it, to a `Network`."""
+"""From a file or a name, with its sidecar files, to a `Network`."""
 
 import os
 from pathlib import Path
@@ -6,11 +6,8 @@ from pathlib import Path
 from synth_evaluators.model import Network
 from synth_evaluators.model.errors import require_choice
 
-from .beside import add_section, add_settings
 from .building import build_network
-from .named import is_named
-from .rate_units import require_rate_unit
-from .sources import Reader
+from .named import find_named, is_named, read_named
 
 Source = str | os.PathLike[str]
 
@@ -29,19 +26,24 @@ def read_network(
     """Read and check a network in any format. The keywords are the reading options of the commands."""
     if decimal is not None:
         require_choice("--decimal", decimal, ("point", "comma"))
-    file, reader = os.fspath(source), Reader(encoding, decimal)
-    document = reader.read(file)
+    file = os.fspath(source)
     # Nodes come last, since a new one must be the end of some candidate.
-    beside = {"demands": demands, "candidates": candidates, "nodes": nodes}
-    if is_named(file) and all(each is None for each in (settings, rate_unit, *beside.values())):
+    sidecars = {"demands": demands, "candidates": candidates, "nodes": nodes}
+    if is_named(file) and all(each is None for each in (settings, rate_unit, *sidecars.values())):
+        document = read_named(*find_named(file))
         return build_network(document, document.data)
-    from .validation import validated  # pydantic takes longer to import than a named network to score
+    # These take longer to import than a named network to score.
+    from .rate_units import require_rate_unit
+    from .registry import read_document
+    from .sidecar_files import add_section, add_settings
+    from .validation import validated
 
+    document = read_document(file, None, encoding, decimal)
     if settings is not None:
-        add_settings(document, reader.read(os.fspath(settings), "settings"))
-    for section, path in beside.items():
+        add_settings(document, read_document(os.fspath(settings), "settings", encoding, decimal))
+    for section, path in sidecars.items():
         if path is not None:
-            add_section(document, section, reader.read(os.fspath(path), section))
+            add_section(document, section, read_document(os.fspath(path), section, encoding, decimal))
     if rate_unit is not None:
         document.data["rate_unit"] = require_rate_unit(rate_unit)
     if document.data.get("name") is None:

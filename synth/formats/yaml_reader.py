@@ -5,7 +5,6 @@ the schema says what they are.
 """
 
 import re
-from dataclasses import dataclass
 from typing import Any
 
 import yaml
@@ -13,7 +12,7 @@ import yaml
 from synth_evaluators import watch
 from synth_evaluators.model import InputError
 
-from .document import Items, Part, shown
+from .document import Items, Key, Origin, Part, shown
 from .limits import MAX_ALIASED_VALUES, MAX_DEPTH, too_deep
 
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
@@ -22,14 +21,9 @@ _QUOTED_OR_LAYOUT = re.compile(r"""(?m)("(?:[^"\\\n]|\\.)*+"?|'[^'\n]*+'?)|^[ \x
 _STANDARD_TAG = re.compile(r"!|tag:yaml\.org,2002:(str|int|float|bool|null|map|seq)")
 
 
-@dataclass(frozen=True, slots=True)
-class _YamlLines:
-    """A part is at a mapping from its keys to their lines. None stands for the line that it starts on."""
-
-    file: str
-
-    def place(self, at: dict[str | int | None, int], key: str | int | None) -> str:
-        return f"line {at.get(key, at[None])}"
+def _place(lines: dict[Key | None, int], key: Key | None) -> str:
+    """The line of a key, or else the one under None, where its mapping or list starts."""
+    return f"line {lines.get(key, lines[None])}"
 
 
 def parse_yaml(text: str, file: str) -> Any:
@@ -59,15 +53,13 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str, file: str) -> InputErr
     context = f" ({error.context} from line {error.context_mark.line + 1})" if error.context_mark else ""
     tabbed = "\t" in lines[line]
     remedy = "Indent with spaces, not tabs" if tabbed else "Check the indentation, brackets and quotes there"
-    return InputError(
-        f"this is not YAML: {error.problem}{context}", remedy, file=file, place=f"line {line + 1}"
-    )
+    return Origin(file).error(line + 1, f"this is not YAML: {error.problem}{context}", remedy)
 
 
 class _Composer:
     def __init__(self, text: str, file: str) -> None:
         self.next_event: Any = _Loader(text).get_event
-        self.origin = _YamlLines(file)
+        self.origin = Origin(file, _place)
         self.anchors: dict[str, tuple[Any, int, int]] = {}  # the value, its size and its height
         self.size = 0  # values so far, with aliases expanded
         self.aliased = 0

@@ -1,10 +1,12 @@
 """One page that stands alone: the answer, the first map with its legend, and the curves."""
 
+from itertools import accumulate
+
 from ..presentation import Presentation
 from . import chart
 from .map import Sheet, atlas
 from .map.legend import SAMPLE_HEIGHT, SAMPLE_WIDTH, Legend
-from .shapes import INK, MUTED, Label, Picture, Point
+from .shapes import INK, MUTED, Label, Picture
 from .text import visible, wrapped
 
 _MARGIN = 28
@@ -71,20 +73,12 @@ def _legend(legend: Legend, width: float) -> Picture:
 
 
 def _column(pictures: list[Picture], gap: float) -> Picture:
-    insets: list[tuple[Point, Picture]] = []
-    top = 0.0
-    for picture in pictures:
-        insets.append(((0, top), picture))
-        top += picture.height + gap
-    return Picture(
-        max((each.width for each in pictures), default=0), max(top - gap, 0), "", (), tuple(insets)
-    )
+    *tops, end = accumulate((each.height + gap for each in pictures), initial=0.0)
+    insets = tuple(((0, top), each) for top, each in zip(tops, pictures, strict=True))
+    return Picture(max((each.width for each in pictures), default=0), max(end - gap, 0), "", (), insets)
 
 
 def _row(pictures: list[Picture], gap: float) -> Picture:
-    insets: list[tuple[Point, Picture]] = []
-    left = 0.0
-    for picture in pictures:
-        insets.append(((left, 0), picture))
-        left += picture.width + gap
-    return Picture(left - gap, max(each.height for each in pictures), "", (), tuple(insets))
+    *lefts, end = accumulate((each.width + gap for each in pictures), initial=0.0)
+    insets = tuple(((left, 0), each) for left, each in zip(lefts, pictures, strict=True))
+    return Picture(end - gap, max(each.height for each in pictures), "", (), insets)

@@ -1,19 +1,26 @@
-"""Nodes and links, with their defaults filled in."""
+"""Nodes and links, with their defaults filled in and their one source of availability."""
 
 from synth_evaluators import watch
 from synth_evaluators.model import UNLIMITED, Link, Module, Network, Node, Reverse
-from synth_evaluators.model.availability import AvailabilitySource, link_availability
+from synth_evaluators.model.availability import (
+    AvailabilitySource,
+    Given,
+    MeanTimes,
+    OpticalModel,
+    Radio,
+    RadioHop,
+    Rates,
+    link_availability,
+)
 
 from ..document import Data, Document, KeyPath, shown
-from .ids import Index
-from .sources import own_source
-
-_PLAIN_NODE_KEYS = ("capacity", "weight", "junction", "can_host", "station_cost", "management_rate")
+from ..fields import SOURCE_KEYS, SOURCES, plain_fields
+from ..ids import Index
 
 
 def build_nodes(document: Document, data: Data, risks: Index) -> tuple[Node, ...]:
     defaults, defaults_path = data.get("defaults", {}).get("node", {}), ("defaults", "node")
-    default_source = own_source(document, defaults, defaults_path, {}, may_be_half=True)
+    default_source = _own_source(document, defaults, defaults_path, {}, may_be_half=True)
     _risks(defaults, defaults_path, risks)
 
     def node(own: Data, path: KeyPath) -> Node:
@@ -21,15 +28,10 @@ def build_nodes(document: Document, data: Data, risks: Index) -> tuple[Node, ...
             problem = f"node {shown(own['id'])} has only one coordinate"
             raise document.error(path, problem, "Give both lat and lon, or neither")
         fields = defaults | own
-        stated = own_source(document, own, path, defaults) or default_source
+        stated = _own_source(document, own, path, defaults) or default_source
+        up = 1.0 if stated is None else stated.availability
         return Node(
-            own["id"],
-            1.0 if stated is None else stated.availability,
-            stated,
-            lat=own.get("lat"),
-            lon=own.get("lon"),
-            risks=_risks(fields, path, risks),
-            **{key: fields[key] for key in _PLAIN_NODE_KEYS if key in fields},
+            availability=up, stated=stated, risks=_risks(fields, path, risks), **plain_fields(Node, fields)
         )
 
     return tuple([node(own, ("nodes", index)) for index, own in enumerate(data["nodes"])])
@@ -42,8 +44,8 @@ class LinkBuilder:
         self.document, self.data, self.sites, self.nodes, self.risks = document, data, sites, nodes, risks
         self.defaults: Data = data.get("defaults", {}).get("link", {})
         path = ("defaults", "link")
-        stated = own_source(document, self.defaults, path, {}, may_be_half=True)
-        self.template = self._link((-1, -1), self.defaults, path, stated, self.defaults.get("length_km"))
+        stated = _own_source(document, self.defaults, path, {}, may_be_half=True)
+        self.template = self._link((-1, -1), self.defaults, path, stated)
 
     def section(self, name: str) -> tuple[Link, ...]:
         return tuple([self._entry(own, (name, index)) for index, own in enumerate(self.data.get(name, ()))])
@@ -58,33 +60,22 @@ class LinkBuilder:
             fields.pop("reverse", None)
         if path[0] == "links":
             fields.pop("cost", None)
-        stated = own_source(self.document, own, path, self.defaults) or self.template.stated
-        length_km = fields["length_km"] if "length_km" in fields else self.sites.distance_km(*ends)
-        return self._link(ends, fields, path, stated, length_km)
+        stated = _own_source(self.document, own, path, self.defaults) or self.template.stated
+        if "length_km" not in fields:
+            fields["length_km"] = self.sites.distance_km(*ends)
+        return self._link(ends, fields, path, stated)
 
     def _link(
-        self,
-        ends: tuple[int, int],
-        fields: Data,
-        path: KeyPath,
-        stated: AvailabilitySource | None,
-        length_km: float | None,
+        self, ends: tuple[int, int], fields: Data, path: KeyPath, stated: AvailabilitySource | None
     ) -> Link:
         return Link(
             *ends,
-            availability=link_availability(stated, length_km, self.sites.optical),
+            availability=link_availability(stated, fields.get("length_km"), self.sites.optical),
             stated=stated,
-            id=fields.get("id"),
-            capacity=fields.get("capacity", UNLIMITED),
-            weight=fields.get("weight"),
-            length_km=length_km,
             reverse=self._reverse(fields, (*path, "reverse")) if fields.get("reverse") else None,
-            one_way=fields.get("one_way", False),
-            shared_capacity=fields.get("shared_capacity", False),
-            independent_directions=fields.get("independent_directions", False),
             risks=_risks(fields, path, self.risks),
             modules=tuple([Module(**module) for module in fields.get("modules", ())]),
-            cost=fields.get("cost", 1.0),
+            **plain_fields(Link, fields),
         )
 
     def _reverse(self, link: Data, path: KeyPath) -> Reverse:
@@ -92,10 +83,63 @@ class LinkBuilder:
         if link.get("shared_capacity") and fields.get("capacity", out) != out:
             problem = "a link with shared_capacity has one capacity, but its reverse gives another"
             raise self.document.error(path, problem, "Remove one of the two")
-        stated = own_source(self.document, fields, path, link)
+        stated = _own_source(self.document, fields, path, link)
         return Reverse(fields.get("capacity"), fields.get("weight"), stated)
 
 
 def _risks(fields: Data, path: KeyPath, risks: Index) -> tuple[int, ...]:
     names = fields.get("risks")
     return tuple(dict.fromkeys(risks.find_all(names, (*path, "risks")))) if names else ()
+
+
+def _own_source(
+    document: Document, fields: Data, path: KeyPath, defaults: Data, *, may_be_half: bool = False
+) -> AvailabilitySource | None:
+    """The source that `fields` state. `defaults` may hold one half of a pair, such as a common MTTR."""
+    stated = SOURCE_KEYS.intersection(fields)
+    if not stated:
+        return None
+    if len(stated) == 1 and "availability" in stated:
+        return Given(fields["availability"])
+    keys, *others = [keys for keys in SOURCES if stated.intersection(keys)]
+    if others:
+        problem = f"availability has two sources here: {' and '.join(sorted(stated))}"
+        raise document.error(path, problem, f"Keep {' with '.join(keys)}, or {' with '.join(others[0])}")
+    if "radio" in stated:
+        return _radio(document, fields["radio"], (*path, "radio"))
+    missing = [key for key in keys if key not in fields and key not in defaults]
+    if missing and may_be_half:
+        return None
+    if missing:
+        raise document.error(path, f"{min(stated)} is given without {missing[0]}", "Give both")
+    first, second = (fields[key] if key in fields else defaults[key] for key in keys)
+    if keys[0] == "failure_rate":
+        return Rates(first, second)
+    _require_repair_in_time(document, first, second, path)
+    return MeanTimes(first, second)
+
+
+def optical_model(document: Document, fields: Data) -> OpticalModel:
+    model, path = OpticalModel(**fields), ("defaults", "optical")
+    _require_repair_in_time(document, model.amplifier_mtbf_hours, model.amplifier_mttr_hours, path)
+    _require_repair_in_time(document, model.terminal_mtbf_hours, model.terminal_mttr_hours, path)
+    if model.amplifier_spacing_km < 0.001:
+        raise document.error(path, "amplifier_spacing_km is under a metre", "Give the spacing in km")
+    return model
+
+
+def _require_repair_in_time(document: Document, mtbf: float, mttr: float, path: KeyPath) -> None:
+    if mttr > mtbf:
+        problem = f"the MTTR of {mttr:g} h is longer than the MTBF of {mtbf:g} h"
+        raise document.error(path, problem, "Check that both are in hours, and are not swapped")
+
+
+def _radio(document: Document, fields: Data, path: KeyPath) -> Radio:
+    if not fields or ("hops" in fields and len(fields) > 1):
+        raise document.error(path, "radio needs the fields of one hop, or hops", "Give just one of the two")
+    return Radio(
+        tuple(
+            RadioHop(**{**hop, "site_loss": tuple(hop.get("site_loss", (0.0, 0.0)))})
+            for hop in fields.get("hops", [fields])
+        )
+    )

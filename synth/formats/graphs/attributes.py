@@ -7,9 +7,8 @@ from dataclasses import dataclass, field
 from synth_evaluators.model import Network
 from synth_evaluators.wording import counted, listed
 
-from ..building.ids import Index, refuse_repeated_ids
 from ..conventions import (
-    joined,
+    join_arc_pairs,
     opposite_pairs,
     place_drawn_nodes,
     states_direction,
@@ -19,7 +18,8 @@ from ..conventions import (
 from ..describing import describe
 from ..document import Data, Document, Part, shown
 from ..flat import flattened, inline_text, unflatten
-from ..headers import chosen, note_unused, recognise
+from ..headers import best_headers, note_unused, recognise
+from ..ids import Index, refuse_repeated_ids
 from ..json_reader import parse_json
 from ..values import text
 
@@ -99,9 +99,7 @@ def _read_nodes(document: Document, graph: Graph, *, use_labels: bool) -> list[P
         label = "label" if any("label" in part for part in parts) else "name"
         names = unique_names(document, [_label(key, part, label) for key, part in graph.nodes])
     if external := sum(str(part.pop("Internal", 1)) == "0" for part in parts):
-        document.notes.append(
-            f"Kept like any other: {counted(external, 'node')} of other operators (Internal 0)."
-        )
+        document.note(f"Kept like any other: {counted(external, 'node')} of other operators (Internal 0).")
     for key, part in graph.nodes:
         if str(part.get("id")) == key:
             del part["id"]
@@ -112,7 +110,7 @@ def _read_nodes(document: Document, graph: Graph, *, use_labels: bool) -> list[P
         node["id"] = name
     place_drawn_nodes(document, nodes)
     if 0 < (unplaced := sum("lat" not in node for node in nodes)) < len(nodes):
-        document.notes.append(f"No coordinates are given for {counted(unplaced, 'node')}.")
+        document.note(f"No coordinates are given for {counted(unplaced, 'node')}.")
     return nodes
 
 
@@ -139,7 +137,7 @@ def _read_links(document: Document, graph: Graph, names: dict[str, str]) -> tupl
             status for status, each in zip(statuses, planned, strict=True) if status and each == is_planned
         ]:
             words = listed([shown(status) for status in dict.fromkeys(found)])
-            document.notes.append(f"{outcome}: {counted(len(found), 'link')} with LinkStatus {words}.")
+            document.note(f"{outcome}: {counted(len(found), 'link')} with LinkStatus {words}.")
     groups: tuple[list[tuple[Edge, Part]], ...] = ([], [])
     for edge, link, is_planned in zip(graph.edges, links, planned, strict=True):
         groups[is_planned].append((edge, link))
@@ -152,8 +150,8 @@ def _undirected(document: Document, edges: list[tuple[Edge, Part]]) -> list[Part
     links = without_loops(document, [link for edge, link in edges if not edge.directed], "link")
     if arcs and not states_direction(arcs):
         pairs = opposite_pairs(arcs)
-        arcs, paired = joined(document, pairs), sum(back is not None for _, back in pairs)
-        document.notes.append(
+        arcs, paired = join_arc_pairs(document, pairs), sum(back is not None for _, back in pairs)
+        document.note(
             f"The directed edges give {counted(paired, 'two-way link')}, from opposite pairs, "
             f"and {counted(len(pairs) - paired, 'one-way link')}."
         )
@@ -169,15 +167,13 @@ def _take_zoo_speeds(document: Document, parts: list[Part]) -> None:
     if rated:
         document.data.setdefault("rate_unit", "Mbit/s")
     if 0 < len(rated) < len(parts):
-        document.notes.append(
-            f"No {_SPEED} is given for {counted(len(parts) - len(rated), 'link')}: unlimited."
-        )
+        document.note(f"No {_SPEED} is given for {counted(len(parts) - len(rated), 'link')}: unlimited.")
 
 
 def _drop_repeated_ids(document: Document, links: list[Part]) -> None:
     ids = Counter(str(link["id"]) for link in links if "id" in link)
     if any(times > 1 for times in ids.values()):
-        document.notes.append("Not used: the edges' ids, which repeat.")
+        document.note("Not used: the edges' ids, which repeat.")
         for link in links:
             link.pop("id", None)
 
@@ -188,7 +184,7 @@ def _fields(document: Document, section: str, parts: list[Part], reserved: tuple
     known = [
         header for name in first_use if (header := recognise(section, name)) and header.key not in reserved
     ]
-    best, rivals = chosen(known)
+    best, rivals = best_headers(known)
     if rivals and not any(rivals[0].text in part and rivals[1].text in part for part in parts):
         best, rivals = {header.text: header for header in known}, None
     if rivals:

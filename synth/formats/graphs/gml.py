@@ -6,7 +6,7 @@ from typing import Any
 
 from synth_evaluators.model import InputError
 
-from ..document import Document, Lines, Part, shown
+from ..document import Document, Origin, Part, shown
 from ..limits import MAX_DEPTH, too_deep
 from .attributes import Edge, Graph, read_graph
 
@@ -20,7 +20,7 @@ class _Repeated(list[Any]):
 
 
 def read_gml(document: Document, text: str) -> None:
-    graphs = _blocks(_parse(text, Lines(document.file)), "graph")
+    graphs = _blocks(_parse(text, Origin(document.file)), "graph")
     if len(graphs) != 1:
         raise InputError(f"the file has {len(graphs)} graph [ … ] blocks", "Give it one", file=document.file)
     top = graphs[0]
@@ -36,13 +36,13 @@ def read_gml(document: Document, text: str) -> None:
     read_graph(document, graph)
 
 
-def _parse(text: str, origin: Lines) -> Part:
+def _parse(text: str, origin: Origin) -> Part:
     open_blocks = [Part((), origin, 1)]
     key, line = None, 1
 
     def error(problem: str) -> InputError:
         remedy = 'Write pairs of a key and its value, with text in "quotes" and each [ closed'
-        return InputError(f"this is not GML: {problem}", remedy, file=origin.file, place=f"line {line}")
+        return origin.error(line, f"this is not GML: {problem}", remedy)
 
     for match in _TOKEN.finditer(text):
         token = match[0]

@@ -1,24 +1,22 @@
 """GraphML. Every value is read as text, so an attribute's declared type never matters."""
 
-from synth_evaluators.model import InputError
-
-from ..document import Document, Lines, Part, shown
+from ..document import Document, Origin, Part, shown
 from ..xml_reader import Element
 from .attributes import SERIAL_ID, Edge, Graph, read_graph
 
 
 def read_graphml(document: Document, root: Element) -> None:
-    reader = _Reader(root, Lines(document.file))
+    reader = _Reader(root, Origin(document.file))
     graphs = root.all("graph")
     if len(graphs) != 1:
-        raise InputError(f"the file has {len(graphs)} <graph> elements", "Give it one", file=document.file)
+        raise document.error((), f"the file has {len(graphs)} <graph> elements", "Give it one")
     graph = Graph(reader.attributes(graphs[0]))
     reader.collect(graphs[0], graph, document)
     read_graph(document, graph)
 
 
 class _Reader:
-    def __init__(self, root: Element, origin: Lines) -> None:
+    def __init__(self, root: Element, origin: Origin) -> None:
         self.origin = origin
         self.names: dict[str, str] = {}
         self.defaults: dict[str, dict[str, str]] = {"graph": {}, "node": {}, "edge": {}}
@@ -33,14 +31,12 @@ class _Reader:
 
     def collect(self, element: Element, graph: Graph, document: Document) -> None:
         if hyperedges := element.all("hyperedge"):
-            raise self._error(
-                hyperedges[0], "hyperedges are not read", "Draw a junction node with an edge to each end"
+            raise self.origin.error(
+                hyperedges[0].line, "hyperedges are not read", "Draw a junction node with an edge to each end"
             )
         for node in element.all("node"):
             if inner := node.all("graph"):
-                document.notes.append(
-                    "Groups of nodes are not nodes themselves: only their members are read."
-                )
+                document.note("Groups of nodes are not nodes themselves: only their members are read.")
                 self.collect(inner[0], graph, document)
             else:
                 graph.nodes.append((self._need(node, "id"), self.attributes(node)))
@@ -61,7 +57,9 @@ class _Reader:
         for data in element.all("data"):
             name = self.names.get(self._need(data, "key"), data.attributes["key"])
             if name in part:
-                raise self._error(data, f"the attribute {shown(name)} repeats", "Keep one of the two")
+                raise self.origin.error(
+                    data.line, f"the attribute {shown(name)} repeats", "Keep one of the two"
+                )
             part[name] = data.text
             if element.tag == "node":
                 drawn |= _drawn_by_yed(data)
@@ -71,11 +69,8 @@ class _Reader:
 
     def _need(self, element: Element, attribute: str) -> str:
         if attribute not in element.attributes:
-            raise self._error(element, f"<{element.tag}> has no {attribute}", "Add it")
+            raise self.origin.error(element.line, f"<{element.tag}> has no {attribute}", "Add it")
         return element.attributes[attribute]
-
-    def _error(self, element: Element, problem: str, remedy: str) -> InputError:
-        return InputError(problem, remedy, file=self.origin.file, place=f"line {element.line}")
 
 
 def _drawn_by_yed(data: Element) -> dict[str, str]:

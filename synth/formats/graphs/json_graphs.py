@@ -6,9 +6,8 @@ from typing import Any
 from synth_evaluators.model import Network
 from synth_evaluators.wording import counted
 
-from ..document import Data, Document, Part
-from ..native_writer import json_text
-from ..output import Output
+from ..document import Data, Document, Output, Part
+from ..native import json_text
 from .attributes import Edge, Graph, read_graph, written_graph
 
 
@@ -21,7 +20,7 @@ def read_node_link(document: Document, data: Part) -> None:
             Edge(_take(edge, "source"), _take(edge, "target"), edge, data.get("directed") is True)
         )
     if graph.attributes.get("demands"):
-        document.notes.append("Not used: the graph attribute 'demands'.")
+        document.note("Not used: the graph attribute 'demands'.")
     read_graph(document, graph)
 
 
@@ -43,7 +42,7 @@ def read_geojson(document: Document, data: Part) -> None:
         else:
             others += 1
     if others:
-        document.notes.append(f"Not used: {counted(others, 'feature')} that are neither points nor lines.")
+        document.note(f"Not used: {counted(others, 'feature')} that are neither points nor lines.")
     read_graph(document, graph, use_labels=False)
 
 

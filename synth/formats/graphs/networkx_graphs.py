@@ -5,15 +5,12 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import networkx
-
 from synth_evaluators.model import Network
 from synth_evaluators.wording import listed
 
 from ..building import build_network
-from ..document import Data, Described, Document, Part, shown
+from ..document import Data, Document, Origin, Output, Part, shown
 from ..limits import MAX_DEPTH, too_deep
-from ..output import Output
 from ..validation import validated
 from .attributes import OWN_ATTRIBUTE, Edge, Graph, read_graph, written_graph
 
@@ -21,31 +18,29 @@ _SOURCE = "the networkx graph"
 
 
 def from_networkx(graph: Any) -> Network:
+    import networkx
+
     if not isinstance(graph, networkx.Graph):
         raise TypeError(f"expected a networkx graph, not {type(graph).__name__}")
-    origin, document = Described(_SOURCE), Document(_SOURCE)
-    nodes = [
-        (str(key), Part(_plain(own), origin, f"node {shown(str(key))}"))
-        for key, own in graph.nodes(data=True)
-    ]
-    edges = [
-        Edge(
-            str(a),
-            str(b),
-            Part(_plain(own), origin, f"edge {shown(str(a))}–{shown(str(b))}"),
-            graph.is_directed(),
-        )
-        for a, b, own in graph.edges(data=True)
-    ]
+    origin, document = Origin(_SOURCE, lambda place, _key: place), Document(_SOURCE)
+
+    def part(attributes: object, noun: str, *keys: object) -> Part:
+        return Part(_plain(attributes), origin, f"{noun} {'–'.join(shown(str(key)) for key in keys)}")
+
+    nodes = [(str(key), part(own, "node", key)) for key, own in graph.nodes(data=True)]
+    directed = graph.is_directed()
+    edges = [Edge(str(a), str(b), part(own, "edge", a, b), directed) for a, b, own in graph.edges(data=True)]
     attributes = {key: _plain(graph.graph[key]) for key in ("name", OWN_ATTRIBUTE) if key in graph.graph}
     if unused := [shown(str(key)) for key, value in graph.graph.items() if key not in attributes and value]:
-        document.notes.append(f"Not used: the graph attributes {listed(unused)}.")
+        document.note(f"Not used: the graph attributes {listed(unused)}.")
     read_graph(document, Graph(attributes, nodes, edges), use_labels=False)
     return build_network(document, validated(document))
 
 
 def to_networkx(network: Network) -> Any:
     """An undirected multigraph, whose edges also say which end they are `from`, and their `position`."""
+    import networkx
+
     attributes, nodes, links = written_graph(network)
     graph = networkx.MultiGraph(**attributes)
     graph.add_nodes_from((node.pop("id"), _typed(node)) for node in nodes)
@@ -55,20 +50,17 @@ def to_networkx(network: Network) -> Any:
 
 
 def write_graphml(network: Network, path: Path) -> Output:
+    import networkx
+
     networkx.write_graphml_xml(to_networkx(network), content := io.BytesIO())
     return Output({path: content.getvalue()})
 
 
 def _typed(fields: Data) -> Data:
     """Each attribute has one type throughout a graph, so every number is a float."""
-    return {
-        key: float("inf")
-        if key.endswith("capacity") and value == "unlimited"
-        else float(value)
-        if type(value) is int
-        else value
-        for key, value in fields.items()
-    }
+    unlimited = [key for key, value in fields.items() if key.endswith("capacity") and value == "unlimited"]
+    floats = {key: float(value) if type(value) is int else value for key, value in fields.items()}
+    return floats | dict.fromkeys(unlimited, float("inf"))
 
 
 def _plain(value: Any, depth: int = 0) -> Any:

@@ -3,10 +3,8 @@
 import re
 from collections.abc import Iterator
 
-from synth_evaluators.model import InputError
-
-from ..document import Data, Document, Lines, Part, shown
-from .records import ONE_WAY, UNUSED_COSTS, Records, fill, not_a_network
+from ..document import Data, Document, Origin, Part, shown
+from .records import ONE_WAY, UNUSED_COSTS, Records, not_a_network, read_records
 
 _TOKEN = re.compile(r"[()]|[^\s()]+")
 _KIND = re.compile(r"(?i)\s*\?SNDlib[^\n]*?type:\s*(\w+)")
@@ -27,36 +25,36 @@ def read_native(document: Document, text: str) -> None:
     name = _NAME.search(text, 0, 1000)
     records = Records(name=name[1].strip() if name else None, one_way=bool(_ONE_WAY.search(text)))
     _Parser(text, document.file, records).read()
-    fill(document, records)
+    read_records(document, records)
 
 
 class _Parser:
     def __init__(self, text: str, file: str, records: Records) -> None:
-        self.origin, self.records = Lines(file), records
+        self.origin, self.records = Origin(file), records
         self.tokens = self._tokens(text)
         self.token, self.line = next(self.tokens, ("", 1))
         self.section = ""
-        self.entry_line = 1
+        self.start = 1  # the line of the entry being read
         self.paths: list[Part] = []
 
     def read(self) -> None:
         entries = {
             "NODES": (self._node, self.records.nodes),
             "LINKS": (self._link, self.records.links),
-            "DEMANDS": (self._demand, self.records.demands),
+            "DEMANDS": (lambda: self._with_ends("routing unit", "rate", "max_hops"), self.records.demands),
             "ADMISSIBLE_PATHS": (self._paths, self.paths),
         }
         while self.token:
-            self.section, self.entry_line = self.token.upper(), self.line
+            self.section, self.start = self.token.upper(), self.line
             if self.section not in entries:
                 remedy = f"The sections are META, {', '.join(entries)}"
-                raise self._error(f"{shown(self.token)} is not an SNDlib section", remedy)
+                raise self.origin.error(self.start, f"{shown(self.token)} is not an SNDlib section", remedy)
             read_entry, parts = entries[self.section]
             self._take()
             self._take("(")
             while self.token != ")":
-                self.entry_line = self.line
-                parts.append(Part(read_entry(), self.origin, self.entry_line))
+                self.start = self.line
+                parts.append(Part(read_entry(), self.origin, self.start))
             self._take(")")
         self._attach_paths()
 
@@ -79,7 +77,11 @@ class _Parser:
         if token != bracket if bracket else token in ("", "(", ")"):
             found = shown(token) if token else "the end of the file"
             problem = f"{self.section} has {found} where {repr(bracket) if bracket else 'a value'} belongs"
-            raise self._error(problem, f"Write each entry as {_LAYOUTS[self.section]}, and close the section")
+            raise self.origin.error(
+                self.start,
+                problem,
+                f"Write each entry as {_LAYOUTS[self.section]}, and close the section",
+            )
         self.token, self.line = next(self.tokens, ("", self.line))
         return token
 
@@ -102,12 +104,11 @@ class _Parser:
     def _link(self) -> Data:
         fields, offers = self._with_ends("capacity", *UNUSED_COSTS), self._group()
         if len(offers) % 2:
-            raise self._error("a module has a capacity but no cost", "List each capacity with its cost")
+            raise self.origin.error(
+                self.start, "a module has a capacity but no cost", "List each capacity with its cost"
+            )
         modules = [{"capacity": offers[at], "cost": offers[at + 1]} for at in range(0, len(offers), 2)]
         return fields | {"modules": modules} if modules else fields
-
-    def _demand(self) -> Data:
-        return self._with_ends("routing unit", "rate", "max_hops")
 
     def _paths(self) -> Data:
         demand, paths = self._take(), []
@@ -126,6 +127,3 @@ class _Parser:
                 raise entry.error(f"there is no demand {shown(entry['demand'])}", "Use an id from DEMANDS")
             if entry["paths"]:
                 demands[entry["demand"]].setdefault("paths", []).extend(entry["paths"])
-
-    def _error(self, problem: str, remedy: str) -> InputError:
-        return InputError(problem, remedy, file=self.origin.file, place=f"line {self.entry_line}")

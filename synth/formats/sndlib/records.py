@@ -8,9 +8,9 @@ from synth_evaluators.model import InputError
 from synth_evaluators.wording import counted, listed
 
 from .. import values
-from ..building.ids import refuse_repeated_ids
 from ..conventions import mark_two_way, paired_if_mirrored, without_loops
 from ..document import Document, Part
+from ..ids import refuse_repeated_ids
 from ..named import DRAWN_IN_DEGREES
 
 _UNITS = {f"{prefix}BITPERSEC": f"{prefix}bit/s" for prefix in "KMG"}
@@ -36,7 +36,7 @@ def not_a_network(kind: str, file: str, line: int) -> InputError:
     return InputError(problem, "Name the network file that goes with it", file=file, place=f"line {line}")
 
 
-def fill(document: Document, records: Records) -> None:
+def read_records(document: Document, records: Records) -> None:
     data = document.data
     data.update(nodes=records.nodes, links=records.links, demands=records.demands)
     refuse_repeated_ids(document, data, "link", "links")  # before pairing hides one
@@ -45,16 +45,16 @@ def fill(document: Document, records: Records) -> None:
         data["rate_unit"] = _UNITS[records.unit]
     if records.drawing or data["name"] in DRAWN_IN_DEGREES:
         data["drawing"] = True
-        document.notes.append("The coordinates are a drawing and give no lengths.")
+        document.note("The coordinates are a drawing and give no lengths.")
     costs = {key for link in records.links for key in UNUSED_COSTS if _amount(link, key, take=True)}
     if costs:
-        document.notes.append(f"Not used: the links' {listed(sorted(costs))}.")
+        document.note(f"Not used: the links' {listed(sorted(costs))}.")
     for link in records.links:
         if not _amount(link, "capacity"):
             link.pop("capacity", None)
     data["links"], renamed = paired_if_mirrored(document, without_loops(document, records.links, "link"))
     if bare := sum("capacity" not in link for link in data["links"]):
-        document.notes.append(
+        document.note(
             f"No capacity is installed on {counted(bare, 'link')}: that is read as unlimited, "
             "except where the ILP buys modules."
         )
@@ -65,7 +65,7 @@ def fill(document: Document, records: Records) -> None:
     if not records.one_way:
         mark_two_way(document, data["demands"])
     if pinned := sum("paths" in demand for demand in data["demands"]):
-        document.notes.append(f"The admissible paths pin {counted(pinned, 'demand')}.")
+        document.note(f"The admissible paths pin {counted(pinned, 'demand')}.")
 
 
 def _finish_demand(demand: Part, renamed: dict[str, str]) -> None:

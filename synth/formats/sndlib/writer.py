@@ -11,13 +11,14 @@ from operator import attrgetter
 from pathlib import Path
 from typing import NamedTuple
 from xml.etree import ElementTree
+from xml.etree.ElementTree import Element, SubElement
 
 from synth_evaluators.model import UNLIMITED, Demand, Link, Network, Pin
 from synth_evaluators.wording import listed
 
-from ..conventions import is_mirrored, lists_a_pair_both_ways, numbered
+from ..conventions import is_mirrored, lists_a_pair_both_ways, number_repeats
 from ..describing import describe
-from ..output import Output
+from ..document import Output
 from .records import ONE_WAY
 
 _ID = re.compile(r"(?!META$)[a-zA-Z0-9][a-zA-Z0-9\-_.]*")  # a line that starts with META opens that section
@@ -39,12 +40,18 @@ class _Demand(NamedTuple):
     paths: list[list[str]]
 
 
-class _Names:
+class _SndlibNetwork:
     """The network in SNDlib's terms: every element has an id that its grammar allows."""
 
     def __init__(self, network: Network) -> None:
         self.network = network
         self.nodes = _ids([node.id for node in network.nodes], "N")
+        self.places = {
+            name: {}
+            if node.lat is None or node.lon is None
+            else {"x": _decimal(node.lon), "y": _decimal(node.lat)}
+            for name, node in zip(self.nodes, network.nodes, strict=True)
+        }
         self.links = _ids([link.id for link in network.links], "L")
         self.ends = [(self.nodes[link.source], self.nodes[link.target]) for link in network.links]
         if is_mirrored([{"from": source, "to": target} for source, target in self.ends]):
@@ -71,65 +78,54 @@ class _Names:
 
 
 def write_native(network: Network, path: Path) -> Output:
-    names = _Names(network)
+    sndlib = _SndlibNetwork(network)
     nodes = [
-        name
-        if node.lat is None or node.lon is None
-        else f"{name} ( {_decimal(node.lon)} {_decimal(node.lat)} )"
-        for name, node in zip(names.nodes, network.nodes, strict=True)
+        name + (" ( {x} {y} )".format(**place) if place else "") for name, place in sndlib.places.items()
     ]
     links = [
         f"{name} ( {' '.join(ends)} ) {_decimal(_installed(link))} 0 0 0 "
         f"( {''.join(f'{_decimal(each.capacity)} {_decimal(each.cost)} ' for each in link.modules)})"
-        for name, ends, link in zip(names.links, names.ends, network.links, strict=True)
+        for name, ends, link in zip(sndlib.links, sndlib.ends, network.links, strict=True)
     ]
     demands = [
-        f"{d.id} ( {d.source} {d.target} ) 1 {d.rate} {d.max_hops or 'UNLIMITED'}" for d in names.demands
+        f"{d.id} ( {d.source} {d.target} ) 1 {d.rate} {d.max_hops or 'UNLIMITED'}" for d in sndlib.demands
     ]
     paths = [
-        f"{demand.id} ( {''.join(f'P{at} ( {_spaced(path)} ) ' for at, path in enumerate(demand.paths, 1))})"
-        for demand in names.demands
-        if demand.paths
+        " ".join([d.id, "(", *(f"P{at} ( {' '.join(path)} )" for at, path in enumerate(d.paths, 1)), ")"])
+        for d in sndlib.demands
+        if d.paths
     ]
-    lines = [
-        "?SNDlib native format; type: network; version: 1.0",
-        _spaced(["# network", *network.name.splitlines()]),
-    ]
-    if names.one_way:
+    title = " ".join(["# network", *network.name.splitlines()])
+    lines = ["?SNDlib native format; type: network; version: 1.0", title]
+    if sndlib.one_way:
         lines.append(f"# {ONE_WAY}")
-    for section, entries in {
-        "NODES": nodes,
-        "LINKS": links,
-        "DEMANDS": demands,
-        "ADMISSIBLE_PATHS": paths,
-    }.items():
+    sections = {"NODES": nodes, "LINKS": links, "DEMANDS": demands, "ADMISSIBLE_PATHS": paths}
+    for section, entries in sections.items():
         lines += ["", f"{section} (", *(f"  {entry}" for entry in entries), ")"]
     drawn = ["that the coordinates are a drawing"] if network.drawing else []
-    return Output({path: "\n".join(lines) + "\n"}, _losses(names, drawn))
+    return Output({path: "\n".join(lines) + "\n"}, _losses(sndlib, drawn))
 
 
 def write_xml(network: Network, path: Path) -> Output:
-    def add(
-        parent: ElementTree.Element, tag: str, name: str | None = None, **texts: object
-    ) -> ElementTree.Element:
-        element = ElementTree.SubElement(parent, tag, {} if name is None else {"id": name})
+    def add(parent: Element, tag: str, name: str | None = None, **texts: object) -> Element:
+        element = SubElement(parent, tag, {} if name is None else {"id": name})
         for child, text in texts.items():
             if text is not None:
-                ElementTree.SubElement(element, child).text = str(text)
+                SubElement(element, child).text = str(text)
         return element
 
-    names = _Names(network)
-    root = ElementTree.Element("network", xmlns="http://sndlib.zib.de/network", version="1.0")
-    if names.one_way:
+    sndlib = _SndlibNetwork(network)
+    root = Element("network", xmlns="http://sndlib.zib.de/network", version="1.0")
+    if sndlib.one_way:
         add(root, "meta", origin=ONE_WAY)
     structure = add(root, "networkStructure")
     nodes, links, demands = add(structure, "nodes"), add(structure, "links"), add(root, "demands")
     nodes.set("coordinatesType", "pixel" if network.drawing else "geographical")
-    for name, node in zip(names.nodes, network.nodes, strict=True):
+    for name, place in sndlib.places.items():
         element = add(nodes, "node", name)
-        if node.lat is not None and node.lon is not None:
-            add(element, "coordinates", x=_decimal(node.lon), y=_decimal(node.lat))
-    for name, (source, target), link in zip(names.links, names.ends, network.links, strict=True):
+        if place:
+            add(element, "coordinates", **place)
+    for name, (source, target), link in zip(sndlib.links, sndlib.ends, network.links, strict=True):
         element = add(links, "link", name, source=source, target=target)
         if _installed(link):
             add(element, "preInstalledModule", capacity=_decimal(link.capacity), cost=0.0)
@@ -137,7 +133,7 @@ def write_xml(network: Network, path: Path) -> Output:
             offers = add(element, "additionalModules")
             for module in link.modules:
                 add(offers, "addModule", capacity=_decimal(module.capacity), cost=_decimal(module.cost))
-    for name, source, target, rate, max_hops, paths in names.demands:
+    for name, source, target, rate, max_hops, paths in sndlib.demands:
         element = add(
             demands, "demand", name, source=source, target=target, demandValue=rate, maxPathLength=max_hops
         )
@@ -150,12 +146,8 @@ def write_xml(network: Network, path: Path) -> Output:
     ElementTree.indent(root, " ")
     content = ElementTree.tostring(root, "utf-8", xml_declaration=True) + b"\n"
     return Output(
-        {path: content}, _losses(names, ["the name"] if network.name not in ("", path.stem) else [])
+        {path: content}, _losses(sndlib, ["the name"] if network.name not in ("", path.stem) else [])
     )
-
-
-def _spaced(words: list[str]) -> str:
-    return " ".join(words)
 
 
 def _decimal(number: float) -> str:
@@ -166,7 +158,7 @@ def _decimal(number: float) -> str:
 def _ids(names: Sequence[str | None], letter: str) -> list[str]:
     """Ids that the grammar allows come first when repeats are numbered, so that they stay as they are."""
     order = sorted(range(len(names)), key=lambda index: not _ID.fullmatch(names[index] or ""))
-    unique = numbered([_respelled(names[index] or "") or f"{letter}{index + 1}" for index in order])
+    unique = number_repeats([_respelled(names[index] or "") or f"{letter}{index + 1}" for index in order])
     return [name for _, name in sorted(zip(order, unique, strict=True))]
 
 
@@ -194,8 +186,8 @@ def _directions(demands: list[Demand]) -> tuple[list[Demand], bool]:
     return directions, not lists_a_pair_both_ways(map(ends, directions))
 
 
-def _losses(names: _Names, also: list[str]) -> list[str]:
-    network = names.network
+def _losses(sndlib: _SndlibNetwork, also: list[str]) -> list[str]:
+    network = sndlib.network
     data = describe(network, spelled_out=True)
     lost = [key for key in data if key not in (*_HELD, "format", "name", "drawing")]
     for section, held in _HELD.items():
@@ -209,7 +201,7 @@ def _losses(names: _Names, also: list[str]) -> list[str]:
         "a demand of 0, which is left out": any(not demand.rate for demand in network.demands),
         "that a demand is blocked": any(demand.paths == () for demand in network.demands),
         "every path of a pin over many parallel links": any(
-            len(demand.paths) >= _MOST_PATHS_OF_A_PIN for demand in names.demands
+            len(demand.paths) >= _MOST_PATHS_OF_A_PIN for demand in sndlib.demands
         ),
         "anything but ASCII letters, digits and -_. in an id, which is respelled": any(
             each.id and not _ID.fullmatch(each.id)

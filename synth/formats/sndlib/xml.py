@@ -2,9 +2,9 @@
 
 from synth_evaluators.wording import listed
 
-from ..document import Data, Document, Lines, Part, shown
+from ..document import Data, Document, Origin, Part, shown
 from ..xml_reader import Element
-from .records import ONE_WAY, UNUSED_COSTS, Records, fill
+from .records import ONE_WAY, UNUSED_COSTS, Records, read_records
 
 _NODE = {"lon": ("coordinates", "x"), "lat": ("coordinates", "y")}
 _ENDS = {"from": ("source",), "to": ("target",)}
@@ -25,7 +25,7 @@ _CONTAINERS = ("additionalModules", "admissiblePaths")
 
 
 def read_xml(document: Document, root: Element) -> None:
-    origin = Lines(document.file)
+    origin = Origin(document.file)
     unused: dict[str, None] = {}
 
     def part(element: Element, layout: Data, *required: str) -> Part:
@@ -64,5 +64,5 @@ def read_xml(document: Document, root: Element) -> None:
         drawing=any(nodes.attributes.get("coordinatesType") == "pixel" for nodes in node_lists),
     )
     if unused:
-        document.notes.append(f"Not used: the elements {listed([shown(tag) for tag in unused])}.")
-    fill(document, records)
+        document.note(f"Not used: the elements {listed([shown(tag) for tag in unused])}.")
+    read_records(document, records)

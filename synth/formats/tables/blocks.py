@@ -79,7 +79,13 @@ class Block:
     def note_skipped(self, document: Document, rows: list[Row], why: str) -> None:
         if rows:
             where = f"{self.sheet.title}, from {self.sheet.row_word} {rows[0].number}"
-            document.notes.append(f"Skipped {counted(len(rows), self.sheet.row_word)} {why} ({where}).")
+            document.note(f"Skipped {counted(len(rows), self.sheet.row_word)} {why} ({where}).")
+
+    def note_all_but(self, document: Document, kept: list[Row]) -> None:
+        numbers = {row.number for row in kept}
+        self.note_skipped(
+            document, [r for r in self.rows if r.number not in numbers], "of titles or comments"
+        )
 
 
 def titled(text: str) -> tuple[str | None, str]:

@@ -1,15 +1,14 @@
 """A table with a header and one element to a row."""
 
 from collections import Counter
-from dataclasses import dataclass
 from itertools import dropwhile
 
 from synth_evaluators.model import InputError
 from synth_evaluators.wording import counted, listed
 
-from ..document import Document, Part, shown
+from ..document import Document, Key, Origin, Part, shown
 from ..flat import unflatten
-from ..headers import ID_KEYS, RATE_KEYS, REQUIRED, Header, chosen, note_unused, recognise
+from ..headers import ID_KEYS, RATE_KEYS, REQUIRED, Header, best_headers, note_unused, recognise
 from .blocks import Block
 from .cells import NO_VALUE, Row, Sheet, as_id, column_name, is_amount, is_comment, is_total
 from .numerals import Numerals
@@ -17,26 +16,10 @@ from .numerals import Numerals
 _TEXT_KEYS = (*ID_KEYS, "risks", "radio", "reverse", "modules", "paths", "key", "value")
 
 
-@dataclass(frozen=True)
-class _Columns:
-    """The origin of a table's parts, each of which is at its row's number."""
-
-    sheet: Sheet
-    headers: dict[int, Header]
-
-    @property
-    def file(self) -> str:
-        return self.sheet.file
-
-    def place(self, at: int, key: str | int | None) -> str:
-        column = next((column for column, header in self.headers.items() if header.key == key), None)
-        return self.sheet.place(at, column, "" if column is None else self.headers[column].text)
-
-
-def read_list(document: Document, block: Block, section: str, decimal: str | None) -> list[Part]:
+def read_list(document: Document, block: Block, section: str) -> list[Part]:
     position = block.header_at(section)
     if position is None:
-        return _bare_list(document, block, section, decimal)
+        return _bare_list(document, block, section)
     block.note_skipped(document, block.rows[:position], "above the header")
     top, *rows = block.rows[position:]
     headers = _headers(block.sheet, top, section)
@@ -45,15 +28,17 @@ def read_list(document: Document, block: Block, section: str, decimal: str | Non
     rows = _data_rows(document, block, top, rows, headers)
     _check_units(document, block.sheet, top, headers)
     _account_for_other_columns(document, block.sheet, top, rows, headers, section)
-    return _parts(document, _Columns(block.sheet, headers), rows, decimal)
+    return _parts(document, block.sheet, headers, rows)
 
 
-def _parts(document: Document, origin: _Columns, rows: list[Row], decimal: str | None) -> list[Part]:
-    sheet, headers = origin.sheet, origin.headers
+def _parts(document: Document, sheet: Sheet, headers: dict[int, Header], rows: list[Row]) -> list[Part]:
+    def place(row: int, key: Key | None) -> str:
+        column = next((column for column, header in headers.items() if header.key == key), None)
+        return sheet.place(row, column, "" if column is None else headers[column].text)
+
+    origin = Origin(sheet.file, place)
     numeric = [column for column, header in headers.items() if header.quantity not in _TEXT_KEYS]
-    numerals = Numerals(
-        sheet, (row.at(column) for row in rows for column in numeric), decimal, document.notes
-    )
+    numerals = Numerals(document, sheet, (row.at(column) for row in rows for column in numeric))
     parts = [Part((), origin, row.number) for row in rows]
     for column, header in headers.items():
         key, quantity, unit, blanks = header.key, header.quantity, header.cell_unit, 0
@@ -69,13 +54,13 @@ def _parts(document: Document, origin: _Columns, rows: list[Row], decimal: str |
                 part[key] = numerals.plain(cell, quantity, unit, row.number, column)
         if blanks:
             where = f"column {shown(header.text)} of {sheet.title}"
-            document.notes.append(f"Read as empty: {counted(blanks, 'cell')} such as n/a or -, in {where}.")
+            document.note(f"Read as empty: {counted(blanks, 'cell')} such as n/a or -, in {where}.")
     return [unflatten(part) for part in parts]
 
 
 def _headers(sheet: Sheet, top: Row, section: str) -> dict[int, Header]:
     known = {column: header for column, cell in enumerate(top.cells) if (header := recognise(section, cell))}
-    best, rivals = chosen(known.values())
+    best, rivals = best_headers(known.values())
     if rivals:
         problem = f"the columns {shown(rivals[0].text)} and {shown(rivals[1].text)} both give {rivals[0].key}"
         raise sheet.error(top.number, None, problem, "Remove or rename one of them")
@@ -124,9 +109,7 @@ def _check_units(document: Document, sheet: Sheet, top: Row, headers: dict[int, 
         raise sheet.error(top.number, None, problem, "Give both in one unit")
     for header in headers.values():
         if header.quantity in RATE_KEYS and header.unit and not header.cell_unit:
-            document.notes.append(
-                f"The unit of {shown(header.text)} is no bit rate: its numbers are not scaled."
-            )
+            document.note(f"The unit of {shown(header.text)} is no bit rate: its numbers are not scaled.")
 
 
 def _account_for_other_columns(
@@ -151,7 +134,7 @@ def _is_split(row: Row, top: Row, width: int, shares: list[int]) -> bool:
     return len(row.cells) > len(top.cells) and (halves or any(row.cells[width:]))
 
 
-def _bare_list(document: Document, block: Block, section: str, decimal: str | None) -> list[Part]:
+def _bare_list(document: Document, block: Block, section: str) -> list[Part]:
     """A list with no header: two names to a row, and after them a demand's rate."""
     body = dropwhile(lambda row: len(row.filled) == 1, block.rows)
     rows = [Row(row.number, row.filled) for row in body if not is_comment(row)]
@@ -161,13 +144,10 @@ def _bare_list(document: Document, block: Block, section: str, decimal: str | No
         keys, reading = ["from", "to"], f"the two ends of a {section[:-1]}"
     else:
         raise _no_header(block, section)
-    kept = {row.number for row in rows}
-    block.note_skipped(
-        document, [row for row in block.rows if row.number not in kept], "of titles or comments"
-    )
-    document.notes.append(f"{block.sheet.title} has no header: each row is read as {reading}.")
-    origin = _Columns(block.sheet, {column: Header(key, key, "", 0) for column, key in enumerate(keys)})
-    return _parts(document, origin, rows, decimal)
+    block.note_all_but(document, rows)
+    document.note(f"{block.sheet.title} has no header: each row is read as {reading}.")
+    headers = {column: Header(key, key, "", 0) for column, key in enumerate(keys)}
+    return _parts(document, block.sheet, headers, rows)
 
 
 def _are_bare_pairs(rows: list[Row]) -> bool:

@@ -1,13 +1,12 @@
 """The matrix form: square tables, with the nodes' own values on the diagonal, and 0 or ∞ for no link."""
 
 import re
-from dataclasses import dataclass
 
 from synth_evaluators.wording import counted
 
 from .. import values
-from ..conventions import joined, lists_a_pair_both_ways, opposite_pairs
-from ..document import Document, Part, shown
+from ..conventions import join_arc_pairs, lists_a_pair_both_ways, opposite_pairs
+from ..document import Document, Key, Origin, Part, shown
 from ..headers import ID_KEYS
 from .blocks import LINK_MATRICES
 from .cells import Entry
@@ -17,16 +16,10 @@ Pair = tuple[str, str]
 _NODE_KEYS = ("capacity", "availability", "weight")
 
 
-@dataclass(frozen=True, slots=True)
-class _Cells:
-    """The origin of a part that is at a mapping from its keys to their cells."""
-
-    file: str
-
-    def place(self, at: dict[str | int | None, Entry], key: str | int | None) -> str:
-        entry = at.get(key) or next(iter(at.values()))
-        place = entry.sheet.place(entry.row, entry.column)
-        return f"{place} ({entry.remark})" if entry.remark and key in ID_KEYS else place
+def _place(cells: dict[Key | None, Entry], key: Key | None) -> str:
+    entry = cells.get(key) or next(iter(cells.values()))
+    place = entry.sheet.place(entry.row, entry.column)
+    return f"{place} ({entry.remark})" if entry.remark and key in ID_KEYS else place
 
 
 def read_structure(document: Document, matrices: dict[str, Matrix]) -> tuple[list[Part], list[Part]]:
@@ -39,11 +32,9 @@ def read_structure(document: Document, matrices: dict[str, Matrix]) -> tuple[lis
     for kind, matrix in matrices.items():
         if kind != "adjacency":
             _fill_arcs(arcs, kind, matrix, first)
-    links = joined(document, opposite_pairs([_part(cells) for cells in arcs.values()]))
+    links = join_arc_pairs(document, opposite_pairs([_part(cells) for cells in arcs.values()]))
     if one_way := sum("one_way" in link for link in links):
-        document.notes.append(
-            f"The {first} matrix has {counted(one_way, 'link')} in one direction only: one-way."
-        )
+        document.note(f"The {first} matrix has {counted(one_way, 'link')} in one direction only: one-way.")
     return _nodes(document, labels, matrices), links
 
 
@@ -60,17 +51,15 @@ def read_demands(document: Document, traffic: Matrix, priority: Matrix | None) -
         for pair, entry in carried.items()
     ]
     if idle := len(priorities.keys() - carried.keys()):
-        document.notes.append(f"Not used: the priority of {counted(idle, 'pair')} with no traffic.")
+        document.note(f"Not used: the priority of {counted(idle, 'pair')} with no traffic.")
     if carried and not lists_a_pair_both_ways(pair for pair in carried if pair[0] != pair[1]):
-        document.notes.append(
-            "The traffic matrix has no pair in both directions: each demand goes one way only."
-        )
+        document.note("The traffic matrix has no pair in both directions: each demand goes one way only.")
     return demands
 
 
 def _part(cells: dict[str, Entry]) -> Part:
     file = next(iter(cells.values())).sheet.file
-    return Part({key: entry.text for key, entry in cells.items()}, _Cells(file), cells)
+    return Part({key: entry.text for key, entry in cells.items()}, Origin(file, _place), cells)
 
 
 def _require_square(kind: str, matrix: Matrix, nodes: dict[str, Entry]) -> None:
@@ -93,7 +82,7 @@ def _arcs(document: Document, kind: str, matrix: Matrix) -> dict[Pair, dict[str,
                 raise entry.error(f"an adjacency matrix holds 1, 0 or ∞, and not {shown(entry.text)}", remedy)
     position = {name: index for index, name in enumerate(matrix.rows)}
     if len({position[source] < position[target] for source, target in apart}) == 1:
-        document.notes.append(f"Half of the {kind} matrix is empty, so each link is two-way.")
+        document.note(f"Half of the {kind} matrix is empty, so each link is two-way.")
         present |= {(target, source): entry for (source, target), entry in present.items()}
     return {
         (source, target): {"from": entry._replace(text=source), "to": entry._replace(text=target)}
@@ -125,5 +114,5 @@ def _nodes(document: Document, labels: dict[str, Entry], matrices: dict[str, Mat
             if not entry.is_nothing:
                 nodes[name][kind] = entry
         if kind != "weight" and (zeros := sum(entry.is_zero for entry in own.values())):
-            document.notes.append(f"A 0 on the diagonal gives no {kind} to {counted(zeros, 'node')}.")
+            document.note(f"A 0 on the diagonal gives no {kind} to {counted(zeros, 'node')}.")
     return [_part(cells) for cells in nodes.values()]

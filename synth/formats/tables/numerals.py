@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from ..document import shown
+from ..document import Document, shown
 from .cells import Numeral, Sheet
 
 DECIMAL_MARKS = {"point": ".", "comma": ","}
@@ -23,8 +23,8 @@ _NEVER_THOUSANDS = ("availability", "probability", "lat", "lon")
 class Numerals:
     """The decimal mark of one table: the one asked for, or the one that its unambiguous numbers use."""
 
-    def __init__(self, sheet: Sheet, cells: Iterable[str], decimal: str | None, notes: list[str]) -> None:
-        self.sheet, self.notes = sheet, notes
+    def __init__(self, document: Document, sheet: Sheet, cells: Iterable[str]) -> None:
+        self.document, self.sheet, decimal = document, sheet, document.decimal
         self.marks = {DECIMAL_MARKS[decimal]} if decimal else {_decimal_mark(cell) for cell in cells} - {""}
         if not self.marks and sheet.delimiter != ";":
             self.marks = {""}  # a point is then a decimal point, but a comma is still in doubt
@@ -68,7 +68,7 @@ class Numerals:
             raise self.sheet.error(row, column, problem, "Say which with --decimal point or --decimal comma")
         if not self.grouping_noted:
             self.grouping_noted = True
-            self.notes.append(f"In {self.sheet.title}, {seen!r} marks thousands, as in {shown(cell)}.")
+            self.document.note(f"In {self.sheet.title}, {seen!r} marks thousands, as in {shown(cell)}.")
         return _OTHER[seen]
 
     def _without_currency(self, cell: str, row: int, column: int) -> str:

@@ -2,51 +2,56 @@
 
 from synth_evaluators.model import InputError
 
-from ..beside import merged_nodes
 from ..conventions import paired_if_mirrored, place_drawn_nodes, without_loops
 from ..document import Document, Part, shown
 from ..headers import recognise
+from ..sidecar_files import merged_nodes
 from .blocks import LINK_MATRICES, LISTS, Block, blocks_of
 from .cells import Sheet
+from .delimited import delimited_sheet
 from .lists import read_list
 from .matrix import Matrix, looks_like_list, looks_like_matrix, read_matrix
 from .matrix_form import read_demands, read_structure
 from .settings_sheet import read_settings
 
 
-def read_sheets(document: Document, sheets: list[Sheet], wanted: str | None, decimal: str | None) -> None:
-    """Fill the document. A file that stands beside the network gives only its `wanted` section."""
+def read_delimited(document: Document, text: str) -> None:
+    read_sheets(document, [delimited_sheet(text, document.file)])
+
+
+def read_sheets(document: Document, sheets: list[Sheet]) -> None:
+    """Fill the document. A sidecar file gives only the section that is wanted of it."""
     named = len(sheets) > 1 or any(sheet.label for sheet in sheets)
     blocks = [block for sheet in sheets for block in blocks_of(sheet, named=named)]
     if not blocks:
         raise InputError("the file holds no table", "Give it a header row and its data", file=document.file)
-    tables = _by_kind(document, blocks, wanted)
+    tables = _by_kind(document, blocks, document.wanted)
     matrices = [kind for kind in LINK_MATRICES if kind in tables]
     if matrices and "links" in tables:
         problem = f"there is both a list of links and a {matrices[0]} matrix"
         raise InputError(problem, "Keep one of the two forms", file=document.file)
     for section in LISTS:
         if section in tables:
-            _read_section(document, section, tables, decimal)
+            _read_section(document, section, tables)
     if matrices:
         nodes, document.data["links"] = read_structure(
-            document, {kind: _matrix(document, tables, kind, decimal) for kind in matrices}
+            document, {kind: _matrix(document, tables, kind) for kind in matrices}
         )
         document.data["nodes"] = merged_nodes(document, nodes, document.data.get("nodes", []))
 
 
-def _matrix(document: Document, tables: dict[str, Block], kind: str, decimal: str | None) -> Matrix:
+def _matrix(document: Document, tables: dict[str, Block], kind: str) -> Matrix:
     nodes = document.data["nodes"] if "nodes" in tables else ()
-    return read_matrix(document, tables[kind], kind, decimal, [node["id"] for node in nodes if "id" in node])
+    return read_matrix(document, tables[kind], kind, [node["id"] for node in nodes if "id" in node])
 
 
-def _read_section(document: Document, section: str, tables: dict[str, Block], decimal: str | None) -> None:
+def _read_section(document: Document, section: str, tables: dict[str, Block]) -> None:
     block = tables[section]
     if section == "demands" and _is_demand_matrix(block):
-        priority = _matrix(document, tables, "priority", decimal) if "priority" in tables else None
-        parts = read_demands(document, _matrix(document, tables, section, decimal), priority)
+        priority = _matrix(document, tables, "priority") if "priority" in tables else None
+        parts = read_demands(document, _matrix(document, tables, section), priority)
     else:
-        parts = read_list(document, block, section, decimal)
+        parts = read_list(document, block, section)
     if section == "settings":
         _add_settings(document, parts)
         return
@@ -85,7 +90,7 @@ def _by_kind(document: Document, blocks: list[Block], wanted: str | None) -> dic
     if wanted is not None:
         if wanted not in tables and not untitled and len(blocks) > 1:
             raise InputError(f"no table is titled {wanted}", "Title the one to read", file=document.file)
-        tables = _beside(tables, untitled or blocks, wanted)
+        tables = _wanted_tables(tables, untitled or blocks, wanted)
     else:
         _infer(tables, untitled, document.file)
     if "priority" in tables and not ("demands" in tables and _is_demand_matrix(tables["demands"])):
@@ -107,7 +112,7 @@ def _claim(tables: dict[str, Block], kind: str, block: Block) -> None:
     tables[kind] = block
 
 
-def _beside(tables: dict[str, Block], others: list[Block], wanted: str) -> dict[str, Block]:
+def _wanted_tables(tables: dict[str, Block], others: list[Block], wanted: str) -> dict[str, Block]:
     if wanted not in tables:
         headed = [block for block in others if block.header_at(wanted) is not None]
         for block in headed or [max(others, key=lambda block: len(block.rows))]:

@@ -8,15 +8,13 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
 
-import openpyxl
-from openpyxl.utils.escape import unescape
-
 from synth_evaluators.model import InputError
 
 from ..document import shown
 from ..limits import MAX_CELLS, MAX_ROWS, MAX_UNPACKED_BYTES
 from .cells import Numeral, Row, Sheet, Unreadable, cleaned
 
+_ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")
 _PADDED = re.compile(r"(0+)(?:\.(0+))?")
 _LITERAL_IN_FORMAT = re.compile(r'"[^"]*"|\\.')
 
@@ -64,6 +62,8 @@ def _sheets(content: bytes, file: str) -> list[Sheet]:
 
 
 def _rows(content: bytes, file: str, *, computed: bool) -> Iterator[tuple[str, int, tuple[Any, ...]]]:
+    import openpyxl
+
     book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=computed, keep_links=False)
     cell_count = 0
     for sheet in book.worksheets:
@@ -84,7 +84,7 @@ def _text(cell: Any) -> str:
     if cell.data_type == "f":
         return Unreadable("a formula whose value was not saved")
     if isinstance(value, str):
-        return cleaned(unescape(value))
+        return cleaned(_ESCAPE.sub(lambda code: chr(int(code[1], 16)), value))
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, int | float):

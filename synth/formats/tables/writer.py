@@ -10,17 +10,17 @@ from synth_evaluators.wording import listed
 
 from ..conventions import is_mirrored
 from ..describing import describe
-from ..document import Data
+from ..document import Data, Output
 from ..flat import flattened
 from ..headers import REQUIRED
-from ..output import Output
+from ..native import yaml_text
 from .blocks import LISTS
 from .cells import guarded
 from .settings_sheet import setting_rows
 
 Table = list[list[Any]]
 _LONGEST_CELL = 32_767  # what a spreadsheet's cell holds
-_OWN_FILES = ("nodes", "demands", "candidates")
+_SIDECAR_TABLES = ("nodes", "demands", "candidates")
 
 
 def write_xlsx(network: Network, path: Path) -> Output:
@@ -39,32 +39,30 @@ def write_xlsx(network: Network, path: Path) -> Output:
     return Output({path: content.getvalue()})
 
 
-def files_beside(path: Path) -> dict[str, Path]:
+def sidecar_paths(path: Path) -> dict[str, Path]:
     """Where `write_delimited` may put each further section."""
-    tables = {section: path.with_suffix(f".{section}{path.suffix}") for section in _OWN_FILES}
+    tables = {section: path.with_suffix(f".{section}{path.suffix}") for section in _SIDECAR_TABLES}
     return tables | {"settings": path.with_suffix(".settings.yaml")}
 
 
 def write_delimited(network: Network, path: Path) -> Output:
     """The links in `path`, and whatever else there is in files named after it."""
-    from ..native_writer import yaml_text
-
     data = _data(network)
     implied = dict.fromkeys(link[end] for link in data["links"] for end in ("from", "to"))
     if data["nodes"] == [{"id": name} for name in implied]:
         del data["nodes"]
     output = Output({path: _delimited(_table("links", data.pop("links"), path), path)})
-    names = files_beside(path)
-    beside = {section: names[section] for section in _OWN_FILES if section in data}
-    for section, file in beside.items():
+    names = sidecar_paths(path)
+    sidecars = {section: names[section] for section in _SIDECAR_TABLES if section in data}
+    for section, file in sidecars.items():
         output.files[file] = _delimited(_table(section, data.pop(section), path), path)
     if data.keys() - {"format", "name"} or data.get("name", path.stem) != path.stem:
-        beside["settings"] = names["settings"]
-        output.files[beside["settings"]] = yaml_text(data)
-    if beside:
-        options = " ".join(f"--{section} {file}" for section, file in beside.items())
+        sidecars["settings"] = names["settings"]
+        output.files[sidecars["settings"]] = yaml_text(data)
+    if sidecars:
+        options = " ".join(f"--{section} {file}" for section, file in sidecars.items())
         output.losses.append(
-            f"{path} holds only the links. The {listed(list(beside))} are beside it: add {options}"
+            f"{path} holds only the links. The {listed(list(sidecars))} are beside it: add {options}"
         )
     return output
 

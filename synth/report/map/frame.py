@@ -10,8 +10,7 @@ from synth_evaluators.model import Link, Network
 from synth_evaluators.wording import counted
 
 from ..shapes import Point
-from .layout import GOLDEN_ANGLE, filled_in, laid_out
-from .projection import Points, projected
+from .layout import GOLDEN_ANGLE, Points, filled_in, laid_out, projected
 
 _LEAST_SIZE = np.array([560, 200])
 _MOST_SIZE = np.array([980, 760])

@@ -1,4 +1,4 @@
-"""Places for nodes that have no coordinates, such that distance on the page follows distance in hops.
+"""Places in a plane: projected from the globe, or laid out so that distance follows distance in hops.
 
 networkx's layouts of this quality need SciPy, and take minutes on the largest networks.
 """
@@ -8,10 +8,12 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from .projection import Points
+from synth_evaluators.model.availability import EARTH_RADIUS_KM
 
 Neighbours = Sequence[Sequence[int]]
+Points = NDArray[np.float64]  # a row of (x, y) for each node
 
+_WIDEST_REGION_DEGREES = 80
 GOLDEN_ANGLE = 2.399963  # successive multiples point in well-spread directions
 _PIVOTS = 24
 _MOST_REFINED = 1200  # refining takes time and memory in the square of the node count
@@ -126,3 +128,39 @@ def _lying_flat(places: Points) -> Points:
     places = places - places.mean(axis=0)
     places = places @ np.linalg.eigh(places.T @ places)[1][:, ::-1]
     return np.asarray(places * np.where(places[0] * [-1, 1] < 0, -1, 1))
+
+
+def projected(degrees: Points, pairs: NDArray[np.int_]) -> tuple[Points, bool]:
+    """Rows of (longitude, latitude) in km east and north, and whether one scale holds over the whole map.
+
+    A region takes Lambert's azimuthal projection about its centre. Anything larger takes a plain grid,
+    stretched upwards if it would be a thin strip. `pairs` are the ends of the links. NaN stays NaN.
+    """
+    lon, lat = np.radians(_unwrapped(degrees[:, 0], pairs)), np.radians(degrees[:, 1])
+    lon -= (np.nanmin(lon) + np.nanmax(lon)) / 2
+    middle = (np.nanmin(lat) + np.nanmax(lat)) / 2
+    wide, high = 2 * np.nanmax(lon), 2 * (np.nanmax(lat) - middle)
+    if np.degrees(max(wide, high)) > _WIDEST_REGION_DEGREES:
+        upwards = np.clip(0.45 * wide / (high or 1), 1, 2.5)
+        return EARTH_RADIUS_KM * np.column_stack([lon, lat * upwards]), False
+    stretch = np.sqrt(2 / (1 + np.sin(middle) * np.sin(lat) + np.cos(middle) * np.cos(lat) * np.cos(lon)))
+    east = np.cos(lat) * np.sin(lon)
+    north = np.cos(middle) * np.sin(lat) - np.sin(middle) * np.cos(lat) * np.cos(lon)
+    return EARTH_RADIUS_KM * np.column_stack([stretch * east, stretch * north]), True
+
+
+def _unwrapped(longitudes: NDArray[np.float64], pairs: NDArray[np.int_]) -> NDArray[np.float64]:
+    """Cut the globe at a wide gap, if that makes the map and its links shorter than the date line does."""
+
+    def extent(unwrapped: NDArray[np.float64]) -> float:
+        links = np.nansum(abs(unwrapped[pairs[:, 0]] - unwrapped[pairs[:, 1]]))
+        return float(np.nanmax(unwrapped) - np.nanmin(unwrapped) + links)
+
+    rising = np.unique(longitudes[~np.isnan(longitudes)])
+    cuts = rising[np.argsort(-np.diff(rising), kind="stable")[:4]]
+    best = min(
+        (np.where(longitudes <= cut, longitudes + 360, longitudes) for cut in cuts),
+        key=extent,
+        default=longitudes,
+    )
+    return best if extent(best) < 0.9 * extent(longitudes) else longitudes

@@ -11,8 +11,7 @@ from ...presentation import Scene
 from ..shapes import ACCENT, INK, MUTED, PAPER, Line, Marker, Pen
 from .arcs import Arc, arcs_for
 from .frame import Frame
-from .hints import link_hint, removed_link_hint
-from .legend import Legend, sample
+from .legend import Legend, link_hint, removed_link_hint, sample
 
 WEAK = "#c62828"
 WEAK_GLOW = "#f9c9c4"
@@ -66,8 +65,11 @@ class LinkLayer:
         self._scene, self._frame = scene, frame
         self._thin = min(2.0, max(0.5, frame.radius * 0.4))
         self._heaviest = max(scene.link_load.values(), default=0.0)
-        self._states = _states(scene)
-        self._crowded = _crowded_meanings(self._states)
+        self._states: dict[int, list[State]] = {}
+        for index, state in _each_state(scene):
+            self._states.setdefault(index, []).append(state)
+        counts = Counter(state.meaning for each in self._states.values() for state in each)
+        self._crowded = {meaning for meaning, count in counts.items() if count > _MOST_BADGES}
         self.spotlights: list[Marker] = []
         self.lines: list[Line] = []
         self.badges: list[Marker] = []
@@ -155,15 +157,8 @@ class LinkLayer:
         return legend
 
 
-def _states(scene: Scene) -> dict[int, list[State]]:
-    """By link, the most telling first. Removed links are numbered on from the others."""
-    states: dict[int, list[State]] = {}
-    for index, state in _each_state(scene):
-        states.setdefault(index, []).append(state)
-    return states
-
-
 def _each_state(scene: Scene) -> Iterator[tuple[int, State]]:
+    """Each link's states, the most telling first. Removed links are numbered on from the others."""
     yield from ((index, _IS_ADDED) for index in scene.added)
     yield from ((len(scene.network.links) + index, _IS_REMOVED) for index in range(len(scene.removed)))
     yield from ((index, _IS_UPGRADED) for index in scene.upgraded)
@@ -175,8 +170,3 @@ def _each_state(scene: Scene) -> Iterator[tuple[int, State]]:
     for index, share in scene.utilization.items():
         if share >= NEARLY_FULL:
             yield index, replace(_IS_FULL, badge=_badge(f"{share:.0%}", _FULL, "tag"))
-
-
-def _crowded_meanings(states: dict[int, list[State]]) -> set[str]:
-    counts = Counter(state.meaning for each in states.values() for state in each)
-    return {meaning for meaning, count in counts.items() if count > _MOST_BADGES}

@@ -8,8 +8,7 @@ from synth_evaluators.wording import counted
 from ...presentation import Scene
 from ..shapes import INK, MUTED, PAPER, Line, Marker, Pen
 from .frame import Frame
-from .hints import node_hint
-from .legend import Legend, sample
+from .legend import Legend, node_hint, sample
 from .links import WEAK, WEAK_GLOW
 
 _NODE = "#34495e"

@@ -11,7 +11,7 @@ import pytest
 
 import synth
 from synth.presentation import Presentation, Scene, Table
-from synth.report import html, html_map, notebook_html, write_plot, write_report
+from synth.report import html, notebook_html, write_plot, write_report
 from tests.command_line import refusal, run
 from tests.networks import EXAMPLES, ring
 from tests.synth.report.samples import AWKWARD_NAMES, awkward, only_a_map, two_designs
@@ -63,7 +63,7 @@ def test_an_answer_with_no_map_or_table_is_still_written(tmp_path, extension):
 
 def test_a_report_says_what_it_leaves_out(tmp_path, monkeypatch):
     monkeypatch.setattr(html, "MOST_ROWS", 30)
-    monkeypatch.setattr(html_map, "MOST_ELEMENTS", 30)
+    monkeypatch.setattr(html, "MOST_ELEMENTS", 30)
     report = written(two_designs(), tmp_path / "a.html").decode()
     assert "70 more rows are left out" in report
     assert "leaves out the last 1 of the 3" in report

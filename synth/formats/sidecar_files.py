@@ -1,13 +1,13 @@
-"""Adding the files that stand beside a network: its nodes, demands, candidates and settings."""
+"""Adding the files that give a network its nodes, demands, candidates or settings."""
 
 from typing import Any
 
 from synth_evaluators.model import InputError
 from synth_evaluators.model.errors import suggestion
 
-from .building.ids import refuse_repeated_ids
-from .building.sources import SOURCE_KEYS
 from .document import Data, Document, Part, shown
+from .fields import SOURCE_KEYS
+from .ids import refuse_repeated_ids
 
 
 def add_section(document: Document, section: str, other: Document) -> None:
@@ -81,5 +81,5 @@ def _ends(data: Data) -> set[str]:
 
 def _replace(document: Document, key: str, value: object, file: str) -> None:
     if document.data.get(key) and key not in ("name", "format", "defaults"):
-        document.notes.append(f"{file} replaces the network's own {key}.")
+        document.note(f"{file} replaces the network's own {key}.")
     document.data[key] = value

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from synth_evaluators.model.errors import suggestion
 from synth_evaluators.wording import listed
 
-from ..document import Data, Document, KeyPath, shown
+from .document import Data, Document, KeyPath, shown
 
 
 class Index:

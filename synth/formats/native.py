@@ -1,4 +1,4 @@
-"""The network file as YAML or JSON, with one element to a line."""
+"""The network file itself, as YAML or JSON. It is written with one element to a line."""
 
 import re
 from pathlib import Path
@@ -6,16 +6,31 @@ from typing import Any
 
 import yaml
 
-from synth_evaluators.model import Network
+from synth_evaluators.model import InputError, Network
 
 from .describing import describe
-from .document import Data
+from .document import STARTER_HINT, Data, Document, Output, shown
 from .flat import inline_text
-from .output import Output
+from .yaml_reader import parse_yaml
 
 _Dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 _WHOLE_NUMBER = re.compile("0|[1-9][0-9]{0,14}")
 _NO_WRAPPING = 10**9
+
+
+def read_yaml(document: Document, text: str) -> None:
+    read_data(document, parse_yaml(text, document.file))
+
+
+def read_data(document: Document, data: object) -> None:
+    if isinstance(data, list) and document.wanted not in (None, "settings"):
+        data = {document.wanted: data}
+    if data is None:
+        raise document.error((), "the file is empty", STARTER_HINT)
+    if not isinstance(data, dict):
+        problem = f"the file holds {shown(data)}, where keys such as nodes and links belong"
+        raise InputError(problem, STARTER_HINT, file=document.file, place="line 1")
+    document.data = data
 
 
 def write_yaml(network: Network, path: Path) -> Output:
