@@ -6,6 +6,8 @@ Only the names in `__all__` are public. Each loads on first use, so that importi
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from .version import __version__ as __version__
+
 if TYPE_CHECKING:
     from synth_evaluators.model import InputError, LimitError, Network, SynthError, UnreachableError
 
@@ -66,8 +68,6 @@ __all__ = [
     "schema",
     "to_networkx",
 ]
-
-__version__ = "0.1.0"
 
 if not TYPE_CHECKING:  # so that type checkers still catch a misspelt name
 

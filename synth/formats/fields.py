@@ -26,10 +26,10 @@ _CONVERTED = {
 
 
 @cache
-def plain_keys(kind: type[Any]) -> tuple[str, ...]:
+def plain_keys(kind: Any) -> tuple[str, ...]:
     return tuple(field.name for field in dataclasses.fields(kind) if field.name not in _CONVERTED)
 
 
-def plain_fields(kind: type[Any], fields: Data) -> Data:
+def plain_fields(kind: Any, fields: Data) -> Data:
     """Those of an entry's fields that the model's class takes as they are."""
     return {key: fields[key] for key in plain_keys(kind) if key in fields}
