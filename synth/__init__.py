@@ -11,40 +11,18 @@ from .version import __version__ as __version__
 if TYPE_CHECKING:
     from synth_evaluators.model import InputError, LimitError, Network, SynthError, UnreachableError
 
-    from .api.analyze import analyze
-    from .api.convert import convert
-    from .api.evaluate import evaluate
-    from .api.load import from_networkx, load, save, to_networkx
-    from .api.networks import networks
-    from .api.optimize import optimize
-    from .api.protect import protect
-    from .api.rank import rank
-    from .api.route import route
-    from .api.starter import example, schema
+    from .commands.analyze import analyze
+    from .commands.convert import convert
+    from .commands.evaluate import evaluate
+    from .commands.example import example
+    from .commands.networks import networks
+    from .commands.optimize import optimize
+    from .commands.protect import protect
+    from .commands.rank import rank
+    from .commands.route import route
+    from .commands.schema import schema
+    from .loading import from_networkx, load, save, to_networkx
     from .results import OutputError
-
-_HOMES = {
-    "InputError": "synth_evaluators.model",
-    "LimitError": "synth_evaluators.model",
-    "Network": "synth_evaluators.model",
-    "OutputError": ".results",
-    "SynthError": "synth_evaluators.model",
-    "UnreachableError": "synth_evaluators.model",
-    "analyze": ".api.analyze",
-    "convert": ".api.convert",
-    "evaluate": ".api.evaluate",
-    "example": ".api.starter",
-    "from_networkx": ".api.load",
-    "load": ".api.load",
-    "networks": ".api.networks",
-    "optimize": ".api.optimize",
-    "protect": ".api.protect",
-    "rank": ".api.rank",
-    "route": ".api.route",
-    "save": ".api.load",
-    "schema": ".api.starter",
-    "to_networkx": ".api.load",
-}
 
 __all__ = [
     "InputError",
@@ -69,12 +47,21 @@ __all__ = [
     "to_networkx",
 ]
 
+# Every other name is a command.
+_HOMES = {
+    "OutputError": ".results",
+    **dict.fromkeys(("from_networkx", "load", "save", "to_networkx"), ".loading"),
+    **dict.fromkeys(
+        ("InputError", "LimitError", "Network", "SynthError", "UnreachableError"), "synth_evaluators.model"
+    ),
+}
+
 if not TYPE_CHECKING:  # so that type checkers still catch a misspelt name
 
     def __getattr__(name: str) -> object:
-        if name not in _HOMES:
+        if name not in __all__:
             raise AttributeError(f"module 'synth' has no attribute {name!r}")
-        globals()[name] = getattr(import_module(_HOMES[name], __name__), name)
+        globals()[name] = getattr(import_module(_HOMES.get(name, f".commands.{name}"), __name__), name)
         return globals()[name]
 
     def __dir__() -> list[str]:

@@ -2,11 +2,14 @@
 
 import math
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from numbers import Integral, Real
+from typing import Any
 
 from synth_evaluators.model import InputError
 from synth_evaluators.model.errors import require_choice
+
+Check = Callable[[str, Any], object]  # takes the option's name and value, and returns the value to use
 
 _BYTE_UNITS = {
     "": 1,
@@ -38,6 +41,14 @@ def number(option: str, value: object, *, positive: bool = False, word: str = ""
     return found
 
 
+def positive_whole_number(option: str, value: object) -> int:
+    return whole_number(option, value, 1)
+
+
+def positive_number(option: str, value: object) -> float:
+    return number(option, value, positive=True)
+
+
 def probability(option: str, value: object) -> float:
     found = _as_float(value)
     if not 0 <= found <= 1:
@@ -65,16 +76,32 @@ def names(option: str, value: str | Iterable[object]) -> list[str]:
     return distinct
 
 
-def choices(option: str, value: str | Iterable[object], known: Collection[str]) -> list[str]:
-    """Likewise, where each must be a known one."""
-    chosen = names(option, value)
-    for name in chosen:
-        require_choice(option, name, known)
-    return chosen
+def one_of(known: Callable[[], Collection[str]]) -> Check:
+    """`known` is a function, so that the module that lists the choices loads only for the check."""
+
+    def check(option: str, value: str) -> str:
+        require_choice(option, value, known())
+        return value
+
+    return check
+
+
+def some_of(known: Callable[[], Collection[str]]) -> Check:
+    return lambda option, value: [one_of(known)(option, name) for name in names(option, value)]
+
+
+def list_of(check: Check) -> Check:
+    """A check of one value, of a list, or of text separated by commas. It returns a list."""
+
+    def check_each(option: str, value: object) -> list[object]:
+        items = value.split(",") if isinstance(value, str) else value
+        return [check(option, item) for item in (items if isinstance(items, Iterable) else [items])]
+
+    return check_each
 
 
 def option_name(keyword: str) -> str:
-    return "--" + keyword.replace("_", "-")
+    return "--" + keyword.removesuffix("_").replace("_", "-")
 
 
 def _as_float(value: object) -> float:

@@ -1,56 +1,129 @@
-"""The keywords that the library's functions share. Each is the command-line option of the same name."""
+"""The options that several commands share. A command's own are on its function."""
 
-from collections.abc import Iterable, Mapping
-from typing import TypedDict
+from collections.abc import Collection, Iterable
+from typing import Annotated, TypedDict
 
-from synth_evaluators.model import Network
-from synth_evaluators.model.errors import suggestion
+from synth_evaluators.model import InputError, Network
+from synth_evaluators.model.traffic import DISJOINTNESS, RESERVATIONS
 
+from .checks import (
+    byte_size,
+    names,
+    number,
+    one_of,
+    positive_number,
+    positive_whole_number,
+    probability,
+    some_of,
+    whole_number,
+)
 from .results import Path
+from .signatures import Argument, Option, choice
 
 Source = Network | Path
+FAILURE_KINDS = ("link", "node", "risk")
+
+
+def _score_names() -> Collection[str]:
+    from synth_evaluators.scores import SCORES
+
+    return SCORES
+
+
+def _methods() -> Collection[str]:
+    from synth_evaluators.connectivity import METHODS
+
+    return METHODS
+
+
+def network_file(_: str, path: Path) -> Path:
+    from .formats import require_writable_format
+
+    require_writable_format(path)
+    return path
+
+
+def _destination(option: str, path: Path) -> Path:
+    from .report import require_destination
+
+    require_destination(option.removeprefix("--"), path)
+    return path
+
+
+def _routes(option: str, value: object) -> int | str:
+    return "all" if value == "all" else whole_number(option, value, 1, word="all")
+
+
+def _share_of_capacity(option: str, value: object) -> float:
+    share = positive_number(option, value)
+    if share > 1:
+        raise InputError(f"{share:g} is more than all the capacity", "Give a share such as 0.8", place=option)
+    return share
+
+
+NetworkArgument = Annotated[Source, Argument("NET", "A network file, or a name such as sndlib:germany50.")]
+
+Split = Annotated[bool, Option("", "ILP: let a flow use several routes.")]
+Backup = Annotated[str | None, choice(FAILURE_KINDS, "ILP: reserve a disjoint route too.")]
+MaxUtilization = Annotated[
+    float | None, Option("X", "ILP: fill at most this share of a capacity.", _share_of_capacity)
+]
+SolverName = Annotated[str | None, Option("NAME", "ILP: any solver that PuLP finds. Default: OR-Tools.")]
+ExportModel = Annotated[Path | None, Option("FILE", "ILP: write the model as .lp or .mps.")]
 
 
 class ReadingOptions(TypedDict, total=False):
-    nodes: Path | None
-    demands: Path | None
-    candidates: Path | None
-    settings: Path | None
-    encoding: str | None
-    decimal: str | None
-    rate_unit: str | None
+    nodes: Annotated[Path | None, Option("FILE", "A table of nodes, beside the network.")]
+    demands: Annotated[Path | None, Option("FILE", "A list or matrix of demands.")]
+    candidates: Annotated[Path | None, Option("FILE", "A table of links that could be built.")]
+    settings: Annotated[Path | None, Option("FILE", "YAML with management, routing and more.")]
+    encoding: Annotated[str | None, Option("NAME", "The files' text encoding, such as cp1251.")]
+    decimal: Annotated[str | None, Option("point|comma", "The tables' decimal mark.")]
+    rate_unit: Annotated[str | None, Option("UNIT", "Of bare capacities and rates, such as Gbit/s.")]
 
 
 class Overrides(TypedDict, total=False):
-    link_availability: float | None
-    node_availability: float | None
-    scale_demands: float | None
-    reservation: str | None
-    max_routes: int | str | None
-    max_hops: int | None
-    disjoint: str | None
+    link_availability: Annotated[float | None, Option("P", "For every link and candidate.", probability)]
+    node_availability: Annotated[float | None, Option("P", "For every node.", probability)]
+    scale_demands: Annotated[
+        float | None, Option("X", "Multiply every demand, for traffic growth.", positive_number)
+    ]
+    reservation: Annotated[str | None, choice(RESERVATIONS, "Which of a flow's routes take capacity.")]
+    max_routes: Annotated[int | str | None, Option("N|all", "Routes for each flow. Default: 4.", _routes)]
+    max_hops: Annotated[int | None, Option("N", "The most links in a route.", positive_whole_number)]
+    disjoint: Annotated[str | None, choice(DISJOINTNESS, "What a flow's routes may not share.")]
 
 
 class LoadOptions(ReadingOptions, Overrides, total=False):
     pass
 
 
-class Options(LoadOptions, total=False):
-    terminals: str | Iterable[str | int] | None
-    scores: str | Iterable[str] | None
-    method: str | None
-    tolerance: float | None
-    memory_limit: int | str | None
-    report: Path | None
-    plot: Path | None
-    csv: Path | None
+class ScoringOptions(TypedDict, total=False):
+    terminals: Annotated[
+        str | Iterable[str | int] | None,
+        Option("A,B,...", "The nodes that must stay joined. Default: all.", names),
+    ]
+    scores: Annotated[
+        str | Iterable[str] | None, Option("NAME,...", "Compute only these scores.", some_of(_score_names))
+    ]
+    method: Annotated[
+        str | None, Option("NAME", "frontier (default), enumeration, paths or cuts.", one_of(_methods))
+    ]
+    tolerance: Annotated[
+        float | None, Option("T", "Accept a proved interval under T times the loss.", number)
+    ]
+    memory_limit: Annotated[
+        int | str | None, Option("SIZE", "Such as 2GB. Default: half the free memory.", byte_size)
+    ]
 
 
-NOT_FOR_PROTECT = ("terminals", "scores", "scale_demands", "reservation", "max_routes", "max_hops")
+class OutputOptions(TypedDict, total=False):
+    """Each is also the method of a `Result` that writes the file."""
+
+    report: Annotated[Path | None, Option("FILE.html", "Write a report that opens offline.", _destination)]
+    plot: Annotated[Path | None, Option("FILE", "Draw the map and curves: .svg, .png or .pdf.", _destination)]
+    csv: Annotated[Path | None, Option("FILE.csv", "Write the tables as CSV.", _destination)]
 
 
-def require_known(given: Mapping[str, object], known: Iterable[str]) -> None:
-    """Do for `**options` what Python does for named parameters."""
-    for name in given:
-        if name not in known:
-            raise TypeError(f"unexpected keyword argument {name!r}. {suggestion(name, known)}".strip())
+class Options(ScoringOptions, Overrides, ReadingOptions, OutputOptions, total=False):
+    pass

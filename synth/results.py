@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from synth_evaluators.model import InputError, SynthError
 
-if TYPE_CHECKING:
-    from .presentation import Presentation
+from .presentation import Presentation
 
 Path = str | os.PathLike[str]
 
@@ -36,8 +35,12 @@ class Result(Record):
 
     _command = ""  # what made it, for the report
 
-    def _present(self) -> "Presentation":
+    def _present(self) -> Presentation:
         raise NotImplementedError
+
+    @cached_property
+    def _presentation(self) -> Presentation:
+        return self._present()
 
     def to_json(self) -> str:
         return json.dumps(self.to_dict(), indent=2, allow_nan=False)
@@ -46,29 +49,29 @@ class Result(Record):
         """Write one HTML file that opens offline."""
         from .report import write_report
 
-        write_report(self._present(), self._command, path)
+        write_report(self._presentation, self._command, path)
 
     def plot(self, path: Path) -> None:
         """Draw the map and the curves as SVG, PNG or PDF."""
         from .report import write_plot
 
-        write_plot(self._present(), path)
+        write_plot(self._presentation, path)
 
     def csv(self, path: Path) -> None:
         """Write the tables as CSV."""
         from .report import write_csv
 
-        write_csv(self._present(), path)
+        write_csv(self._presentation, path)
 
     def _repr_html_(self) -> str:
         from .report import notebook_html
 
-        return notebook_html(self._present())
+        return notebook_html(self._presentation)
 
     def __str__(self) -> str:
         from .terminal import as_text
 
-        return as_text(self._present())
+        return as_text(self._presentation)
 
 
 class OutputError(InputError):

@@ -6,13 +6,8 @@ import typer
 
 import synth
 
-from .analyze import analyze
-from .evaluate import evaluate
-from .files import convert, example, networks, schema
-from .optimize import optimize
-from .protect import protect
-from .rank import rank
-from .route import route
+from ..commands import analyze, convert, evaluate, example, networks, optimize, protect, rank, route, schema
+from .command import command
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -44,16 +39,6 @@ def _synth(
     """
 
 
-for command in (
-    evaluate,
-    optimize,
-    rank,
-    route,
-    analyze,
-    protect,
-    convert,
-    networks,
-    example,
-    schema,
-):
-    app.command()(command)
+for module in (evaluate, optimize, rank, route, analyze, protect, convert, networks, example, schema):
+    name = module.__name__.rpartition(".")[2]
+    app.command(name)(command(getattr(module, name), module.USAGE))

@@ -1,10 +1,10 @@
-"""What surrounds every command: its shared options, progress, printing, errors and exit status."""
+"""What surrounds every command: its flags, progress, printing, errors and exit status."""
 
 import inspect
 import shlex
 import sys
 from collections.abc import Callable
-from typing import Any
+from typing import Annotated, Any
 
 import typer
 
@@ -12,41 +12,56 @@ from synth_evaluators import watch
 from synth_evaluators.memory import shortage_behind
 from synth_evaluators.model import SynthError
 
+from ..checks import option_name
+from ..commands.shared.request import command_line
 from ..results import OutputError, Result
+from ..signatures import Argument, Declared, Option, Usage, declared
 
 _INTERRUPTED = 130
 
 
-def command(
-    *groups: type, without: tuple[str, ...] = ()
-) -> Callable[[Callable[..., Result | None]], Callable[..., None]]:
-    """Make a command from a function that takes the groups' options as `**shared`, and returns a result."""
+def command(function: Callable[..., Any], usage: Usage) -> Callable[..., None]:
+    """The function that typer calls for a library function, with a flag for each of its options."""
 
-    def decorate(function: Callable[..., Result | None]) -> Callable[..., None]:
-        def run(**given: Any) -> None:
-            as_json = given.pop("json", False)
+    def run(**given: Any) -> None:
+        as_json = given.pop("json", False)
+        if (text := usage.text) is None:
             _guarded(lambda: _answer(function, given, as_json))
+        else:
+            _guarded(lambda: print(text(function(**given), given), flush=True))
 
-        own = [
-            each for each in inspect.signature(function).parameters.values() if each.kind != each.VAR_KEYWORD
-        ]
-        shared = [
-            inspect.Parameter(
-                name, inspect.Parameter.KEYWORD_ONLY, default=getattr(group, name), annotation=kind
-            )
-            for group in groups
-            for name, kind in group.__annotations__.items()
-            if name not in without and all(name != each.name for each in own)
-        ]
-        run.__name__, run.__doc__ = function.__name__, function.__doc__
-        run.__annotations__ = {each.name: each.annotation for each in (*own, *shared)}
-        run.__signature__ = inspect.Signature([*own, *shared])  # type: ignore[attr-defined]
-        return run
-
-    return decorate
+    options = [each for each in declared(function).items() if each[0] not in usage.without]
+    if usage.text is None:
+        names = [name for name, _ in options]
+        place, other = (names.index("report"), "tables") if "report" in names else (len(names), "text")
+        options.insert(place, ("json", Declared(bool, False, Option("", f"Print JSON in place of {other}."))))
+    parameters = [_parameter(name, option) for name, option in options]
+    examples = [f"  synth {function.__name__} {example}".rstrip() for example in usage.examples]
+    run.__doc__ = "\n".join([usage.summary, "", "\b", "Examples:" if examples[1:] else "Example:", *examples])
+    run.__annotations__ = {each.name: each.annotation for each in parameters}
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    return run
 
 
-def _answer(function: Callable[..., Result | None], given: dict[str, Any], as_json: bool) -> None:
+def _parameter(name: str, declaration: Declared) -> inspect.Parameter:
+    """Typer parses a switch or a plain number. Anything else reaches the option's check as text."""
+    kind, default, option = declaration
+    parsed: Any = next((plain for plain in (bool, int, float) if kind in (plain, plain | None)), str)
+    if isinstance(option, Argument):
+        shown = typer.Argument(metavar=option.metavar, help=declaration.help)
+    else:
+        shown = typer.Option(
+            option_name(name), metavar=option.metavar or None, help=declaration.help, show_default=False
+        )
+    return inspect.Parameter(
+        name,
+        inspect.Parameter.KEYWORD_ONLY,
+        default=inspect.Parameter.empty if option.required else default,
+        annotation=Annotated[list[str] if option.repeated else parsed, shown],
+    )
+
+
+def _answer(function: Callable[..., Result], given: dict[str, Any], as_json: bool) -> None:
     try:
         result = _watched(function, given)
         with watch.finishing():
@@ -56,8 +71,7 @@ def _answer(function: Callable[..., Result | None], given: dict[str, Any], as_js
         raise
 
 
-def _watched(function: Callable[..., Result | None], given: dict[str, Any]) -> Result | None:
-    from ..api.request import command_line
+def _watched(function: Callable[..., Result], given: dict[str, Any]) -> Result:
     from .progress import StatusLine
 
     token = command_line.set(shlex.join(["synth", *sys.argv[1:]]))
@@ -69,9 +83,7 @@ def _watched(function: Callable[..., Result | None], given: dict[str, Any]) -> R
         command_line.reset(token)
 
 
-def _print(result: Result | None, as_json: bool) -> None:
-    if result is None:
-        return
+def _print(result: Result, as_json: bool) -> None:
     if as_json or not sys.stdout.isatty():
         print(result.to_json() if as_json else result, flush=True)
         return
@@ -79,7 +91,7 @@ def _print(result: Result | None, as_json: bool) -> None:
 
     from ..terminal import show
 
-    show(result._present(), Console())
+    show(result._presentation, Console())
 
 
 def _guarded(work: Callable[[], None]) -> None:

@@ -11,7 +11,7 @@ from types import SimpleNamespace
 import pytest
 
 import synth
-from synth.api.checkpoint_file import CheckpointFile
+from synth.commands.optimize.checkpoint_file import CheckpointFile
 from synth_search import checkpoint, tree
 from synth_search.problem import Problem
 from synth_search.run import Run

@@ -108,7 +108,7 @@ def test_many_designs_keep_their_objective_when_the_other_scores_run_out_of_time
 
 
 def test_reading_counts_toward_the_limit(clock):
-    clock.charge("synth.api.request:network_from", LIMIT + 0.5)
+    clock.charge("synth.commands.shared.request:network_from", LIMIT + 0.5)
     result = synth.optimize(example("ring"), add=2, time_limit=LIMIT, workers=1)
     assert (result.stopped, result.evaluated, result.designs[0].added) == ("time limit", 0, [])
 
@@ -157,7 +157,7 @@ def test_a_station_search_past_the_memory_limit_gives_the_baseline_and_says_why(
         ("synth_search.ilp.routing:checked_routes", 1),
         ("synth_search.ilp.bottlenecks:_overloaded_cut", 2),
         (ONE_SCORE, 1),
-        ("synth.api.route:result_of", 1),
+        ("synth.commands.route.result:result_of", 1),
     ],
 )
 def test_ctrl_c_at_any_stage_of_route_keeps_the_routing(ctrl_c, stage, call):
@@ -175,7 +175,7 @@ def test_ctrl_c_at_any_stage_of_route_keeps_the_routing(ctrl_c, stage, call):
         ("synth_search.stations.baseline:least_placement", 1, "interrupted"),
         (ONE_SCORE, 2, "interrupted"),
         ("synth_search.executors.cores:CoreExecutor.close", 1, "proved"),
-        ("synth.api.optimize:result_of", 1, "proved"),
+        ("synth.commands.optimize.result:result_of", 1, "proved"),
     ],
 )
 def test_ctrl_c_at_any_stage_of_optimize_keeps_the_designs(ctrl_c, clock, stage, call, stopped):

@@ -1,1 +1,0 @@
-"""The library functions: one for each command, with its result."""

@@ -1,0 +1,1 @@
+"""One folder to a command. Its `__init__` holds the function, and loads nothing slow until that is called."""

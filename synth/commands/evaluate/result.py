@@ -1,0 +1,100 @@
+"""What `evaluate` returns, and how it reads."""
+
+from dataclasses import dataclass, field
+
+from synth_evaluators.lazy import cached_property
+from synth_evaluators.scores import SCORES, Evaluation, Scores, default_objective, usual_scores
+from synth_evaluators.wording import counted
+
+from ... import figures
+from ...assumptions import assumptions_of, unused_terminals
+from ...presentation import Presentation
+from ...results import Result
+from ..shared import scores
+from ..shared.caveats import downtime_caveats, score_caveats, unmet_needs
+from ..shared.flows import FlowRecord, flow_records, flow_tables, scene_of
+from ..shared.records import Counts, Ends, ids_of
+from ..shared.stations import Control, control_of
+from .route_map import RouteMap, route_map_of, route_map_table
+
+
+@dataclass(frozen=True)
+class EvaluateResult(Result):
+    """The long parts are built on first use, so that a score alone costs only the score."""
+
+    network: Counts
+    scores: Scores
+    inexact: dict[str, str]
+    interval: dict[str, list[float]]
+    _evaluation: Evaluation = field(repr=False, compare=False)
+    _asked: tuple[str, ...] = field(repr=False, compare=False)
+
+    @cached_property
+    def worst_demand(self) -> Ends | None:
+        """The demand whose connectivity is `worst_connectivity`."""
+        if self.scores.worst_connectivity is None:
+            return None
+        network, pair = self._evaluation.network, set(self._evaluation.pair_losses.worst_pair)
+        demand = next(demand for demand in network.demands if {demand.source, demand.target} == pair)
+        return Ends(*ids_of(network, (demand.source, demand.target)))
+
+    @cached_property
+    def assumptions(self) -> list[str]:
+        found = self._evaluation
+        unused = unused_terminals(
+            found.settings, self._asked or usual_scores(), "add connectivity to --scores"
+        )
+        return [*assumptions_of(found.network, found.losses), *unused]
+
+    @cached_property
+    def flows(self) -> list[FlowRecord]:
+        return flow_records(self._evaluation)
+
+    @cached_property
+    def control(self) -> Control | None:
+        return control_of(self._evaluation)
+
+    @cached_property
+    def route_map(self) -> RouteMap | None:
+        return route_map_of(self._evaluation)
+
+    def _present(self) -> Presentation:
+        found, counts = self._evaluation, self.network
+        name = found.network.name or found.network.source or "The network"
+        sizes = [(counts.nodes, "node"), (counts.links, "link"), (counts.demands, "demand")]
+        size = ", ".join(counted(count, noun) for count, noun in sizes if count)
+        route_map = () if self.route_map is None else (route_map_table(self.route_map),)
+        return Presentation(
+            title=f"Scores of {name}",
+            headline=_verdict(found),
+            tables=(scores.score_table(found, score_caveats(found)), *flow_tables(found), *route_map),
+            scenes=(scene_of(name, found),),
+            notes=(f"{name}: {size}.", *unmet_needs(self._asked, found), *downtime_caveats(found)),
+            inexact=scores.inexact_lines([found]),
+            assumptions=tuple(self.assumptions),
+        )
+
+
+def _verdict(found: Evaluation) -> str:
+    parts = []
+    if (loss := found.losses.get("connectivity")) is not None:
+        terminals = found.settings.terminals
+        who = (
+            "all nodes"
+            if terminals is None
+            else "nodes " + ", ".join(found.network.nodes[node].id for node in terminals)
+        )
+        if loss.value == 1:
+            parts.append(f"{'the terminals' if terminals is None else who} are never all joined")
+        else:
+            state = scores.state_in_words("connectivity", loss)
+            parts.append(f"{who} are joined with probability {scores.value(loss).text}, which is {state}")
+    elif limits := found.interval.get("connectivity"):
+        parts.append(f"connectivity is not exact, but is proved to be from {figures.limits(*limits)}")
+    leading = (default_objective(found.network).name, *(() if parts else found.losses))
+    if name := next(
+        (name for name in leading if name in found.losses and not SCORES[name].uses_terminals), None
+    ):
+        parts.append(f"{scores.label(name)} has {scores.state_in_words(name, found.losses[name])}")
+    sentences = parts or ["no score that was asked for could be given"]
+    return " ".join(f"{sentence[0].upper()}{sentence[1:]}." for sentence in sentences)

@@ -1,0 +1,242 @@
+"""The designs that a search found, as records, as tables, on the map and as curves."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+from synth_evaluators.lazy import cached_property
+from synth_evaluators.model import Design, Loss, Network, Placement
+from synth_evaluators.scores import SCORES, Scores
+from synth_evaluators.wording import counted
+from synth_search.names import added_names, removed_names
+from synth_search.problem import Problem
+from synth_search.ranking import Scored
+from synth_search.solve import Outcome, Proposal
+
+from ... import figures
+from ...presentation import Cell, Curve, Scene, Table
+from ...results import Record
+from ..shared import scores
+from ..shared.flows import scene_of
+from ..shared.records import Ends, ends_of, ids_of
+from ..shared.stations import Control, control_of
+
+_SCORE_COLUMNS = ("Cost", "Value", "Nines", "Downtime a year", "Loss")
+_CHANGES_NAMED = 8
+_NODES_NAMED = 3
+
+
+@dataclass(frozen=True)
+class Upgraded(Ends):
+    capacity: float  # the link's, with the modules bought
+
+
+@dataclass(frozen=True)
+class Stations(Record):
+    central: str
+    stations: list[str]
+    assignment: dict[str, str]
+
+
+@dataclass(frozen=True)
+class DesignRecord(Record):
+    added: list[Ends]
+    removed: list[Ends]
+    upgraded: list[Upgraded]
+    management: Stations | None
+    cost: float
+    scores: Scores
+    inexact: dict[str, str]
+    interval: dict[str, list[float]]
+    _proposal: Proposal = field(repr=False, compare=False)
+
+    @property
+    def network(self) -> Network:
+        """The network with this design built, to evaluate, save or optimize further."""
+        return self._proposal.evaluation.network
+
+    @cached_property
+    def control(self) -> Control | None:
+        return control_of(self._proposal.evaluation)
+
+
+@dataclass(frozen=True)
+class Stage(Record):
+    """What one greedy stage changed, with the total cost and the objective after it."""
+
+    added: list[Ends]
+    removed: list[Ends]
+    cost: float
+    score: float
+    gain: float
+
+
+def upgraded_links(design: Design) -> list[int]:
+    """Where the links that got modules are in the built network."""
+    links = sorted({upgrade.link for upgrade in design.upgrades})
+    return [link - sum(gone < link for gone in design.removed) for link in links]
+
+
+def design_record(problem: Problem, proposal: Proposal) -> DesignRecord:
+    design, found = proposal.scored.design, proposal.evaluation
+    built = found.network
+    upgraded = [built.links[index] for index in upgraded_links(design)]
+    return DesignRecord(
+        *_changed_links(problem, design, Design()),
+        upgraded=[
+            Upgraded(built.nodes[each.source].id, built.nodes[each.target].id, each.capacity)
+            for each in upgraded
+        ],
+        management=_stations(built),
+        cost=proposal.scored.cost,
+        scores=found.scores,
+        inexact=found.inexact,
+        interval=found.interval,
+        _proposal=proposal,
+    )
+
+
+def _changed_links(problem: Problem, design: Design, before: Design) -> tuple[list[Ends], list[Ends]]:
+    network = problem.network
+    return (
+        [ends_of(network, problem.candidates[index]) for index in design.added if index not in before.added],
+        [ends_of(network, network.links[index]) for index in design.removed if index not in before.removed],
+    )
+
+
+def _stations(network: Network) -> Stations | None:
+    if network.placement is None:
+        return None
+    from synth_evaluators.flows import complete_placement
+
+    placement = complete_placement(network)
+    assignment = {network.nodes[node].id: network.nodes[host].id for node, host in placement.assignment}
+    return Stations(network.nodes[placement.central].id, ids_of(network, placement.stations), assignment)
+
+
+def stage_records(problem: Problem, outcome: Outcome) -> list[Stage]:
+    stages = []
+    before = Scored(Design(), outcome.baseline.losses[problem.objective], 0.0)
+    for after in outcome.findings.stages:
+        score, gain = (
+            problem.score.value(after.loss.value),
+            before.loss.value - after.loss.value,
+        )
+        stages.append(Stage(*_changed_links(problem, after.design, before.design), after.cost, score, gain))
+        before = after
+    return stages
+
+
+def design_table(title: str, problem: Problem, outcome: Outcome, proposals: list[Proposal]) -> Table:
+    name, designs = problem.objective, [each.scored.design for each in proposals]
+    rows = tuple(
+        (
+            rank,
+            _changes(problem, each.scored.design, Design(), designs[: rank - 1]),
+            *_score_cells(
+                name, each.scored.cost, each.evaluation.losses[name], outcome.baseline.losses[name]
+            ),
+        )
+        for rank, each in enumerate(proposals, 1)
+    )
+    return Table(title, ("#", "Changes", *_SCORE_COLUMNS), rows)
+
+
+def stage_table(problem: Problem, outcome: Outcome) -> Table:
+    rows = []
+    design, loss = Design(), outcome.baseline.losses[problem.objective]
+    for number, stage in enumerate(outcome.findings.stages, 1):
+        cells = _score_cells(problem.objective, stage.cost, stage.loss, loss)
+        rows.append((number, _changes(problem, stage.design, design), *cells))
+        design, loss = stage.design, stage.loss
+    beaten = bool(rows) and design != outcome.designs[0].scored.design
+    notes = ("The best design above is not greedy's.",) if beaten else ()
+    return Table("What each greedy stage gained", ("Stage", "Changes", *_SCORE_COLUMNS), tuple(rows), notes)
+
+
+def work_table(problem: Problem, proposal: Proposal) -> Table:
+    """The best design as a list of works, however many they are."""
+    network, design, built = problem.network, proposal.scored.design, proposal.evaluation.network
+    works = [("remove", network.links[index]) for index in design.removed]
+    works += [("add", problem.candidates[index]) for index in design.added]
+    works += [("upgrade", built.links[index]) for index in upgraded_links(design)]
+    names = removed_names(problem, design.removed) + added_names(problem, design.added)
+    names += [network.link_name(link) for verb, link in works if verb == "upgrade"]
+    rows = tuple(
+        (
+            verb,
+            name,
+            None if link.length_km is None else figures.amount(link.length_km),
+            figures.availability(1 - link.span_availability),
+            figures.amount(link.capacity),
+            figures.amount(link.cost) if verb == "add" else None,
+        )
+        for (verb, link), name in zip(works, names, strict=True)
+    )
+    columns = ("Work", "Link", "Length (km)", "Availability", "Capacity", "Cost")
+    shown = None if design.upgrades or len(rows) > _CHANGES_NAMED else 0
+    return Table("The best design, link by link", columns, rows, terminal_rows=shown)
+
+
+def _score_cells(name: str, cost: float, loss: Loss, before: Loss) -> tuple[Cell, ...]:
+    nines, downtime = figures.nines(loss.value), scores.downtime(name, loss)
+    return figures.amount(cost), scores.value(loss), nines, downtime, scores.change(before, loss)
+
+
+def _changes(problem: Problem, design: Design, before: Design, above: Sequence[Design] = ()) -> str:
+    network = problem.network
+    removed = removed_names(problem, (index for index in design.removed if index not in before.removed))
+    added = added_names(problem, (index for index in design.added if index not in before.added))
+    few = len(removed) + len(added) <= _CHANGES_NAMED
+    parts = [
+        f"{verb} {', '.join(links) if few else counted(len(links), 'link')}"
+        for verb, links in (("remove", removed), ("add", added))
+        if links
+    ]
+    if design.upgrades:
+        parts.append(f"capacity on {counted(len(upgraded_links(design)), 'link')}")
+    if design.placement is not None and design.placement != before.placement:
+        same_links = [each for each in above if (each.added, each.removed) == (design.added, design.removed)]
+        parts.append(placement_in_words(network, design.placement, [each.placement for each in same_links]))
+    return "; ".join(parts) or ("routes only" if design.pinning else "none")
+
+
+def design_scene(label: str, problem: Problem, proposal: Proposal) -> Scene:
+    design, links = proposal.scored.design, len(proposal.evaluation.network.links)
+    return replace(
+        scene_of(f"{label}: {_changes(problem, design, Design())}", proposal.evaluation),
+        added=tuple(range(links - len(design.added), links)),
+        removed=tuple(problem.network.links[index] for index in design.removed),
+        upgraded=tuple(upgraded_links(design)),
+    )
+
+
+def loss_curves(problem: Problem, outcome: Outcome) -> tuple[Curve, ...]:
+    name = problem.objective
+    by_stage = [outcome.baseline.losses[name], *(stage.loss for stage in outcome.findings.stages)]
+    unit, scale = figures.downtime_unit(by_stage[0].value)
+    axis, scale = (
+        (f"Downtime, {unit} a year", scale) if SCORES[name].is_share_of_time else (f"Loss, 1 − {name}", 1.0)
+    )
+    stage_points = tuple((float(stage), loss.value * scale) for stage, loss in enumerate(by_stage))
+    cost_points = tuple((each.scored.cost, each.scored.loss.value * scale) for each in outcome.curve)
+    curves = (
+        Curve("The best design at each cost", "Cost", axis, cost_points, steps=True),
+        Curve("After each greedy stage", "Stage", axis, stage_points),
+    )
+    return tuple(curve for curve in curves if len(curve.points) > 1)
+
+
+def placement_in_words(network: Network, placement: Placement, earlier: list[Placement | None]) -> str:
+    """The hosts. Where an earlier placement has the same ones, also the nodes that are assigned otherwise."""
+    central, *others = (network.nodes[host].id for host in (placement.central, *placement.stations))
+    hosts = ", ".join([f"{central} (central)", *others])
+    for other in earlier:
+        if other is not None and (other.central, other.stations) == (placement.central, placement.stations):
+            moves = [
+                f"{network.nodes[node].id} under {network.nodes[manager].id}"
+                for node, manager in sorted(set(placement.assignment).difference(other.assignment))
+            ]
+            if len(moves) > _NODES_NAMED:
+                moves = [f"{len(moves)} nodes under other stations"]
+            return f"{hosts}; {', '.join(moves)}" if moves else hosts
+    return hosts

@@ -1,0 +1,86 @@
+"""What a reader must know beside a score."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from synth_evaluators.connectivity import terminal_floor
+from synth_evaluators.scores import SCORES, Evaluation
+from synth_evaluators.wording import counted
+
+from ... import figures
+from ...assumptions import perfect_nodes_note
+
+if TYPE_CHECKING:
+    from synth_evaluators.model import Route
+
+
+def downtime_caveats(found: Evaluation) -> tuple[str, ...]:
+    network = found.network
+    notes = [note] if (note := perfect_nodes_note(network)) else []
+    if "connectivity" in found.losses and (
+        floor := terminal_floor(network, found.settings.terminals_of(network))
+    ):
+        notes.append(
+            f"Some terminal is itself down for {figures.downtime(floor).text} a year, so no new link "
+            f"can raise connectivity above {figures.availability(floor).text}."
+        )
+    return tuple(notes)
+
+
+def score_caveats(found: Evaluation) -> list[str]:
+    own = (score.caveat(found) for score in found.standing if score.caveat)
+    return [*filter(None, own), *(_flow_caveats(found) if found.has_flows else ())]
+
+
+def unmet_needs(asked: Iterable[str], found: Evaluation) -> list[str]:
+    """Why the scores that were named and do not apply are missing."""
+    needs = {name: SCORES[name].missing(found.network) for name in asked}
+    return [f"{name} is not given: it needs {missing}." for name, missing in needs.items() if missing]
+
+
+def _flow_caveats(found: Evaluation) -> list[str]:
+    admission = found.admission
+    flows = counted(len(admission.flows), "flow")
+    hanging, blocked = len(admission.hanging), len(admission.blocked)
+    hang = "hangs on one element between its" if hanging == 1 else "hang on one element between their"
+    notes = [f"Of {flows}, {hanging:,} {hang} ends."]
+    if hanging:
+        notes[0] += f" {_hanging_example(found)}"
+    if unscored := hanging - len(admission.hanging_on_fallible):
+        which = "That element" if unscored == hanging else f"For {unscored:,} of them, that element"
+        notes[0] += f" {which} is taken never to fail, so no score shows the danger."
+    if blocked:
+        if all(admission.flows[index].pins == () for index in admission.blocked):
+            why = "An empty list of paths does that, which is how the ILP leaves a flow out."
+        elif found.network.has_capacities:
+            why = "Where room ran out, their order decided which: `synth route` looks for a better routing."
+        else:
+            why = "No capacity is at fault: the links, pins and routing limits leave no route."
+        notes.append(f"Of {flows}, {blocked:,} {'is' if blocked == 1 else 'are'} blocked. {why}")
+    return notes
+
+
+def _hanging_example(found: Evaluation) -> str:
+    """What one flow hangs on. A flow with several routes comes first, since it looks protected."""
+    network, admission = found.network, found.admission
+    hanging = admission.hanging
+    several = admission.outcomes["routes"] > 1
+    routes = admission.routes(next((flow for flow in hanging if several[flow]), hanging[0]))
+    source, target = (network.nodes[routes[0].nodes[end]] for end in (0, -1))
+
+    def elements(route: "Route") -> list[str]:
+        nodes = [network.nodes[node] for node in route.nodes[1:-1]]
+        links = [network.links[link] for link in route.links]
+        risks = {risk for part in (nodes, links) for each in part for risk in each.risks}
+        return [
+            *(node.id for node in nodes),
+            *(
+                f"the risk {network.risks[risk].id}"
+                for risk in sorted(risks - {*source.risks, *target.risks})
+            ),
+        ]
+
+    first, *others = map(elements, routes)
+    shared = next((name for name in first if all(name in other for other in others)), "the link between them")
+    subject = {1: "The only route", 2: "Both routes"}.get(len(routes), f"All {len(routes):,} routes")
+    return f"{subject} from {source.id} to {target.id} {'cross' if others else 'crosses'} {shared}."

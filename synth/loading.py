@@ -1,0 +1,98 @@
+"""Networks in and out, and the options that override what a file says."""
+
+import os
+from dataclasses import replace
+from typing import Annotated, Any, Unpack
+
+from synth_evaluators.model import InputError, Link, Network
+from synth_evaluators.model.availability import Given
+
+from .options import LoadOptions, NetworkArgument, Overrides, ReadingOptions, Source
+from .results import Path
+from .signatures import Argument, checked
+
+_Loaded = Annotated[Network, Argument("", "A network from `load` or `from_networkx`, or a result's.")]
+_ROUTING_RULES = ("reservation", "disjoint", "max_routes", "max_hops")
+_LEAST_RATE, _GREATEST_RATE = 1e-100, 1e100  # so that the weighted means neither vanish nor overflow
+
+
+@checked
+def load(source: NetworkArgument, **options: Unpack[LoadOptions]) -> Network:
+    """Read a file, or a named network such as `sndlib:germany50`, and apply any overrides."""
+    return network_from(source, options)
+
+
+@checked
+def save(network: _Loaded, path: Annotated[Path, Argument("FILE", "The file to write.")]) -> list[str]:
+    """Write a network in the format that the extension names. Returns what that format cannot hold."""
+    from .formats import write_network
+
+    return write_network(network, path)
+
+
+@checked
+def from_networkx(
+    graph: Annotated[Any, Argument("", "A graph, directed or not.")], **options: Unpack[Overrides]
+) -> Network:
+    """A network from any networkx graph, whose attributes are named as in the network file."""
+    from . import formats
+
+    return overridden(formats.from_networkx(graph), options)
+
+
+@checked
+def to_networkx(network: _Loaded) -> Any:
+    """A networkx multigraph that `from_networkx` reads back."""
+    from . import formats
+
+    return formats.to_networkx(network)
+
+
+def network_from(source: Source, options: LoadOptions) -> Network:
+    reading: dict[str, Any] = {
+        name: value
+        for name, value in options.items()
+        if name in ReadingOptions.__annotations__ and value is not None
+    }
+    if isinstance(source, Network):
+        if reading:
+            raise InputError(
+                "the network has already been read",
+                "Pass this to synth.load instead",
+                place=next(iter(reading)),
+            )
+        return overridden(source, options)
+    if not isinstance(source, str | os.PathLike):
+        raise TypeError(f"expected a path or a Network, not {type(source).__name__}: see synth.from_networkx")
+    from .formats import read_network
+
+    return overridden(read_network(source, **reading), options)
+
+
+def overridden(network: Network, options: Overrides) -> Network:
+    changes: dict[str, Any] = {}
+    notes = []
+    if (value := options.get("link_availability")) is not None:
+        given = Given(value)
+        changes["links"] = tuple(_at(given, link) for link in network.links)
+        changes["candidates"] = tuple(_at(given, link) for link in network.candidates)
+        changes["link_defaults"] = _at(given, network.link_defaults)
+        notes.append(f"Every link has availability {given.availability}, from --link-availability.")
+    if (up := options.get("node_availability")) is not None:
+        changes["nodes"] = tuple(replace(node, availability=up, stated=Given(up)) for node in network.nodes)
+        notes.append(f"Every node has availability {up}, from --node-availability.")
+    if (scale := options.get("scale_demands")) is not None:
+        changes["demands"] = tuple(replace(demand, rate=demand.rate * scale) for demand in network.demands)
+        if not all(_LEAST_RATE <= demand.rate <= _GREATEST_RATE for demand in changes["demands"]):
+            problem = f"it takes some rate outside {_LEAST_RATE:g} to {_GREATEST_RATE:g}"
+            raise InputError(problem, "Give a factor nearer 1", place="--scale-demands")
+        notes.append(f"Every demand is {scale:g} times the file's, from --scale-demands.")
+    given_rules = {name: value for name, value in options.items() if name in _ROUTING_RULES}
+    if rules := {name: None if value == "all" else value for name, value in given_rules.items() if value}:
+        changes["routing"] = replace(network.rules, **rules)  # type: ignore[arg-type]
+    return replace(network, **changes, assumptions=(*network.assumptions, *notes)) if changes else network
+
+
+def _at(given: Given, link: Link) -> Link:
+    reverse = link.reverse and replace(link.reverse, stated=None)
+    return replace(link, availability=given.availability, stated=given, reverse=reverse)

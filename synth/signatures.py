@@ -1,0 +1,123 @@
+"""Options, declared once as `Annotated[type, Option(...)]` on a public function's parameters.
+
+`checked` applies their checks and lists them in the docstring. `synth.cli` makes flags of them.
+"""
+
+import functools
+import inspect
+from collections.abc import Callable, Collection, Mapping
+from contextvars import ContextVar
+from typing import Any, NamedTuple, ParamSpec, TypeVar, get_args
+
+from synth_evaluators.model.errors import suggestion
+
+from .checks import Check, one_of, option_name
+
+Arguments = ParamSpec("Arguments")
+Answer = TypeVar("Answer")
+
+
+class Option(NamedTuple):
+    """An option's help and check. Its type and its default are those of the parameter."""
+
+    metavar: str  # stands for the value in the help; a switch has none
+    help: str
+    check: Check | None = None
+    repeated: bool = False  # the flag may be given several times
+    required: bool = False  # on the command line, though the parameter has a default
+
+
+class Argument(Option):
+    """A parameter that the command line takes by position."""
+
+
+def choice(choices: Collection[str], text: str) -> Option:
+    return Option("|".join(choices), text, one_of(lambda: choices))
+
+
+class Declared(NamedTuple):
+    kind: Any
+    default: Any
+    option: Option
+
+    @property
+    def help(self) -> str:
+        text = self.option.help
+        has_default = self.option.metavar and self.default is not None and "default" not in text
+        shown = has_default and not isinstance(self.option, Argument)
+        return f"{text} Default: {self.default}." if shown else text
+
+
+class Call(NamedTuple):
+    """A public function's name, and the arguments after the first that differ from their defaults."""
+
+    function: str
+    given: Mapping[str, Any]
+
+
+current_call: ContextVar[Call] = ContextVar("current_call")
+
+
+def declared(function: Callable[..., object]) -> dict[str, Declared]:
+    """A function's own parameters, then the keys of the TypedDict that its `**options` unpacks."""
+    found = {}
+    for name, parameter in inspect.signature(
+        inspect.unwrap(function), follow_wrapped=False
+    ).parameters.items():
+        if parameter.kind is parameter.VAR_KEYWORD:
+            (shared,) = get_args(parameter.annotation)
+            for key, annotation in shared.__annotations__.items():
+                found[key] = Declared(annotation.__origin__, None, *annotation.__metadata__)
+        else:
+            annotation = parameter.annotation
+            found[name] = Declared(annotation.__origin__, parameter.default, *annotation.__metadata__)
+    return found
+
+
+def checked(function: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]:
+    """Make a function public: it receives each value as its check returns it, and `help` explains each."""
+    signature, parameters = inspect.signature(function), declared(function)
+
+    @functools.wraps(function)
+    def call(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Answer:
+        for name in keywords.keys() - parameters.keys():
+            raise TypeError(f"unexpected keyword argument {name!r}. {suggestion(name, parameters)}".strip())
+        given = signature.bind(*arguments, **keywords).arguments
+        given |= given.pop("options", {})
+        values, changed = dict(given), {}
+        for position, (name, value) in enumerate(given.items()):
+            _, default, option = parameters[name]
+            if value is None and default is None:
+                continue
+            if option.check is not None:
+                values[name] = option.check(option_name(name), value)
+            if position and not (isinstance(value, int | str) and value == default):
+                changed[name] = value
+        token = current_call.set(Call(function.__name__, changed))
+        try:
+            return function(**values)  # type: ignore[call-arg]
+        finally:
+            current_call.reset(token)
+
+    entries = [
+        f"{name}: {each.option.metavar}".rstrip(": ") + f"\n    {each.help}"
+        for name, each in parameters.items()
+    ]
+    call.__doc__ = "\n".join(
+        [inspect.cleandoc(function.__doc__ or ""), "", "Parameters", "----------", *entries]
+    )
+    plain = [
+        each.replace(annotation=parameters[name].kind) if name in parameters else each
+        for name, each in signature.parameters.items()
+    ]
+    call.__signature__ = signature.replace(parameters=plain)  # type: ignore[attr-defined]
+    return call
+
+
+class Usage(NamedTuple):
+    """What the command line needs to know of a function, beyond its parameters."""
+
+    summary: str
+    examples: list[str]  # what follows `synth NAME`
+    without: Collection[str] = ()  # shared options that get no flag
+    text: Callable[[Any, Mapping[str, Any]], str] | None = None  # of an answer that is no Result

@@ -1,1 +1,0 @@
-"""How each result reads: its answer in a sentence, its tables, its maps and its curves."""
