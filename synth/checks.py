@@ -9,6 +9,8 @@ from typing import Any
 from synth_evaluators.model import InputError
 from synth_evaluators.model.errors import require_choice
 
+from .results import Path
+
 Check = Callable[[str, Any], object]  # takes the option's name and value, and returns the value to use
 
 _BYTE_UNITS = {
@@ -65,6 +67,13 @@ def byte_size(option: str, value: object) -> int:
             option, value, f"{_LEAST_MEMORY / 1000:.0f}kB or more, with its unit, such as 500MB or 2GB"
         )
     return int(size)
+
+
+def network_file(_: str, path: Path) -> Path:
+    from .formats import require_writable_format
+
+    require_writable_format(path)
+    return path
 
 
 def names(option: str, value: str | Iterable[object]) -> list[str]:

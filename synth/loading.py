@@ -7,12 +7,11 @@ from typing import Annotated, Any, Unpack
 from synth_evaluators.model import InputError, Link, Network
 from synth_evaluators.model.availability import Given
 
-from .options import LoadOptions, NetworkArgument, Overrides, ReadingOptions, Source
+from .options import LoadOptions, NetworkArgument, Overrides, ReadingOptions, Source, given_among
 from .results import Path
 from .signatures import Argument, checked
 
 _Loaded = Annotated[Network, Argument("", "A network from `load` or `from_networkx`, or a result's.")]
-_ROUTING_RULES = ("reservation", "disjoint", "max_routes", "max_hops")
 _LEAST_RATE, _GREATEST_RATE = 1e-100, 1e100  # so that the weighted means neither vanish nor overflow
 
 
@@ -49,18 +48,11 @@ def to_networkx(network: _Loaded) -> Any:
 
 
 def network_from(source: Source, options: LoadOptions) -> Network:
-    reading: dict[str, Any] = {
-        name: value
-        for name, value in options.items()
-        if name in ReadingOptions.__annotations__ and value is not None
-    }
+    reading = given_among(options, ReadingOptions.__annotations__)
     if isinstance(source, Network):
         if reading:
-            raise InputError(
-                "the network has already been read",
-                "Pass this to synth.load instead",
-                place=next(iter(reading)),
-            )
+            remedy = "Pass this to synth.load instead"
+            raise InputError("the network has already been read", remedy, place=next(iter(reading)))
         return overridden(source, options)
     if not isinstance(source, str | os.PathLike):
         raise TypeError(f"expected a path or a Network, not {type(source).__name__}: see synth.from_networkx")
@@ -87,9 +79,10 @@ def overridden(network: Network, options: Overrides) -> Network:
             problem = f"it takes some rate outside {_LEAST_RATE:g} to {_GREATEST_RATE:g}"
             raise InputError(problem, "Give a factor nearer 1", place="--scale-demands")
         notes.append(f"Every demand is {scale:g} times the file's, from --scale-demands.")
-    given_rules = {name: value for name, value in options.items() if name in _ROUTING_RULES}
-    if rules := {name: None if value == "all" else value for name, value in given_rules.items() if value}:
-        changes["routing"] = replace(network.rules, **rules)  # type: ignore[arg-type]
+    if rules := given_among(options, ("reservation", "disjoint", "max_routes", "max_hops")):
+        if rules.get("max_routes") == "all":
+            rules["max_routes"] = None
+        changes["routing"] = replace(network.rules, **rules)
     return replace(network, **changes, assumptions=(*network.assumptions, *notes)) if changes else network
 
 

@@ -1,22 +1,15 @@
 """The options that several commands share. A command's own are on its function."""
 
-from collections.abc import Collection, Iterable
-from typing import Annotated, TypedDict
+import os
+from collections.abc import Collection, Iterable, Mapping
+from typing import Annotated, Any, TypedDict
 
+from synth_evaluators.atomic import require_writable
 from synth_evaluators.model import InputError, Network
 from synth_evaluators.model.traffic import DISJOINTNESS, RESERVATIONS
 
-from .checks import (
-    byte_size,
-    names,
-    number,
-    one_of,
-    positive_number,
-    positive_whole_number,
-    probability,
-    some_of,
-    whole_number,
-)
+from . import checks
+from .checks import one_of, positive_number, positive_whole_number, probability, some_of
 from .results import Path
 from .signatures import Argument, Option, choice
 
@@ -36,10 +29,11 @@ def _methods() -> Collection[str]:
     return METHODS
 
 
-def network_file(_: str, path: Path) -> Path:
-    from .formats import require_writable_format
-
-    require_writable_format(path)
+def _model_file(option: str, path: Path) -> Path:
+    if os.path.splitext(path)[1].lower() not in (".lp", ".mps"):
+        problem, remedy = "its extension names no model format", "End the name with .lp or .mps"
+        raise InputError(problem, remedy, file=os.fspath(path), place=option)
+    require_writable(path)
     return path
 
 
@@ -51,7 +45,7 @@ def _destination(option: str, path: Path) -> Path:
 
 
 def _routes(option: str, value: object) -> int | str:
-    return "all" if value == "all" else whole_number(option, value, 1, word="all")
+    return "all" if value == "all" else checks.whole_number(option, value, 1, word="all")
 
 
 def _share_of_capacity(option: str, value: object) -> float:
@@ -69,7 +63,7 @@ MaxUtilization = Annotated[
     float | None, Option("X", "ILP: fill at most this share of a capacity.", _share_of_capacity)
 ]
 SolverName = Annotated[str | None, Option("NAME", "ILP: any solver that PuLP finds. Default: OR-Tools.")]
-ExportModel = Annotated[Path | None, Option("FILE", "ILP: write the model as .lp or .mps.")]
+ExportModel = Annotated[Path | None, Option("FILE", "ILP: write the model as .lp or .mps.", _model_file)]
 
 
 class ReadingOptions(TypedDict, total=False):
@@ -101,7 +95,7 @@ class LoadOptions(ReadingOptions, Overrides, total=False):
 class ScoringOptions(TypedDict, total=False):
     terminals: Annotated[
         str | Iterable[str | int] | None,
-        Option("A,B,...", "The nodes that must stay joined. Default: all.", names),
+        Option("A,B,...", "The nodes that must stay joined. Default: all.", checks.names),
     ]
     scores: Annotated[
         str | Iterable[str] | None, Option("NAME,...", "Compute only these scores.", some_of(_score_names))
@@ -110,10 +104,10 @@ class ScoringOptions(TypedDict, total=False):
         str | None, Option("NAME", "frontier (default), enumeration, paths or cuts.", one_of(_methods))
     ]
     tolerance: Annotated[
-        float | None, Option("T", "Accept a proved interval under T times the loss.", number)
+        float | None, Option("T", "Accept a proved interval under T times the loss.", checks.number)
     ]
     memory_limit: Annotated[
-        int | str | None, Option("SIZE", "Such as 2GB. Default: half the free memory.", byte_size)
+        int | str | None, Option("SIZE", "Such as 2GB. Default: half the free memory.", checks.byte_size)
     ]
 
 
@@ -127,3 +121,7 @@ class OutputOptions(TypedDict, total=False):
 
 class Options(ScoringOptions, Overrides, ReadingOptions, OutputOptions, total=False):
     pass
+
+
+def given_among(options: Mapping[str, object], names: Iterable[str]) -> dict[str, Any]:
+    return {name: options[name] for name in names if options.get(name) is not None}

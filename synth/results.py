@@ -1,10 +1,11 @@
 """What every result can do: become JSON, a report, a picture, CSV, or a notebook's output."""
 
 import dataclasses
+import inspect
 import json
 import os
 from functools import cache, cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, dataclass_transform
 
 from synth_evaluators.model import InputError, SynthError
 
@@ -13,8 +14,18 @@ from .presentation import Presentation
 Path = str | os.PathLike[str]
 
 
+@dataclass_transform(frozen_default=True)
 class Record:
-    """A dataclass whose public fields and cached properties are its JSON keys. `from_` is the key `from`."""
+    """Each subclass is a frozen dataclass, whose public fields and cached properties are its JSON keys.
+
+    `from_` is the key `from`. A private field is neither shown nor compared.
+    """
+
+    def __init_subclass__(cls) -> None:
+        for name in inspect.get_annotations(cls):
+            if name.startswith("_"):
+                setattr(cls, name, dataclasses.field(repr=False, compare=False))
+        dataclasses.dataclass(frozen=True)(cls)
 
     def __getitem__(self, key: str) -> Any:
         if key not in _keys(self):

@@ -43,9 +43,14 @@ class Declared(NamedTuple):
     @property
     def help(self) -> str:
         text = self.option.help
-        has_default = self.option.metavar and self.default is not None and "default" not in text
-        shown = has_default and not isinstance(self.option, Argument)
-        return f"{text} Default: {self.default}." if shown else text
+        if (
+            isinstance(self.option, Argument)
+            or self.kind is bool
+            or self.default is None
+            or "default" in text
+        ):
+            return text
+        return f"{text} Default: {self.default}."
 
 
 class Call(NamedTuple):
@@ -61,9 +66,7 @@ current_call: ContextVar[Call] = ContextVar("current_call")
 def declared(function: Callable[..., object]) -> dict[str, Declared]:
     """A function's own parameters, then the keys of the TypedDict that its `**options` unpacks."""
     found = {}
-    for name, parameter in inspect.signature(
-        inspect.unwrap(function), follow_wrapped=False
-    ).parameters.items():
+    for name, parameter in inspect.signature(inspect.unwrap(function)).parameters.items():
         if parameter.kind is parameter.VAR_KEYWORD:
             (shared,) = get_args(parameter.annotation)
             for key, annotation in shared.__annotations__.items():
@@ -80,8 +83,10 @@ def checked(function: Callable[Arguments, Answer]) -> Callable[Arguments, Answer
 
     @functools.wraps(function)
     def call(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Answer:
-        for name in keywords.keys() - parameters.keys():
-            raise TypeError(f"unexpected keyword argument {name!r}. {suggestion(name, parameters)}".strip())
+        if unknown := next((name for name in keywords if name not in parameters), None):
+            raise TypeError(
+                f"unexpected keyword argument {unknown!r}. {suggestion(unknown, parameters)}".strip()
+            )
         given = signature.bind(*arguments, **keywords).arguments
         given |= given.pop("options", {})
         values, changed = dict(given), {}
@@ -99,13 +104,10 @@ def checked(function: Callable[Arguments, Answer]) -> Callable[Arguments, Answer
         finally:
             current_call.reset(token)
 
-    entries = [
-        f"{name}: {each.option.metavar}".rstrip(": ") + f"\n    {each.help}"
-        for name, each in parameters.items()
-    ]
-    call.__doc__ = "\n".join(
-        [inspect.cleandoc(function.__doc__ or ""), "", "Parameters", "----------", *entries]
-    )
+    lines = [inspect.cleandoc(function.__doc__ or ""), "", "Parameters", "----------"]
+    for name, each in parameters.items():
+        lines += [f"{name} : {each.option.metavar}".removesuffix(" : "), f"    {each.help}"]
+    call.__doc__ = "\n".join(lines)
     plain = [
         each.replace(annotation=parameters[name].kind) if name in parameters else each
         for name, each in signature.parameters.items()

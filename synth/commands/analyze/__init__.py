@@ -15,8 +15,6 @@ if TYPE_CHECKING:
 _EXTRAS = ("polynomial", "curve", "structure", "paths", "cuts")
 _DEFAULT_TOP = 10
 Numbers = float | str | Iterable[float]
-
-
 USAGE = Usage(
     "Find the weak points: what causes the downtime, single failures, cuts and load.",
     [

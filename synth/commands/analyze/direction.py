@@ -1,6 +1,5 @@
 """The section about one direction: its chains, and the chance of having enough of them."""
 
-from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
 from synth_evaluators.model import InputError, Loss, Network, Settings
@@ -25,14 +24,12 @@ class DirectionOptions(NamedTuple):
     required_capacity: float | None
 
 
-@dataclass(frozen=True)
 class ChainRecord(Record):
     route: list[str]
     availability: float
-    _loss: float = field(repr=False)
+    _loss: float
 
 
-@dataclass(frozen=True)
 class DirectionRecord(Record):
     from_: str
     to: str
@@ -43,9 +40,9 @@ class DirectionRecord(Record):
     survivability: float | None  # the exact probability that `min_chains` of them are up
     rho: float
     birth_death_estimate: float
-    _shortfall: Loss = field(repr=False)
-    _estimated_loss: float = field(repr=False)
-    _chains: "Chains" = field(repr=False, compare=False)
+    _shortfall: Loss
+    _estimated_loss: float
+    _chains: "Chains"
 
 
 def direction_record(

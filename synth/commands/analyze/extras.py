@@ -1,7 +1,6 @@
 """The sections that `--include` asks for."""
 
 import math
-from dataclasses import dataclass, field
 
 from synth_evaluators.analysis.polynomial import connected_states, invulnerability
 from synth_evaluators.analysis.structure import log10_tree_share, node_ranks, spanning_trees
@@ -20,29 +19,25 @@ from ..shared.records import ElementRecord, Names, element_records
 _CURVE_AVAILABILITIES = (0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.98, 0.99, 0.995, 0.999, 0.9999, 0.99999)
 
 
-@dataclass(frozen=True)
 class PolynomialRecord(Record):
     coefficients: list[int]  # entry i counts the joined states with i links up
     invulnerability: list[float]  # entry k is the chance of being joined after k random link losses
     mean_losses: float  # that disconnect
 
 
-@dataclass(frozen=True)
 class CurvePoint(Record):
     link_availability: float
     connectivity: float
     unavailability: float
-    _loss: Loss = field(repr=False)
+    _loss: Loss
 
 
-@dataclass(frozen=True)
 class NodeRank(Record):
     id: str
     rank: int
     valence: float
 
 
-@dataclass(frozen=True)
 class StructureRecord(Record):
     spanning_trees: int
     log10_tree_share: float | None  # of the complete graph's trees
@@ -50,14 +45,12 @@ class StructureRecord(Record):
     nodes: list[NodeRank]
 
 
-@dataclass(frozen=True)
 class TermRecord(Record):
     all: list[ElementRecord]  # are up, for paths; are down, for cuts
     not_all: list[list[ElementRecord]]
     probability: float
 
 
-@dataclass(frozen=True)
 class SetsRecord(Record):
     sets: list[list[ElementRecord]]
     terms: list[TermRecord]  # they add up to the unavailability, for paths; to the connectivity, for cuts

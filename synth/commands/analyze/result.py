@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 
 from synth_evaluators.model import Link, Node
 from synth_evaluators.model.availability import HOURS_A_YEAR
@@ -32,7 +31,6 @@ from .weak_points import CutRecord, ImportanceRecord, SinglePointRecord
 _SETS_SHOWN = 50
 
 
-@dataclass(frozen=True)
 class AnalyzeResult(Result):
     """A section is None when it does not apply, was not asked for, or is named in `inexact`."""
 
@@ -54,9 +52,9 @@ class AnalyzeResult(Result):
     inexact: dict[str, str]
     interval: dict[str, list[float]]
     assumptions: list[str]
-    _evaluation: Evaluation = field(repr=False, compare=False)
-    _first_part: Evaluation = field(repr=False, compare=False)
-    _top: int = field(repr=False)
+    _evaluation: Evaluation
+    _first_part: Evaluation
+    _top: int
 
     def _present(self) -> Presentation:
         network = self._evaluation.network

@@ -1,7 +1,6 @@
 """The sections about traffic: who is served worst, and what each failure does to the load."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 
 from synth_evaluators.connectivity import demand_pairs, pair_unavailability
 from synth_evaluators.model import LimitError, Loss, Network, Settings
@@ -14,25 +13,22 @@ from ..shared import scores
 from ..shared.records import ElementRecord, Names, element_record, ids_of, rounded
 
 
-@dataclass(frozen=True)
 class DemandRecord(Record):
     from_: str
     to: str
     rate: float
     reliability: float | None  # on its admitted routes; of the worse direction, when it has two
     connectivity: float | None  # of its ends, whatever the routing
-    _route_loss: Loss | None = field(repr=False)
-    _pair_loss: Loss | None = field(repr=False)
+    _route_loss: Loss | None
+    _pair_loss: Loss | None
 
 
-@dataclass(frozen=True)
 class FailureRecord(Record):
     element: ElementRecord
     traffic_lost: float
     management_lost: float
 
 
-@dataclass(frozen=True)
 class PeakRecord(Record):
     element: ElementRecord
     load: float
@@ -42,7 +38,6 @@ class PeakRecord(Record):
     cause: ElementRecord | None
 
 
-@dataclass(frozen=True)
 class LoadRecord(Record):
     traffic: float
     blocked: float  # with nothing failed

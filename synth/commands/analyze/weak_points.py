@@ -1,7 +1,7 @@
 """The sections that say which failures cut the terminals off."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from synth_evaluators.analysis.likeliest_cuts import MAX_STEPS, likeliest_cuts
 from synth_evaluators.analysis.single_points import single_points
@@ -18,7 +18,6 @@ _ROUNDING = 1e-13  # two losses this close differ only by the rounding of their 
 _MEMORY_WHEN_WIDE = 10**9
 
 
-@dataclass(frozen=True)
 class ImportanceRecord(Record):
     element: ElementRecord
     probability: float  # that it is down
@@ -26,14 +25,12 @@ class ImportanceRecord(Record):
     downtime_hours: float  # a year, that would go if it never failed
 
 
-@dataclass(frozen=True)
 class SinglePointRecord(Record):
     element: ElementRecord
     probability: float
     cut_off: list[str]
 
 
-@dataclass(frozen=True)
 class CutRecord(Record):
     elements: list[ElementRecord]
     probability: float  # that all are down

@@ -1,13 +1,13 @@
 """`convert`: a network from one format to another."""
 
 import os
-from dataclasses import dataclass
 from typing import Annotated, Unpack
 
 from synth_evaluators.wording import counted
 
+from ...checks import network_file
 from ...loading import network_from
-from ...options import LoadOptions, NetworkArgument, network_file
+from ...options import LoadOptions, NetworkArgument
 from ...presentation import Presentation
 from ...results import Path, Result
 from ...signatures import Argument, Usage, checked
@@ -21,7 +21,6 @@ USAGE = Usage(
 )
 
 
-@dataclass(frozen=True)
 class ConvertResult(Result):
     network: Counts
     files: list[str]

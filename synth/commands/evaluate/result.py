@@ -1,7 +1,5 @@
 """What `evaluate` returns, and how it reads."""
 
-from dataclasses import dataclass, field
-
 from synth_evaluators.lazy import cached_property
 from synth_evaluators.scores import SCORES, Evaluation, Scores, default_objective, usual_scores
 from synth_evaluators.wording import counted
@@ -13,12 +11,11 @@ from ...results import Result
 from ..shared import scores
 from ..shared.caveats import downtime_caveats, score_caveats, unmet_needs
 from ..shared.flows import FlowRecord, flow_records, flow_tables, scene_of
-from ..shared.records import Counts, Ends, ids_of
+from ..shared.records import Counts, Ends, ends_of
 from ..shared.stations import Control, control_of
 from .route_map import RouteMap, route_map_of, route_map_table
 
 
-@dataclass(frozen=True)
 class EvaluateResult(Result):
     """The long parts are built on first use, so that a score alone costs only the score."""
 
@@ -26,8 +23,8 @@ class EvaluateResult(Result):
     scores: Scores
     inexact: dict[str, str]
     interval: dict[str, list[float]]
-    _evaluation: Evaluation = field(repr=False, compare=False)
-    _asked: tuple[str, ...] = field(repr=False, compare=False)
+    _evaluation: Evaluation
+    _asked: tuple[str, ...]
 
     @cached_property
     def worst_demand(self) -> Ends | None:
@@ -36,7 +33,7 @@ class EvaluateResult(Result):
             return None
         network, pair = self._evaluation.network, set(self._evaluation.pair_losses.worst_pair)
         demand = next(demand for demand in network.demands if {demand.source, demand.target} == pair)
-        return Ends(*ids_of(network, (demand.source, demand.target)))
+        return Ends(*ends_of(network, demand))
 
     @cached_property
     def assumptions(self) -> list[str]:

@@ -1,16 +1,13 @@
 """The route map behind `w_str`: the groups of routes in each direction."""
 
-from dataclasses import dataclass
-
 from synth_evaluators.scores import Evaluation
 
 from ... import figures
 from ...presentation import Table
 from ...results import Record
-from ..shared.records import Ends, ids_of
+from ..shared.records import Ends, ends_of, ids_of
 
 
-@dataclass(frozen=True)
 class RouteGroup(Record):
     """The routes of one direction that pass the same nodes."""
 
@@ -21,7 +18,6 @@ class RouteGroup(Record):
     availability: float
 
 
-@dataclass(frozen=True)
 class Direction(Ends):
     tension: float
     coefficient: float
@@ -30,7 +26,6 @@ class Direction(Ends):
     groups: list[RouteGroup]
 
 
-@dataclass(frozen=True)
 class RouteMap(Record):
     directions: list[Direction]
     groups: int
@@ -48,10 +43,9 @@ def route_map_of(found: Evaluation) -> RouteMap | None:
             )
             for group in each.groups
         ]
-        source, target = ids_of(network, (each.source, each.target))
         routes = sum(group.routes for group in groups)
         directions.append(
-            Direction(source, target, each.tension, each.coefficient, each.capacity, routes, groups)
+            Direction(*ends_of(network, each), each.tension, each.coefficient, each.capacity, routes, groups)
         )
     return RouteMap(
         directions, sum(len(each.groups) for each in directions), sum(each.routes for each in directions)

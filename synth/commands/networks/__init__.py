@@ -1,6 +1,5 @@
 """`networks`: the named networks that can stand wherever a file does."""
 
-from dataclasses import dataclass
 from typing import Annotated
 
 from synth_evaluators.model import InputError
@@ -14,12 +13,9 @@ _CREDIT = (
     "The data comes from the topohub package. SNDlib: Orlowski, Wessäly, Pióro and Tomaszewski (2010). "
     "Internet Topology Zoo: Knight, Nguyen, Falkner, Bowden and Roughan (2011)."
 )
-
-
 USAGE = Usage("List the public networks that can be named in place of a file.", ["sndlib"])
 
 
-@dataclass(frozen=True)
 class NamedNetwork(Record):
     name: str
     nodes: int
@@ -28,7 +24,6 @@ class NamedNetwork(Record):
     geographic: bool  # whether it has lengths
 
 
-@dataclass(frozen=True)
 class NetworksResult(Result):
     networks: list[NamedNetwork]
 

@@ -9,7 +9,7 @@ from synth_evaluators import watch
 from synth_evaluators.model import InputError
 
 from ... import checks
-from ...checks import one_of, option_name, positive_number, positive_whole_number, whole_number
+from ...checks import network_file, one_of, option_name, positive_number, positive_whole_number, whole_number
 from ...options import (
     FAILURE_KINDS,
     Backup,
@@ -19,7 +19,6 @@ from ...options import (
     Options,
     SolverName,
     Split,
-    network_file,
 )
 from ...results import Path
 from ...signatures import Option, Usage, checked, choice, current_call
@@ -32,8 +31,6 @@ if TYPE_CHECKING:
     from .result import OptimizeResult
 
 AUTO_SECONDS = 60.0
-
-
 USAGE = Usage(
     "Find the best links and station placements. Ctrl-C returns the best so far.",
     [

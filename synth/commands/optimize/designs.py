@@ -1,7 +1,7 @@
 """The designs that a search found, as records, as tables, on the map and as curves."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 from synth_evaluators.lazy import cached_property
 from synth_evaluators.model import Design, Loss, Network, Placement
@@ -25,19 +25,16 @@ _CHANGES_NAMED = 8
 _NODES_NAMED = 3
 
 
-@dataclass(frozen=True)
 class Upgraded(Ends):
     capacity: float  # the link's, with the modules bought
 
 
-@dataclass(frozen=True)
 class Stations(Record):
     central: str
     stations: list[str]
     assignment: dict[str, str]
 
 
-@dataclass(frozen=True)
 class DesignRecord(Record):
     added: list[Ends]
     removed: list[Ends]
@@ -47,7 +44,7 @@ class DesignRecord(Record):
     scores: Scores
     inexact: dict[str, str]
     interval: dict[str, list[float]]
-    _proposal: Proposal = field(repr=False, compare=False)
+    _proposal: Proposal
 
     @property
     def network(self) -> Network:
@@ -59,7 +56,6 @@ class DesignRecord(Record):
         return control_of(self._proposal.evaluation)
 
 
-@dataclass(frozen=True)
 class Stage(Record):
     """What one greedy stage changed, with the total cost and the objective after it."""
 
@@ -82,10 +78,7 @@ def design_record(problem: Problem, proposal: Proposal) -> DesignRecord:
     upgraded = [built.links[index] for index in upgraded_links(design)]
     return DesignRecord(
         *_changed_links(problem, design, Design()),
-        upgraded=[
-            Upgraded(built.nodes[each.source].id, built.nodes[each.target].id, each.capacity)
-            for each in upgraded
-        ],
+        upgraded=[Upgraded(*ends_of(built, each), each.capacity) for each in upgraded],
         management=_stations(built),
         cost=proposal.scored.cost,
         scores=found.scores,
@@ -97,10 +90,11 @@ def design_record(problem: Problem, proposal: Proposal) -> DesignRecord:
 
 def _changed_links(problem: Problem, design: Design, before: Design) -> tuple[list[Ends], list[Ends]]:
     network = problem.network
-    return (
-        [ends_of(network, problem.candidates[index]) for index in design.added if index not in before.added],
-        [ends_of(network, network.links[index]) for index in design.removed if index not in before.removed],
-    )
+    added = [problem.candidates[index] for index in design.added if index not in before.added]
+    removed = [network.links[index] for index in design.removed if index not in before.removed]
+    return [Ends(*ends_of(network, each)) for each in added], [
+        Ends(*ends_of(network, each)) for each in removed
+    ]
 
 
 def _stations(network: Network) -> Stations | None:
@@ -178,8 +172,7 @@ def work_table(problem: Problem, proposal: Proposal) -> Table:
 
 
 def _score_cells(name: str, cost: float, loss: Loss, before: Loss) -> tuple[Cell, ...]:
-    nines, downtime = figures.nines(loss.value), scores.downtime(name, loss)
-    return figures.amount(cost), scores.value(loss), nines, downtime, scores.change(before, loss)
+    return figures.amount(cost), *scores.cells(name, loss), scores.change(before, loss)
 
 
 def _changes(problem: Problem, design: Design, before: Design, above: Sequence[Design] = ()) -> str:

@@ -1,6 +1,6 @@
 """What `optimize` returns: the answer in a sentence, and what is proved of it."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 from synth_evaluators.model import Design
 from synth_evaluators.scores import SCORES, Scores
@@ -16,7 +16,7 @@ from ...assumptions import assumptions_of
 from ...presentation import Presentation
 from ...results import Result
 from ..shared import scores
-from ..shared.caveats import downtime_caveats, score_caveats
+from ..shared.caveats import STOPS, downtime_caveats, score_caveats
 from ..shared.flows import flow_tables, scene_of
 from .designs import (
     DesignRecord,
@@ -32,10 +32,8 @@ from .designs import (
 )
 
 _LINKS_NAMED = 3
-_STOPS = {"time limit": "The search reached its time limit", "interrupted": "The search was interrupted"}
 
 
-@dataclass(frozen=True)
 class OptimizeResult(Result):
     objective: str
     strategy: str
@@ -52,8 +50,8 @@ class OptimizeResult(Result):
     assumptions: list[str]
     inexact: dict[str, str]
     interval: dict[str, list[float]]  # the best design's
-    _problem: Problem = field(repr=False, compare=False)
-    _outcome: Outcome = field(repr=False, compare=False)
+    _problem: Problem
+    _outcome: Outcome
 
     def _present(self) -> Presentation:
         problem, outcome = self._problem, self._outcome
@@ -165,9 +163,7 @@ def _certainty(result: OptimizeResult) -> str:
     opening = f"The objective is {scores.label(problem.objective)}."
     if result.optimal:
         rest = (
-            f" {_STOPS[result.stopped]}, so the others are the best so far."
-            if result.stopped in _STOPS
-            else ""
+            f" {STOPS[result.stopped]}, so the others are the best so far." if result.stopped in STOPS else ""
         )
         limit = (
             f": {_limit(problem, result.bound, result.gap)}"
@@ -178,11 +174,11 @@ def _certainty(result: OptimizeResult) -> str:
     if result.solver_proof is not None:
         order = "by cost, then by that score" if problem.seeks_cheapest else "by that score"
         proof = proof_in_words(result.solver_proof)
-        stop = f" {_STOPS[result.stopped]}." if result.stopped in _STOPS else ""
+        stop = f" {STOPS[result.stopped]}." if result.stopped in STOPS else ""
         return f"{proof}{stop} {opening} The designs are ranked {order}, of which nothing is proved."
     unproved = "not proved optimal"
-    if result.stopped in _STOPS:
-        unproved = f"{_STOPS[result.stopped]}, so this is the best so far, and {unproved}"
+    if result.stopped in STOPS:
+        unproved = f"{STOPS[result.stopped]}, so this is the best so far, and {unproved}"
     else:
         unproved = f"This is the best that {result.strategy} search found, and is {unproved}"
     if result.bound is None or result.gap is None or result.gap == 1:  # such a bound says nothing

@@ -16,8 +16,6 @@ if TYPE_CHECKING:
     from .result import ProtectResult
 
 _NOT_USED = ("terminals", "scores", "scale_demands", "reservation", "max_routes", "max_hops")
-
-
 USAGE = Usage(
     "Compare protection and restoration schemes for one connection.",
     [

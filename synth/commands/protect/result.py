@@ -1,7 +1,5 @@
 """What `protect` returns, and how it reads."""
 
-from dataclasses import dataclass, field
-
 from synth_evaluators.model import Loss, Network
 from synth_evaluators.protection import Outcome
 from synth_evaluators.wording import counted
@@ -19,7 +17,6 @@ _SPARE_NOTE = (
 )
 
 
-@dataclass(frozen=True)
 class SchemeRecord(Record):
     name: str  # such as "1:2 route"; its key in `inexact` and `interval`
     scheme: str
@@ -35,10 +32,9 @@ class SchemeRecord(Record):
     backup_routes: list[list[str]]
     cut: list[ElementRecord] | None
     note: str | None
-    _outcome: Outcome = field(repr=False, compare=False)
+    _outcome: Outcome
 
 
-@dataclass(frozen=True)
 class ProtectResult(Result):
     from_: str
     to: str
@@ -47,7 +43,7 @@ class ProtectResult(Result):
     inexact: dict[str, str]
     interval: dict[str, list[float]]
     assumptions: list[str]
-    _network: Network = field(repr=False, compare=False)
+    _network: Network
 
     def _present(self) -> Presentation:
         network = self._network

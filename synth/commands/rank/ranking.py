@@ -58,15 +58,8 @@ def _scored(request: Request, objective: str) -> RankedDesign:
 
 
 def _merged_assumptions(designs: list[RankedDesign]) -> list[str]:
-    return merged_notes(
-        [
-            (
-                each.source or each.name or "unnamed",
-                assumptions_of(each._evaluation.network, each._evaluation.losses),
-            )
-            for each in designs
-        ]
-    )
+    scored = [(design._label, design._evaluation) for design in designs]
+    return merged_notes([(label, assumptions_of(found.network, found.losses)) for label, found in scored])
 
 
 def _unlike(requests: list[Request], objective: str) -> list[str]:

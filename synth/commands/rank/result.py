@@ -2,50 +2,50 @@
 
 from collections import Counter
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 from synth_evaluators.model import Link, Network
 from synth_evaluators.scores import Evaluation, Scores
 from synth_evaluators.wording import counted
 from synth_search.ranking import compare_losses
 
-from ... import figures
 from ...assumptions import merged_notes
 from ...presentation import Cell, Presentation, Scene, Table
 from ...results import Record, Result
 from ..shared import scores
 from ..shared.caveats import downtime_caveats, unmet_needs
 from ..shared.flows import scene_of
+from ..shared.records import ends_of
 
 _COLUMNS_IN_TERMINAL = 6
 
 
-@dataclass(frozen=True)
 class RankedDesign(Record):
     source: str
     name: str
     scores: Scores
     inexact: dict[str, str]
     interval: dict[str, list[float]]
-    _evaluation: Evaluation = field(repr=False, compare=False)
+    _evaluation: Evaluation
+
+    @property
+    def _label(self) -> str:
+        return self.source or self.name or "unnamed"
 
 
-@dataclass(frozen=True)
 class RankResult(Result):
     objective: str
     designs: list[RankedDesign]
     baseline: RankedDesign | None
     assumptions: list[str]
     inexact: dict[str, str]
-    _asked: tuple[str, ...] = field(repr=False, compare=False)
+    _asked: tuple[str, ...]
 
     def _present(self) -> Presentation:
         designs = [*self.designs, *([self.baseline] if self.baseline else [])]
         names = [design.name for design in self.designs]
         labels = (
-            names
-            if len(set(names)) == len(names) and all(names)
-            else [_source(each) for each in self.designs]
+            names if len(set(names)) == len(names) and all(names) else [each._label for each in self.designs]
         )
         headings = [f"#{rank}" for rank in range(1, len(labels) + 1)] + ["Baseline"]
         columns = [(heading, design._evaluation) for heading, design in zip(headings, designs, strict=False)]
@@ -92,14 +92,7 @@ def _ranking(result: RankResult, labels: list[str]) -> Table:
     rows = []
     for rank, (label, design) in enumerate(zip(labels, result.designs, strict=True), 1):
         network, loss = design._evaluation.network, design._evaluation.losses[name]
-        row: tuple[Cell, ...] = (
-            rank,
-            label,
-            len(network.links),
-            scores.value(loss),
-            figures.nines(loss.value),
-        )
-        row += (scores.downtime(name, loss),)
+        row: tuple[Cell, ...] = (rank, label, len(network.links), *scores.cells(name, loss))
         if baseline is not None:
             changes = _changes(network, baseline._evaluation.network)
             row += (
@@ -148,7 +141,7 @@ def _scene(label: str, design: RankedDesign, baseline: RankedDesign | None) -> S
 
 
 def _ends(network: Network, link: Link) -> tuple[str, str]:
-    a, b = network.nodes[link.source].id, network.nodes[link.target].id
+    a, b = ends_of(network, link)
     return min(a, b), max(a, b)
 
 
@@ -171,7 +164,3 @@ def _links_beyond(
         if unmatched[key(network, link)] < 0:
             beyond.append(index)
     return tuple(beyond)
-
-
-def _source(design: RankedDesign) -> str:
-    return design.source or design.name or "unnamed"

@@ -5,17 +5,8 @@ from typing import TYPE_CHECKING, Annotated, Unpack
 from synth_evaluators import watch
 from synth_evaluators.model import InputError
 
-from ...checks import positive_number
-from ...options import (
-    Backup,
-    ExportModel,
-    MaxUtilization,
-    NetworkArgument,
-    Options,
-    SolverName,
-    Split,
-    network_file,
-)
+from ...checks import network_file, positive_number
+from ...options import Backup, ExportModel, MaxUtilization, NetworkArgument, Options, SolverName, Split
 from ...results import Path
 from ...signatures import Option, Usage, checked
 from ..shared.request import ModelWriter, prepare

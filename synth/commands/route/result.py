@@ -1,7 +1,7 @@
 """What `route` returns, and how it reads."""
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from itertools import cycle
 from typing import TYPE_CHECKING
 
@@ -14,36 +14,62 @@ from ... import figures
 from ...assumptions import assumptions_of, unused_terminals
 from ...figures import amount
 from ...presentation import Presentation, Scene, Table
-from ...results import Result
+from ...results import Record, Result
 from ..shared import scores
-from ..shared.caveats import downtime_caveats
-from ..shared.flows import scene_of
+from ..shared.caveats import STOPS, downtime_caveats
+from ..shared.flows import link_utilization, scene_of
+from ..shared.records import Ends, ends_of, ids_of
 from ..shared.request import Request
-from .records import (
-    LeftOutFlow,
-    LinkLoad,
-    Overload,
-    Priority,
-    RoutedFlow,
-    left_out_flow,
-    link_loads,
-    overload,
-    routed_flow,
-)
 
 if TYPE_CHECKING:
+    from synth_search.ilp.bottlenecks import Bottleneck
     from synth_search.ilp.routing import CheckedRouting
 
 _ROWS_SHOWN = 8
 _FLOWS_SHOWN = 12
-_STOPS = {
-    "time limit": "The search reached its time limit",
-    "interrupted": "The search was interrupted",
-    "finished": "The search stopped",
-}
 
 
-@dataclass(frozen=True)
+class RoutedFlow(Ends):
+    kind: str
+    priority: int
+    rate: float
+    carried: float
+    routes: list[list[str]]  # each part's route, followed by any backup
+    rates: list[float]  # what each route carries or reserves
+
+
+class LeftOutFlow(Ends):
+    kind: str
+    priority: int
+    rate: float  # what is left out, which with --split may be a part of the flow
+    reason: str  # "capacity", "no route", "no disjoint routes" or "not examined"
+
+
+class Priority(Record):
+    kind: str
+    priority: int
+    offered: float
+    carried: float
+    bound: float
+    optimal: bool
+
+
+class Overload(Record):
+    kind: str  # "cut", "link" or "node"
+    nodes: list[str]  # the side of the cut that the traffic leaves, or the node
+    links: list[Ends]  # each in the direction that is short
+    capacity: float
+    needed: float
+    shortfall: float
+
+
+class LinkLoad(Ends):
+    id: str | None
+    load: float
+    reverse_load: float
+    utilization: float | None
+
+
 class RouteResult(Result):
     feasible: bool | None  # None when a limit left it open whether everything fits
     optimal: bool  # the traffic carried is proved to be the most, at each priority in turn
@@ -64,8 +90,8 @@ class RouteResult(Result):
     inexact: dict[str, str]
     interval: dict[str, list[float]]
     assumptions: list[str]
-    _evaluation: Evaluation = field(repr=False, compare=False)
-    _routing: "CheckedRouting" = field(repr=False, compare=False)
+    _evaluation: Evaluation
+    _routing: "CheckedRouting"
 
     @property
     def network(self) -> Network:
@@ -97,18 +123,16 @@ class RouteResult(Result):
 
 def scored(routing: "CheckedRouting", request: Request) -> tuple[Evaluation, list[str]]:
     """The scores of the routed network, and notes on them."""
-    found = Evaluation(routing.network, request.settings)
+    found, asked = Evaluation(routing.network, request.settings), request.scores or usual_scores()
     # A sweep may outlast the time limit, so the scores of the routes go first.
-    names = sorted(with_twins(request.scores or usual_scores()), key=lambda name: SCORES[name].physical)
+    names = sorted(with_twins(asked), key=lambda name: SCORES[name].physical)
     record_in_time(found, names, request.scores or ())
-    notes = unused_terminals(
-        request.settings, request.scores or usual_scores(), "add connectivity to --scores"
-    )
-    return found, notes
+    return found, unused_terminals(request.settings, asked, "add connectivity to --scores")
 
 
 def result_of(routing: "CheckedRouting", found: Evaluation, notes: list[str]) -> RouteResult:
     network, ranks = routing.network, routing.ranks
+    utilization = link_utilization(network, routing.loads.links)
     carried, bound = math.fsum(rank.carried for rank in ranks), math.fsum(rank.bound for rank in ranks)
     if routing.unprovable:
         notes = [f"{routing.unprovable}.", *notes]
@@ -124,10 +148,13 @@ def result_of(routing: "CheckedRouting", found: Evaluation, notes: list[str]) ->
         stopped=routing.stopped,
         solver=routing.solver,
         priorities=[Priority(*rank) for rank in ranks],
-        flows=[routed_flow(routing, index) for index in range(len(routing.flows))],
-        left_out=[left_out_flow(routing, index) for index, rate in enumerate(routing.left_out) if rate],
-        bottlenecks=[overload(network, bottleneck) for bottleneck in routing.bottlenecks],
-        links=link_loads(network, routing.loads),
+        flows=[_routed_flow(routing, index) for index in range(len(routing.flows))],
+        left_out=[_left_out_flow(routing, index) for index, rate in enumerate(routing.left_out) if rate],
+        bottlenecks=[_overload(network, bottleneck) for bottleneck in routing.bottlenecks],
+        links=[
+            LinkLoad(*ends_of(network, link), link.id, out, back, utilization.get(index))
+            for index, (link, (out, back)) in enumerate(zip(network.links, routing.loads.links, strict=True))
+        ],
         scores=found.scores,
         inexact=found.inexact,
         interval=found.interval,
@@ -135,6 +162,32 @@ def result_of(routing: "CheckedRouting", found: Evaluation, notes: list[str]) ->
         _evaluation=found,
         _routing=routing,
     )
+
+
+def _routed_flow(routing: "CheckedRouting", index: int) -> RoutedFlow:
+    flow, network = routing.flows[index], routing.network
+    parts = [(rate, route) for rate, routes in routing.parts[index] for route in routes]
+    routes, rates = [ids_of(network, route.nodes) for _, route in parts], [rate for rate, _ in parts]
+    carried = flow.rate - routing.left_out[index]
+    return RoutedFlow(*ends_of(network, flow), flow.kind, flow.priority, flow.rate, carried, routes, rates)
+
+
+def _left_out_flow(routing: "CheckedRouting", index: int) -> LeftOutFlow:
+    flow, rate, reason = (
+        routing.flows[index],
+        routing.left_out[index],
+        routing.unroutable.get(index, "capacity"),
+    )
+    return LeftOutFlow(*ends_of(routing.network, flow), flow.kind, flow.priority, rate, reason)
+
+
+def _overload(network: Network, found: "Bottleneck") -> Overload:
+    links = []
+    for arc in found.arcs:
+        source, target = ends_of(network, network.links[arc // 2])
+        links.append(Ends(target, source) if arc % 2 else Ends(source, target))
+    nodes = ids_of(network, found.nodes)
+    return Overload(found.kind, nodes, links, found.capacity, found.needed, found.shortfall)
 
 
 def _headline(result: RouteResult) -> str:
@@ -154,7 +207,7 @@ def _headline(result: RouteResult) -> str:
 
 def _certainty(result: RouteResult) -> str:
     if not result.optimal:
-        reason = result._routing.unprovable or _STOPS[result.stopped]
+        reason = result._routing.unprovable or STOPS.get(result.stopped, "The search stopped")
         return (
             f"{reason}, so this is not proved optimal: the bound on the traffic is "
             f"{figures.at_most(result.bound).text}, a gap of {figures.gap(result.gap).text}."

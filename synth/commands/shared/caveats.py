@@ -1,4 +1,4 @@
-"""What a reader must know beside a score."""
+"""What a reader must know beside a score or a proof."""
 
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
@@ -12,6 +12,9 @@ from ...assumptions import perfect_nodes_note
 
 if TYPE_CHECKING:
     from synth_evaluators.model import Route
+
+
+STOPS = {"time limit": "The search reached its time limit", "interrupted": "The search was interrupted"}
 
 
 def downtime_caveats(found: Evaluation) -> tuple[str, ...]:

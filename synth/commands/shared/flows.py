@@ -1,26 +1,23 @@
 """A scored network's flows and routes, as records, as tables and on the map."""
 
-from dataclasses import dataclass, field
-
 from synth_evaluators.model import UNLIMITED, Network
 from synth_evaluators.scores import Evaluation
 
 from ... import figures
 from ...presentation import Number, Scene, Table
-from .records import Ends, ids_of
+from .records import Ends, ends_of, ids_of
 from .stations import station_tables
 
 _WORST_SHOWN = 5
 
 
-@dataclass(frozen=True)
 class FlowRecord(Ends):
     kind: str
     rate: float
     priority: int
     reliability: float
     routes: list[list[str]]
-    _failure: float = field(repr=False, compare=False)
+    _failure: float
 
 
 def flow_records(found: Evaluation) -> list[FlowRecord]:
@@ -30,8 +27,7 @@ def flow_records(found: Evaluation) -> list[FlowRecord]:
     network, admission = found.network, found.admission
     return [
         FlowRecord(
-            network.nodes[flow.source].id,
-            network.nodes[flow.target].id,
+            *ends_of(network, flow),
             flow.kind,
             flow.rate,
             flow.priority,

@@ -1,22 +1,20 @@
 """The parts that several results share, with nodes, links and risks named as the file names them."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from typing import Protocol
 
-from synth_evaluators.model import InputError, Link, Network
+from synth_evaluators.model import InputError, Network
 from synth_evaluators.model.numbering import Element
 
 from ...results import Record
 
 
-@dataclass(frozen=True)
 class Counts(Record):
     nodes: int
     links: int
     demands: int
 
 
-@dataclass(frozen=True)
 class Ends(Record):
     from_: str
     to: str
@@ -26,15 +24,22 @@ def counts_of(network: Network) -> Counts:
     return Counts(len(network.nodes), len(network.links), len(network.demands))
 
 
-def ends_of(network: Network, link: Link) -> Ends:
-    return Ends(*ids_of(network, (link.source, link.target)))
+class _Directed(Protocol):
+    @property
+    def source(self) -> int: ...
+    @property
+    def target(self) -> int: ...
+
+
+def ends_of(network: Network, item: _Directed) -> tuple[str, str]:
+    """The ids at the two ends of a link, a demand or a flow."""
+    return network.nodes[item.source].id, network.nodes[item.target].id
 
 
 def ids_of(network: Network, nodes: Iterable[int]) -> list[str]:
     return [network.nodes[node].id for node in nodes]
 
 
-@dataclass(frozen=True)
 class ElementRecord(Record):
     kind: str  # "link", "node" or "risk"
     index: int  # its position in the file among those of its kind, from 0: this tells parallel links apart
@@ -43,15 +48,15 @@ class ElementRecord(Record):
     to: str | None = None
 
 
-def element_record(network: Network, element: "Element") -> ElementRecord:
+def element_record(network: Network, element: Element) -> ElementRecord:
     kind, index = element
     if kind == "link":
         link = network.links[index]
-        return ElementRecord(kind, index, link.id, *ids_of(network, (link.source, link.target)))
+        return ElementRecord(kind, index, link.id, *ends_of(network, link))
     return ElementRecord(kind, index, network.nodes[index].id if kind == "node" else network.risks[index].id)
 
 
-def element_records(network: Network, elements: Iterable["Element"]) -> list[ElementRecord]:
+def element_records(network: Network, elements: Iterable[Element]) -> list[ElementRecord]:
     return [element_record(network, element) for element in elements]
 
 

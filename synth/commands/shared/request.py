@@ -9,12 +9,12 @@ from dataclasses import dataclass, field
 from pathlib import PurePath
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from synth_evaluators.atomic import cannot_write, require_writable, write_atomically
+from synth_evaluators.atomic import cannot_write, write_atomically
 from synth_evaluators.memory import shortage_behind
 from synth_evaluators.model import InputError, Network, Settings, SynthError
 
 from ...loading import network_from
-from ...options import Options, OutputOptions, Source
+from ...options import Options, OutputOptions, Source, given_among
 from ...results import OutputError, Path, Result
 from ...signatures import current_call
 
@@ -22,7 +22,6 @@ if TYPE_CHECKING:
     from synth_search.ilp.solvers.model import Model
 
 AnyResult = TypeVar("AnyResult", bound=Result)
-
 
 command_line: ContextVar[str] = ContextVar("command_line", default="")
 
@@ -63,7 +62,7 @@ class Request:
     def deliver(self, result: AnyResult, others: Sequence[str] = ()) -> AnyResult:
         """Record the call that made a result, and write its files. `others` are its further networks."""
         object.__setattr__(result, "_command", command_line.get() or self._call(others))
-        for kind, path in _output_files(self.options).items():
+        for kind, path in given_among(self.options, OutputOptions.__annotations__).items():
             with self.writing(path):
                 getattr(result, kind)(path)
         if self._unwritten:
@@ -83,15 +82,11 @@ class Request:
 
 
 def prepare(source: Source, options: Options) -> Request:
-    """Everything that can be refused is refused here, before any long work."""
-    for path in _output_files(options).values():
+    """Read the network, and refuse the options that do not suit it, before any long work."""
+    for path in given_among(options, OutputOptions.__annotations__).values():
         _require_unread(path, source, options)
     network = network_from(source, options)
     return Request(network, _settings(network, options), tuple(options.get("scores") or ()) or None, options)
-
-
-def _output_files(options: Mapping[str, Any]) -> dict[str, Path]:
-    return {kind: options[kind] for kind in OutputOptions.__annotations__ if options.get(kind) is not None}
 
 
 def _require_unread(path: Path, source: Source, options: Options) -> None:
@@ -121,27 +116,19 @@ def _terminals(network: Network, ids: list[str]) -> tuple[int, ...]:
     return terminals
 
 
+@dataclass
 class ModelWriter:
-    """Saves a model at a path. A bad path is refused now, before the work."""
+    """Saves an ILP model as `--export-model` asks."""
 
-    def __init__(self, path: Path, request: Request) -> None:
-        self._path, self._suffix = path, PurePath(path).suffix.lower()
-        self._request = request
-        self.called = False
-        if self._suffix not in (".lp", ".mps"):
-            raise InputError(
-                "its extension names no model format",
-                "End the name with .lp or .mps",
-                file=os.fspath(path),
-                place="--export-model",
-            )
-        require_writable(path)
+    path: Path
+    request: Request
+    called: bool = False
 
     def __call__(self, model: "Model") -> None:
         self.called = True
         # PuLP writes only to a path, and not atomically.
-        with self._request.writing(self._path), tempfile.TemporaryDirectory() as folder:
-            draft = os.path.join(folder, f"model{self._suffix}")
+        with self.request.writing(self.path), tempfile.TemporaryDirectory() as folder:
+            draft = os.path.join(folder, f"model{PurePath(self.path).suffix.lower()}")
             model.write(draft)
             with open(draft, "rb") as stream:
-                write_atomically(self._path, stream.read())
+                write_atomically(self.path, stream.read())

@@ -25,6 +25,11 @@ def downtime(name: str, loss: Loss) -> Number | None:
     return _marked(figures.downtime(loss.value), loss) if SCORES[name].is_share_of_time else None
 
 
+def cells(name: str, loss: Loss) -> tuple[Cell, ...]:
+    """The columns Value, Nines and Downtime a year."""
+    return value(loss), figures.nines(loss.value), downtime(name, loss)
+
+
 def change(before: Loss, after: Loss) -> Number | None:
     """The change in the loss, as a share of it."""
     if before.value == 0:
@@ -73,7 +78,7 @@ def score_table(found: Evaluation, notes: Iterable[str] = ()) -> Table:
         if (loss := found.losses.get(name)) is None:
             rows.append((label(name), _missing(found, name), None, None))
         else:
-            rows.append((label(name), value(loss), figures.nines(loss.value), downtime(name, loss)))
+            rows.append((label(name), *cells(name, loss)))
     return Table("Scores", ("Score", "Value", "Nines", "Downtime a year"), tuple(rows), tuple(notes))
 
 

@@ -1,6 +1,6 @@
 """The management system explained: who manages whom, how reliably, and at what cost to the users."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from synth_evaluators.model import UNLIMITED, Network
@@ -10,7 +10,7 @@ from synth_evaluators.wording import counted
 from ... import figures
 from ...presentation import Table
 from ...results import Record
-from .records import Ends, ids_of
+from .records import Ends, ends_of, ids_of
 
 if TYPE_CHECKING:
     from synth_evaluators.flows import Admission
@@ -18,24 +18,21 @@ if TYPE_CHECKING:
 _ROWS_SHOWN = 5
 
 
-@dataclass(frozen=True)
 class Station(Record):
     node: str
     central: bool
     manages: list[str]
 
 
-@dataclass(frozen=True)
 class Reach(Record):
     """A node's reliability is that of the worse of the two flows between it and its manager."""
 
     node: str
     manager: str
     reliability: float
-    _failure: float = field(repr=False, compare=False)
+    _failure: float
 
 
-@dataclass(frozen=True)
 class ControlLoad(Ends):
     """What control traffic reserves on one direction of a link, or in a node, which is then both ends."""
 
@@ -43,7 +40,6 @@ class ControlLoad(Ends):
     capacity: float
 
 
-@dataclass(frozen=True)
 class Displaced(Ends):
     """A demand that control traffic blocks, or moves off some of the routes that it would have had."""
 
@@ -53,7 +49,6 @@ class Displaced(Ends):
     reliability_without_control: float
 
 
-@dataclass(frozen=True)
 class Control(Record):
     stations: list[Station]
     least_reachable: Reach | None  # None when the central station is the only node
@@ -61,8 +56,8 @@ class Control(Record):
     link_load: float  # summed over every link direction
     fullest: ControlLoad | None  # where it takes the greatest share of a capacity, if it meets any
     displaced: list[Displaced]
-    _reaches: list[Reach] = field(repr=False, compare=False)  # of every managed node, worst first
-    _loads: list[ControlLoad] = field(repr=False, compare=False)  # fullest first
+    _reaches: list[Reach]  # of every managed node, worst first
+    _loads: list[ControlLoad]  # fullest first
 
 
 def control_of(found: Evaluation) -> Control | None:
@@ -120,7 +115,7 @@ def _loads(network: Network, admission: "Admission") -> list[ControlLoad]:
         for node, load in zip(network.nodes, admission.node_load.tolist(), strict=True)
     ]
     for link, (out, back) in zip(network.links, admission.link_load.tolist(), strict=True):
-        source, target = ids_of(network, (link.source, link.target))
+        source, target = ends_of(network, link)
         forward, backward = link.loads_and_capacities(out, back)
         loads += [ControlLoad(source, target, *forward), ControlLoad(target, source, *backward)]
     used = [each for each in loads if each.load > 0 and each.capacity > 0]
@@ -138,9 +133,8 @@ def _displaced(found: Evaluation) -> list[Displaced]:
         after = admission.management_count + before
         routes = admission.routes(after)
         if not set(routes).issuperset(undisturbed.routes(before)):
-            source, target = ids_of(network, (flow.source, flow.target))
             reliabilities = 1 - float(admission.failure[after]), 1 - float(undisturbed.failure[before])
-            displaced.append(Displaced(source, target, flow.rate, not routes, *reliabilities))
+            displaced.append(Displaced(*ends_of(network, flow), flow.rate, not routes, *reliabilities))
     return sorted(
         displaced, key=lambda each: each.rate * (each.reliability - each.reliability_without_control)
     )
