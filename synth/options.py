@@ -4,7 +4,6 @@ import os
 from collections.abc import Collection, Iterable, Mapping
 from typing import Annotated, Any, TypedDict
 
-from synth_evaluators.atomic import require_writable
 from synth_evaluators.model import InputError, Network
 from synth_evaluators.model.traffic import DISJOINTNESS, RESERVATIONS
 
@@ -30,6 +29,8 @@ def _methods() -> Collection[str]:
 
 
 def _model_file(option: str, path: Path) -> Path:
+    from synth_evaluators.atomic import require_writable
+
     if os.path.splitext(path)[1].lower() not in (".lp", ".mps"):
         problem, remedy = "its extension names no model format", "End the name with .lp or .mps"
         raise InputError(problem, remedy, file=os.fspath(path), place=option)

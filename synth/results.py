@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any, dataclass_transform
 
 from synth_evaluators.model import InputError, SynthError
 
-from .presentation import Presentation
+if TYPE_CHECKING:
+    from .presentation import Presentation
 
 Path = str | os.PathLike[str]
 
@@ -46,11 +47,11 @@ class Result(Record):
 
     _command = ""  # what made it, for the report
 
-    def _present(self) -> Presentation:
+    def _present(self) -> "Presentation":
         raise NotImplementedError
 
     @cached_property
-    def _presentation(self) -> Presentation:
+    def _presentation(self) -> "Presentation":
         return self._present()
 
     def to_json(self) -> str:

@@ -1,5 +1,6 @@
 """What surrounds every command: its flags, progress, printing, errors and exit status."""
 
+import functools
 import inspect
 import shlex
 import sys
@@ -13,7 +14,6 @@ from synth_evaluators.memory import shortage_behind
 from synth_evaluators.model import SynthError
 
 from ..checks import option_name
-from ..commands.shared.request import command_line
 from ..results import OutputError, Result
 from ..signatures import Argument, Declared, Option, Usage, declared
 
@@ -43,6 +43,7 @@ def command(function: Callable[..., Any], usage: Usage) -> Callable[..., None]:
     return run
 
 
+@functools.cache
 def _parameter(name: str, declaration: Declared) -> inspect.Parameter:
     """Typer parses a switch or a plain number. Anything else reaches the option's check as text."""
     kind, default, option = declaration
@@ -72,6 +73,7 @@ def _answer(function: Callable[..., Result], given: dict[str, Any], as_json: boo
 
 
 def _watched(function: Callable[..., Result], given: dict[str, Any]) -> Result:
+    from ..commands.shared.request import command_line
     from .progress import StatusLine
 
     token = command_line.set(shlex.join(["synth", *sys.argv[1:]]))

@@ -7,7 +7,6 @@ from ... import checks
 from ...checks import list_of, positive_number, positive_whole_number, some_of
 from ...options import NetworkArgument, Options
 from ...signatures import Option, Usage, checked
-from ..shared.request import prepare
 
 if TYPE_CHECKING:
     from .result import AnalyzeResult
@@ -56,6 +55,7 @@ def analyze(
     **options: Unpack[Options],
 ) -> "AnalyzeResult":
     """Rank a network's weak points. Every figure is exact, unless `inexact` names it."""
+    from ..shared.request import prepare
     from .analysis import analysis
     from .direction import DirectionOptions
 

@@ -1,17 +1,15 @@
 """`convert`: a network from one format to another."""
 
 import os
-from typing import Annotated, Unpack
-
-from synth_evaluators.wording import counted
+from typing import TYPE_CHECKING, Annotated, Unpack
 
 from ...checks import network_file
-from ...loading import network_from
 from ...options import LoadOptions, NetworkArgument
-from ...presentation import Presentation
-from ...results import Path, Result
+from ...results import Path
 from ...signatures import Argument, Usage, checked
-from ..shared.records import Counts, counts_of
+
+if TYPE_CHECKING:
+    from .result import ConvertResult
 
 USAGE = Usage(
     "Write a network in another format, and say what that cannot hold.\n\n"
@@ -21,35 +19,17 @@ USAGE = Usage(
 )
 
 
-class ConvertResult(Result):
-    network: Counts
-    files: list[str]
-    lost: list[str]  # what the format cannot hold
-    assumptions: list[str]
-
-    def _present(self) -> Presentation:
-        counts = self.network
-        parts = (
-            counted(counts.nodes, "node"),
-            counted(counts.links, "link"),
-            counted(counts.demands, "demand"),
-        )
-        return Presentation(
-            "Conversion",
-            f"Wrote {', '.join(parts)} to {', '.join(self.files)}.",
-            notes=tuple(self.lost),
-            assumptions=tuple(self.assumptions),
-        )
-
-
 @checked
 def convert(
     network: NetworkArgument,
     out: Annotated[Path, Argument("OUT", "The file to write.", network_file)],
     **options: Unpack[LoadOptions],
-) -> ConvertResult:
+) -> "ConvertResult":
     """Write a network in the format that the extension of `out` names. No file that is read is replaced."""
     from ...formats.writing import save
+    from ...loading import network_from
+    from ..shared.records import counts_of
+    from .result import ConvertResult
 
     loaded = network_from(network, options)
     given = (network, *map(options.get, ("nodes", "demands", "candidates", "settings")))

@@ -4,8 +4,6 @@ from typing import TYPE_CHECKING, Unpack
 
 from ...options import NetworkArgument, Options
 from ...signatures import Usage, checked
-from ..shared.records import counts_of
-from ..shared.request import prepare
 
 if TYPE_CHECKING:
     from .result import EvaluateResult
@@ -25,6 +23,8 @@ def evaluate(network: NetworkArgument, **options: Unpack[Options]) -> "EvaluateR
     """Score a network. Every score is exact, unless `inexact` names it."""
     from synth_evaluators import scores
 
+    from ..shared.records import counts_of
+    from ..shared.request import prepare
     from .result import EvaluateResult
 
     request = prepare(network, options)

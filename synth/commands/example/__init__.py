@@ -4,7 +4,6 @@ import os
 import shlex
 from typing import Annotated
 
-from synth_evaluators.atomic import write_atomically
 from synth_evaluators.model import InputError
 
 from ...results import Path
@@ -25,6 +24,8 @@ def example(
 ) -> None:
     """Write a commented network file to start from. Only `force` replaces a file that exists."""
     from importlib.resources import files
+
+    from synth_evaluators.atomic import write_atomically
 
     name = os.fspath(path)
     if not name.lower().endswith((".yaml", ".yml")):

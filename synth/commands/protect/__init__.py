@@ -8,8 +8,6 @@ from synth_evaluators.model import InputError
 from ...checks import option_name, some_of
 from ...options import FAILURE_KINDS, NetworkArgument, Options
 from ...signatures import Option, Usage, checked, choice, current_call
-from ..shared.records import ends_of_connection
-from ..shared.request import prepare
 
 if TYPE_CHECKING:
     from .given_routes import Nodes, Routes
@@ -72,6 +70,8 @@ def protect(
 
     The keywords about scores, demands and admission have no effect on protection, and are refused.
     """
+    from ..shared.records import ends_of_connection
+    from ..shared.request import prepare
     from .given_routes import given_connection
     from .schemes import chosen_schemes, comparison, require_used, route_count
 

@@ -8,7 +8,6 @@ from synth_evaluators.model import InputError, Network
 
 from ...options import Options, Source
 from ...signatures import Argument, Option, Usage, checked
-from ..shared.request import prepare
 
 if TYPE_CHECKING:
     from .result import RankResult
@@ -30,6 +29,7 @@ def rank(
     **options: Unpack[Options],
 ) -> "RankResult":
     """Score each network and sort them by the objective. Ties go to fewer links, then to the order given."""
+    from ..shared.request import prepare
     from .ranking import ranked
 
     sources = [networks] if isinstance(networks, str | os.PathLike | Network) else list(networks)

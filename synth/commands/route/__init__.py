@@ -9,7 +9,6 @@ from ...checks import network_file, positive_number
 from ...options import Backup, ExportModel, MaxUtilization, NetworkArgument, Options, SolverName, Split
 from ...results import Path
 from ...signatures import Option, Usage, checked
-from ..shared.request import ModelWriter, prepare
 
 if TYPE_CHECKING:
     from .result import RouteResult
@@ -45,6 +44,7 @@ def route(
     """
     from synth_search.problem import RoutingModel
 
+    from ..shared.request import ModelWriter, prepare
     from .result import result_of, scored
 
     rules = RoutingModel(split, backup, max_utilization or 1.0, solver)
