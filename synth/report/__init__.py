@@ -54,10 +54,19 @@ def write_csv(presentation: Presentation, path: Destination) -> None:
     from .csv_files import csv_files
 
     require_destination("csv", path)
+    failures: list[InputError] = []
     for file in csv_files(presentation, Path(path)):
-        replacing = ", in place of the earlier one" if file.path.is_file() else ""
-        write_atomically(file.path, file.content)
-        watch.notice(f'Wrote the table "{file.title}" to {file.path}{replacing}.')
+        replacing = ", in place of the earlier one" if os.path.isfile(file.path) else ""
+        try:
+            write_atomically(file.path, file.content)
+        except InputError as error:
+            failures.append(error)
+        else:
+            watch.notice(f'Wrote the table "{file.title}" to {file.path}{replacing}.')
+    if failures:
+        first, *later = failures
+        others = "".join(f", nor can {each.file}" for each in later)
+        raise InputError(first.problem + others, first.remedy, file=first.file) from first
 
 
 def notebook_html(presentation: Presentation) -> str:

@@ -135,3 +135,12 @@ def test_routes_that_cross_one_perfect_node_are_said_to_hang_on_it():
     fallible = text("evaluate", *BOWTIE, "--node-availability", 0.99)
     assert said in fallible
     assert perfect not in fallible
+
+
+def test_a_table_that_cannot_be_written_costs_no_later_table():
+    synth.evaluate(BOWTIE[0], demands=BOWTIE[2], csv="a.csv")
+    assert {"a.flows.csv", "a.notes.csv"} <= set(os.listdir())
+    stem = "b" * (255 - len(".notes.csv"))  # as long as a name can be, which the routes' table exceeds
+    with pytest.raises(synth.OutputError, match=r"routes\.csv: cannot be written"):
+        synth.evaluate(BOWTIE[0], demands=BOWTIE[2], csv=f"{stem}.csv")
+    assert Path(f"{stem}.notes.csv").stat().st_size

@@ -11,6 +11,7 @@ import pytest
 
 import synth
 from synth.cli import progress
+from synth_evaluators import watch
 from synth_evaluators.model import Demand, Settings
 from synth_evaluators.scores import Evaluation
 from synth_search.problem import Problem, StationRequest
@@ -199,3 +200,23 @@ def test_a_step_that_reports_once_and_then_is_silent_still_shows(monkeypatch):
         status.progress("Reading the network", 0, None)
         assert shown.wait(20)
     assert "Reading the network" in stream.getvalue()
+
+
+def test_ctrl_c_while_a_file_is_written_costs_only_that_file(ctrl_c, tmp_path):
+    ctrl_c("synth.report:write_report")
+    with pytest.raises(synth.OutputError, match=r"a\.html: Ctrl-C came before") as caught:
+        answered(synth.evaluate, ring(4), report=tmp_path / "a.html", csv=tmp_path / "a.csv")
+    assert caught.value.result.scores == synth.evaluate(ring(4)).scores
+    assert (tmp_path / "a.csv").stat().st_size
+
+
+def test_control_traffic_is_explained_in_time_and_always_for_the_best(clock, monkeypatch, tmp_path):
+    explanation = "synth.commands.shared.stations:_reaches"
+    clock.charge("synth.commands.optimize.result:result_of", LIMIT)
+    before_each_call(monkeypatch, explanation, watch.check_time)  # as a large admission does
+    clock.charge(explanation, 2)
+    result = synth.optimize(ring(6), stations=2, top=5, workers=1, time_limit=LIMIT, csv=tmp_path / "a.csv")
+    explained = [design["control"] is not None for design in result.to_dict()["designs"]]
+    assert explained == [True, False, False, False, False]
+    assert "control traffic is not explained for 4 designs" in " ".join(result.assumptions)
+    assert (tmp_path / "a.stations.csv").stat().st_size

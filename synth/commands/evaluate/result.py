@@ -12,7 +12,7 @@ from ..shared import scores
 from ..shared.caveats import downtime_caveats, score_caveats, unmet_needs
 from ..shared.flows import FlowRecord, flow_records, flow_tables, scene_of
 from ..shared.records import Counts, Ends, ends_of
-from ..shared.stations import Control, control_of
+from ..shared.stations import Control, control_of, station_tables
 from .route_map import RouteMap, route_map_of, route_map_table
 
 
@@ -64,7 +64,12 @@ class EvaluateResult(Result):
         return Presentation(
             title=f"Scores of {name}",
             headline=_verdict(found),
-            tables=(scores.score_table(found, score_caveats(found)), *flow_tables(found), *route_map),
+            tables=(
+                scores.score_table(found, score_caveats(found)),
+                *station_tables(self.control),
+                *flow_tables(found),
+                *route_map,
+            ),
             scenes=(scene_of(name, found),),
             notes=(f"{name}: {size}.", *unmet_needs(self._asked, found), *downtime_caveats(found)),
             inexact=scores.inexact_lines([found]),

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from synth_evaluators.lazy import cached_property
+from synth_evaluators import watch
 from synth_evaluators.model import Design, Loss, Network, Placement
 from synth_evaluators.scores import SCORES, Scores
 from synth_evaluators.wording import counted
@@ -18,7 +18,7 @@ from ...results import Record
 from ..shared import scores
 from ..shared.flows import scene_of
 from ..shared.records import Ends, ends_of, ids_of
-from ..shared.stations import Control, control_of
+from ..shared.stations import Control, control_of, has_control
 
 _SCORE_COLUMNS = ("Cost", "Value", "Nines", "Downtime a year", "Loss")
 _CHANGES_NAMED = 8
@@ -44,16 +44,13 @@ class DesignRecord(Record):
     scores: Scores
     inexact: dict[str, str]
     interval: dict[str, list[float]]
+    control: Control | None
     _proposal: Proposal
 
     @property
     def network(self) -> Network:
         """The network with this design built, to evaluate, save or optimize further."""
         return self._proposal.evaluation.network
-
-    @cached_property
-    def control(self) -> Control | None:
-        return control_of(self._proposal.evaluation)
 
 
 class Stage(Record):
@@ -72,7 +69,7 @@ def upgraded_links(design: Design) -> list[int]:
     return [link - sum(gone < link for gone in design.removed) for link in links]
 
 
-def design_record(problem: Problem, proposal: Proposal) -> DesignRecord:
+def design_record(problem: Problem, proposal: Proposal, control: Control | None) -> DesignRecord:
     design, found = proposal.scored.design, proposal.evaluation
     built = found.network
     upgraded = [built.links[index] for index in upgraded_links(design)]
@@ -84,8 +81,32 @@ def design_record(problem: Problem, proposal: Proposal) -> DesignRecord:
         scores=found.scores,
         inexact=found.inexact,
         interval=found.interval,
+        control=control,
         _proposal=proposal,
     )
+
+
+def controls_in_time(outcome: Outcome) -> tuple[dict[Design, Control | None], list[str]]:
+    """These admit the flows again, which is worth ending late for only in the best design."""
+    controls: dict[Design, Control | None] = {}
+
+    def explain(proposals: Sequence[Proposal]) -> bool:
+        for each in proposals:
+            if each.scored.design not in controls:
+                watch.check_time()
+                controls[each.scored.design] = control_of(each.evaluation)
+        return True
+
+    managed = [each for each in (*outcome.designs, *outcome.curve) if has_control(each.evaluation)]
+    with watch.off_the_clock():
+        watch.attempt(lambda: explain(managed[:1]))
+    watch.attempt(lambda: explain(managed))
+    if missing := len({each.scored.design for each in managed}) - len(controls):
+        cause = watch.cause_of_stop()
+        return controls, [
+            f"Because of {cause}, control traffic is not explained for {counted(missing, 'design')}."
+        ]
+    return controls, []
 
 
 def _changed_links(problem: Problem, design: Design, before: Design) -> tuple[list[Ends], list[Ends]]:

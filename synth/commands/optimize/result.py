@@ -9,7 +9,7 @@ from synth_search.names import added_names, removed_names
 from synth_search.problem import Problem
 from synth_search.ranking import NOISE, compare_values
 from synth_search.run import SolverProof
-from synth_search.solve import Outcome
+from synth_search.solve import Outcome, Proposal
 
 from ... import figures
 from ...assumptions import assumptions_of
@@ -18,9 +18,11 @@ from ...results import Result
 from ..shared import scores
 from ..shared.caveats import STOPS, downtime_caveats, score_caveats
 from ..shared.flows import flow_tables, scene_of
+from ..shared.stations import station_tables
 from .designs import (
     DesignRecord,
     Stage,
+    controls_in_time,
     design_record,
     design_scene,
     design_table,
@@ -66,6 +68,7 @@ class OptimizeResult(Result):
             design_table("The best design at each cost", problem, outcome, outcome.curve),
             replace(compared, notes=tuple(score_caveats(best))),
             scores.side_by_side(columns, in_terminal=False),
+            *station_tables(self.designs[0].control),
             *flow_tables(best, in_terminal=False),
         )
         return Presentation(
@@ -87,6 +90,11 @@ def result_of(problem: Problem, strategy: str, outcome: Outcome, notes: list[str
     findings, best = outcome.findings, outcome.designs[0]
     evaluations = [outcome.baseline, *(each.evaluation for each in (*outcome.curve, *outcome.designs[::-1]))]
     optimal, bound, gap = _what_is_proved(problem, outcome)
+    controls, cut_short = controls_in_time(outcome)
+
+    def records(proposals: list[Proposal]) -> list[DesignRecord]:
+        return [design_record(problem, each, controls.get(each.scored.design)) for each in proposals]
+
     return OptimizeResult(
         objective=problem.objective,
         strategy=strategy,
@@ -96,14 +104,15 @@ def result_of(problem: Problem, strategy: str, outcome: Outcome, notes: list[str
         gap=gap,
         evaluated=outcome.evaluated,
         stopped=outcome.stopped,
-        designs=[design_record(problem, proposal) for proposal in outcome.designs],
-        curve=[design_record(problem, proposal) for proposal in outcome.curve] if problem.curve else None,
+        designs=records(outcome.designs),
+        curve=records(outcome.curve) if problem.curve else None,
         stages=stage_records(problem, outcome),
         solver_proof=findings.solver_proof,
         assumptions=[
             *assumptions_of(outcome.baseline.network, outcome.baseline.losses),
             *notes,
             *findings.notes,
+            *cut_short,
             *_target_notes(problem, outcome),
         ],
         inexact={name: reason for each in evaluations for name, reason in each.inexact.items()},

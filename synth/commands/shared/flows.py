@@ -6,7 +6,6 @@ from synth_evaluators.scores import Evaluation
 from ... import figures
 from ...presentation import Number, Scene, Table
 from .records import Ends, ends_of, ids_of
-from .stations import station_tables
 
 _WORST_SHOWN = 5
 
@@ -61,7 +60,7 @@ def flow_tables(found: Evaluation, *, in_terminal: bool = True) -> tuple[Table, 
         ),
         terminal_rows=_WORST_SHOWN if in_terminal else 0,
     )
-    return (*station_tables(found), table, _route_table(flows))
+    return table, _route_table(flows)
 
 
 def scene_of(label: str, found: Evaluation) -> Scene:

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import PurePath
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from synth_evaluators import watch
 from synth_evaluators.atomic import cannot_write, write_atomically
 from synth_evaluators.memory import shortage_behind
 from synth_evaluators.model import InputError, Network, Settings, SynthError
@@ -38,9 +39,15 @@ class Request:
     def writing(self, path: Path) -> Iterator[None]:
         """Hold a failure to write this file back until `deliver`, so that it costs nothing else."""
         try:
-            yield
+            with watch.off_the_clock():
+                yield
         except SynthError as error:
             self._unwritten.append(error)
+        except (KeyboardInterrupt, watch.OutOfTime):  # off the clock, only Ctrl-C ends the time
+            watch.interrupt()
+            self._unwritten.append(
+                InputError("Ctrl-C came before it was written", "Run the command again", file=os.fspath(path))
+            )
         except Exception as error:
             if shortage := shortage_behind(error):
                 problem = f"cannot be written: {shortage.problem}"

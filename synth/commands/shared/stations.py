@@ -60,10 +60,14 @@ class Control(Record):
     _loads: list[ControlLoad]  # fullest first
 
 
+def has_control(found: Evaluation) -> bool:
+    """Whether the network has stations, and some score admitted its flows."""
+    return found.network.placement is not None and found.has_flows
+
+
 def control_of(found: Evaluation) -> Control | None:
-    """None when the network has no stations, or no score admitted its flows."""
     network = found.network
-    if network.placement is None or not found.has_flows:
+    if not has_control(found):
         return None
     from synth_evaluators.flows import admit
 
@@ -140,8 +144,7 @@ def _displaced(found: Evaluation) -> list[Displaced]:
     )
 
 
-def station_tables(found: Evaluation) -> tuple[Table, ...]:
-    control = control_of(found)
+def station_tables(control: Control | None) -> tuple[Table, ...]:
     if control is None:
         return ()
     tables = (_station_table(control), _reach_table(control), _load_table(control), _displaced_table(control))
