@@ -3,9 +3,9 @@
 from .admission import Admission, Admitter, admit, complete_placement, list_flows
 from .control import estimate_losses, exact_loss, management_failures
 from .flow_list import Flow
-from .large_unions import any_route_failure
 from .rescoring import Rescorer
 from .route_map import Direction, RouteCapacity, RouteGroup, route_capacity
+from .router import distances_to
 
 __all__ = [
     "Admission",
@@ -16,8 +16,8 @@ __all__ = [
     "RouteCapacity",
     "RouteGroup",
     "admit",
-    "any_route_failure",
     "complete_placement",
+    "distances_to",
     "estimate_losses",
     "exact_loss",
     "list_flows",

@@ -7,11 +7,11 @@ import numpy as np
 
 from .. import watch
 from ..memory import memory_limit
-from ..model import DEFAULT_SETTINGS, LimitError, Network, Route, Settings
+from ..model import LimitError, Settings
 from ..model.structure import Floats, Ints
 from .conditions import any_route
 from .diagram import BYTES_FOR_A_NODE, Diagram, new_diagram
-from .graph import Records, RouteGraph, arcs_of, route_graph
+from .graph import Records, RouteGraph
 from .unions import PENDING, UnionScratch, new_scratch, score_unions
 from .workspace import OUTCOME
 
@@ -20,20 +20,10 @@ _FIRST_DIAGRAM_NODES = 1 << 12
 _SIZE_THAT_ALWAYS_FITS = 1 << 16
 
 
-def any_route_failure(
-    network: Network, routes: Sequence[Route], settings: Settings = DEFAULT_SETTINGS
-) -> float:
-    """The probability that none of the routes, which all begin at one node, is wholly up."""
-    if not routes:
-        return 1.0
-    graph = route_graph(network)
-    return routes_failure(graph, routes[0].nodes[0], [arcs_of(network, route) for route in routes], settings)
-
-
 def routes_failure(
     graph: RouteGraph, source: int, routes: Sequence[Sequence[int]], settings: Settings
 ) -> float:
-    """The same, for routes given by their arcs."""
+    """The probability that none of some routes from the source, given by their arcs, is wholly up."""
     store = np.fromiter(chain.from_iterable((*arcs, -1) for arcs in routes), np.int64)
     outcome = np.array([(0, len(store), len(store), len(routes), PENDING, True, False)], OUTCOME)
     return float(union_failures(graph, np.array([source], np.int64), store, outcome, settings)[0])

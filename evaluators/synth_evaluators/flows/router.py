@@ -2,7 +2,7 @@
 
 import math
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -139,6 +139,22 @@ class Router:
             )
         self.work = (with_more_labels if tally["short_of_labels"] else with_larger_store)(self.work)
         tally["paused"] = False
+
+
+def distances_to(network: Network, hosts: Sequence[int]) -> Floats:
+    """Least routing weights, nodes × hosts. A host out of reach is further than all the others together."""
+    graph, count = route_graph(network), len(network.nodes)
+    work, nearest = new_workspace(graph), np.empty(count, np.int64)
+    distance = np.empty((count, len(hosts)))
+    for column, host in enumerate(hosts):
+        watch.check_time()
+        least = np.full(count, math.inf)
+        find_nearest(graph, work, np.array([host], np.int64), nearest, least)
+        distance[:, column] = least
+    unreached = np.isinf(distance)
+    distance[unreached] = 0.0
+    distance[unreached] = count * distance.max() + 1
+    return distance.round(9, out=distance)
 
 
 def stored_routes(store: Ints) -> Iterator[list[int]]:

@@ -1,7 +1,7 @@
 """Protection and restoration of one connection: the routes that each scheme takes, and what it is worth."""
 
+from .comparison import Outcome, compare
 from .connection import MAX_ROUTES, SCHEMES, SCOPES, Connection, Scheme, offered, usual
-from .planner import Outcome, compare
 
 __all__ = [
     "MAX_ROUTES",

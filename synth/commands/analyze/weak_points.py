@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from synth_evaluators.analysis.likeliest_cuts import MAX_STEPS, likeliest_cuts
-from synth_evaluators.analysis.single_points import single_points
+from synth_evaluators.analysis.weak_points import MAX_STEPS, likeliest_minimal_cuts, single_points
 from synth_evaluators.connectivity import importance
 from synth_evaluators.memory import memory_limit
 from synth_evaluators.model.availability import HOURS_A_YEAR
@@ -61,7 +60,9 @@ def cut_records(
     """The cuts of one element, the likeliest of several, and a limit on the probability of any other."""
     network = elements.network
     points = single_points(elements, terminals)
-    found = likeliest_cuts(elements, terminals, count, union(elements.bit(point.element) for point in points))
+    found = likeliest_minimal_cuts(
+        elements, terminals, count, union(elements.bit(point.element) for point in points)
+    )
     if found.stopped:
         inexact["likeliest_cuts"] = (
             f"The search stopped at its limit of {MAX_STEPS:,} steps, with {len(found.cuts)} of the {count} "

@@ -5,9 +5,8 @@ from dataclasses import replace
 import pytest
 from hypothesis import given
 
-from synth_evaluators.analysis import likeliest_cuts as module
-from synth_evaluators.analysis.likeliest_cuts import likeliest_cuts
-from synth_evaluators.analysis.single_points import single_points
+from synth_evaluators.analysis import weak_points
+from synth_evaluators.analysis.weak_points import likeliest_minimal_cuts, single_points
 from synth_evaluators.model import Risk
 from synth_evaluators.model.numbering import Elements
 from tests.failure_states import chances_down, joined, minimal_cuts, some_terminals
@@ -54,22 +53,22 @@ def test_the_likeliest_cuts_head_the_list_of_all_cuts(seed):
     every = {cut: math.prod(map(down.get, cut)) for cut in minimal_cuts(network, terminals) if len(cut) > 1}
     ranked = sorted(every.values(), reverse=True)
 
-    found = likeliest_cuts(Elements(network), terminals, count)
+    found = likeliest_minimal_cuts(Elements(network), terminals, count)
     assert len({cut.members for cut in found.cuts}) == len(found.cuts)
     assert [every[frozenset(cut.members)] for cut in found.cuts] == pytest.approx(ranked[:count], rel=1e-9)
     assert max(ranked[count:], default=0) <= found.unlisted_at_most * (1 + 1e-9)
 
 
 def test_a_dense_network_gets_its_large_cuts():
-    found = likeliest_cuts(Elements(complete(9)), range(9), 9)
+    found = likeliest_minimal_cuts(Elements(complete(9)), range(9), 9)
     assert [len(cut.members) for cut in found.cuts] == [8] * 9
 
 
 def test_a_search_that_stops_says_what_it_covers(monkeypatch):
     elements = Elements(grid(4))
-    every = likeliest_cuts(elements, range(16), 30).cuts
-    monkeypatch.setattr(module, "MAX_STEPS", 3000)
-    found = likeliest_cuts(elements, range(16), 30)
+    every = likeliest_minimal_cuts(elements, range(16), 30).cuts
+    monkeypatch.setattr(weak_points, "MAX_STEPS", 3000)
+    found = likeliest_minimal_cuts(elements, range(16), 30)
     assert found.stopped
     assert found.cuts == every[: len(found.cuts)]
     assert every[len(found.cuts)].probability <= found.unlisted_at_most * (1 + 1e-9)

@@ -4,11 +4,11 @@ import pytest
 from hypothesis import given
 
 from synth_evaluators.analysis.direction import birth_death_loss, chain_capacity, chains_needed, chains_of
-from synth_evaluators.flows import any_route_failure
 from synth_evaluators.model import DEFAULT_SETTINGS, Link, Routing
 from synth_evaluators.model.availability import Rates
 from tests.failure_states import failure_states, working
 from tests.networks import graph, random_network, seeds
+from tests.route_unions import any_route_failure
 
 
 def test_the_known_chain_capacity_and_chains_needed():

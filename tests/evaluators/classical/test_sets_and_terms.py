@@ -5,8 +5,8 @@ from itertools import combinations
 import pytest
 from hypothesis import given
 
-from synth_evaluators.connectivity import unavailability
-from synth_evaluators.connectivity.classical import cuts, expand_cuts, expand_paths, products
+from synth_evaluators.connectivity import classical, unavailability
+from synth_evaluators.connectivity.classical import expand_cuts, expand_paths
 from synth_evaluators.model import LimitError, Settings
 from synth_evaluators.model.numbering import Elements
 from tests.failure_states import joined, minimal_cuts, some_terminals
@@ -64,7 +64,7 @@ def test_each_minimal_tree_is_listed_once(seed):
 def test_a_state_meets_one_term_if_no_set_holds_and_otherwise_none(seed):
     rng = random.Random(seed)
     sets = [rng.randrange(1, 128) for _ in range(rng.randint(1, 6))]
-    found = products.disjoint_products(sets, [0.7] * 7, [0.3] * 7)
+    found = classical.disjoint_products(sets, [0.7] * 7, [0.3] * 7)
     for state in range(128):
         met = sum(
             not held & ~state and all(group & ~state for group in groups) for held, groups in found.terms
@@ -84,10 +84,8 @@ def test_too_many_paths_point_to_frontier():
         unavailability(grid(7), Settings(method="paths"))
 
 
-@pytest.mark.parametrize(
-    ("module", "limit"), [(cuts, "MAX_SEARCH_STEPS"), (products, "MAX_TERMS"), (products, "MAX_PRODUCTS")]
-)
-def test_each_limit_on_work_points_to_frontier(monkeypatch, module, limit):
-    monkeypatch.setattr(module, limit, 20)
+@pytest.mark.parametrize("limit", ["MAX_SEARCH_STEPS", "MAX_TERMS", "MAX_PRODUCTS"])
+def test_each_limit_on_work_points_to_frontier(monkeypatch, limit):
+    monkeypatch.setattr(classical, limit, 20)
     with pytest.raises(LimitError, match=r"stop at 20 .*--method frontier"):
         unavailability(grid(3), Settings(method="cuts"))

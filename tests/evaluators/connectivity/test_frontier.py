@@ -10,7 +10,7 @@ import synth
 from synth_evaluators.connectivity import importance, terminal_floor, unavailability
 from synth_evaluators.connectivity.enumeration import MAX_ELEMENTS
 from synth_evaluators.connectivity.graph import graph_of
-from synth_evaluators.connectivity.skeleton import Skeleton
+from synth_evaluators.connectivity.ordering import Skeleton
 from synth_evaluators.model import LimitError, Loss, Node, Risk, Settings
 from tests.networks import complete, example, graph, grid, link, path, random_network, ring, seeds
 

@@ -7,7 +7,7 @@ from hypothesis import given
 
 from synth_evaluators.connectivity import unavailability
 from synth_evaluators.connectivity.graph import NONE, graph_of
-from synth_evaluators.connectivity.hubs import order_around_hubs
+from synth_evaluators.connectivity.ordering import order_around_hubs
 from synth_evaluators.connectivity.plan import Purpose, make_plan
 from synth_evaluators.model import Settings
 from tests.networks import graph, seeds

@@ -11,6 +11,7 @@ from synth_evaluators.model import UNLIMITED, Placement
 from tests.evaluators.flows import reference
 from tests.evaluators.flows.awkward import awkward_network
 from tests.networks import random_network, seeds
+from tests.route_unions import any_route_failure
 
 
 def close(expected):
@@ -62,7 +63,7 @@ def test_a_large_union_equals_enumeration(seed):
     network = random_network(seed, nodes=4, links=9)
     routes = reference.ranked_paths(network, 0, 1)
     repeated = [flows.Route(*route) for route in routes] * 11  # too many for the small unions' method
-    assert flows.any_route_failure(network, repeated) == close(reference.failure(network, routes))
+    assert any_route_failure(network, repeated) == close(reference.failure(network, routes))
 
 
 @given(seeds)

@@ -8,6 +8,7 @@ from synth_evaluators import flows, scores
 from synth_evaluators.flows.control import controlled_failures
 from tests.evaluators.flows import reference
 from tests.networks import example
+from tests.route_unions import any_route_failure
 
 MANAGEMENT_INDICATORS = {
     (1, 3): 0.9718, (3, 1): 0.9799, (1, 1): 1, (1, 2): 0.9865, (2, 1): 0.8991, (1, 4): 0.8991,
@@ -125,4 +126,4 @@ def test_a_direction_of_the_second_structure_has_three_groups():
     groups = flows.route_capacity(network).directions()[0].groups
     assert [(group.links, group.routes) for group in groups] == [(6, 2), (7, 2), (9, 8)]
     shortest = flows.admit(network).routes(0)[0]
-    assert round(1 - flows.any_route_failure(network, [shortest]), 6) == 0.410069
+    assert round(1 - any_route_failure(network, [shortest]), 6) == 0.410069

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 
 import synth
-from synth_evaluators.analysis import failure_load, likeliest_cuts
+from synth_evaluators.analysis import failure_load, weak_points
 from synth_evaluators.model import Demand, Node, Risk
 from tests.command_line import answer, refusal, text
 from tests.networks import EXAMPLES, graph, link, random_network, ring, seeds
@@ -109,7 +109,7 @@ def test_message_types_add_up_and_the_demands_set_the_need():
 
 @pytest.mark.parametrize(
     ("module", "limit", "section"),
-    [(failure_load, "MAX_FLOWS_ADMITTED", "load"), (likeliest_cuts, "MAX_STEPS", "likeliest_cuts")],
+    [(failure_load, "MAX_FLOWS_ADMITTED", "load"), (weak_points, "MAX_STEPS", "likeliest_cuts")],
 )
 def test_a_section_past_its_limit_is_named_and_the_rest_stand(monkeypatch, module, limit, section):
     monkeypatch.setattr(module, limit, 5)

@@ -1,4 +1,4 @@
-"""The likeliest minimal cuts, found best first, without listing the rest."""
+"""Weak points: the elements that cut terminals off alone, and the likeliest minimal cuts of several."""
 
 import heapq
 import math
@@ -6,14 +6,49 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
-from ..connectivity.classical.cuts import Branch, CutSearch
-from ..connectivity.classical.limits import Budget
+import networkx as nx
+
+from .. import watch
+from ..connectivity.classical import Branch, Budget, CutSearch
 from ..model import LimitError
 from ..model.numbering import Element, Elements, bits
 
 MAX_STEPS = 6_000_000  # nodes visited
 
 _RARITY_SCALE = 2**40  # rarity is −log(probability) as an integer, so that equal products tie exactly
+
+
+class SinglePoint(NamedTuple):
+    element: Element
+    probability: float  # that it is down
+    cut_off: list[int]  # the terminals that are then down, or outside the largest group
+
+
+def single_points(elements: Elements, terminals: Sequence[int]) -> list[SinglePoint]:
+    """The likeliest first, among terminals that are joined while nothing has failed.
+
+    Those taken never to fail are listed too. A terminal is not, when it takes only itself.
+    """
+    found = []
+    for element in _suspects(elements):
+        watch.check_time()
+        failed = elements.bit(element)
+        joined = set(next(iter(elements.parts(terminals, failed)), ()))
+        cut_off = [terminal for terminal in terminals if terminal not in joined]
+        if cut_off and (element.kind != "node" or cut_off != [element.number]):
+            found.append(SinglePoint(element, elements.all_down(failed), cut_off))
+    return sorted(found, key=lambda point: (-point.probability, -len(point.cut_off), point.element))
+
+
+def _suspects(elements: Elements) -> list[Element]:
+    """Each link is drawn as a vertex between its ends, so that parallel links make a cycle."""
+    graph = nx.Graph()
+    for index, link in enumerate(elements.network.links):
+        nx.add_path(
+            graph, [Element("node", link.source), Element("link", index), Element("node", link.target)]
+        )
+    risks = [Element("risk", index) for index in range(len(elements.network.risks))]
+    return [*nx.articulation_points(graph), *risks]
 
 
 class Cut(NamedTuple):
@@ -27,10 +62,14 @@ class LikeliestCuts(NamedTuple):
     stopped: bool  # at the limit, with fewer cuts than were asked for
 
 
-def likeliest_cuts(
+def likeliest_minimal_cuts(
     elements: Elements, terminals: Sequence[int], count: int, cuts_alone: int = 0
 ) -> LikeliestCuts:
-    """The likeliest minimal cuts of two or more elements. Naming those that cut alone saves time."""
+    """The likeliest minimal cuts of two or more elements. Naming those that cut alone saves time.
+
+    Unlike `graph.cuts.likeliest_cuts`, this goes best first, to cuts of any size, and proves that it has
+    missed none. It is too slow to use inside a search.
+    """
     if len(terminals) < 2:
         return LikeliestCuts([], 0.0, False)
     search = CutSearch(elements, terminals, Budget("Finding the likeliest cuts", MAX_STEPS, "steps"))

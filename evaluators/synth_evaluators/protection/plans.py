@@ -1,4 +1,4 @@
-"""Schemes that protect a route section by section: the route, link, node and segment scopes."""
+"""The routes that each scheme takes: section by section, or on one cycle for a ring or p-cycle."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -12,7 +12,7 @@ from .connection import Connection, Scheme
 from .routes import NotPossible, RouteFinder
 
 
-class Plan(NamedTuple):
+class ProtectionPlan(NamedTuple):
     """The routes of one scheme, and the condition under which the connection is up."""
 
     routes: list[Route]
@@ -29,21 +29,33 @@ class _Group(NamedTuple):
     backups: list[Route]
 
 
-def first_route(finder: RouteFinder, connection: Connection) -> Route:
-    return (connection.routes or finder.best(connection.source, connection.target, 1))[0]
+def plan_scheme(
+    elements: Elements, finder: RouteFinder, connection: Connection, scheme: Scheme
+) -> ProtectionPlan:
+    if scheme.scope == "ring":
+        return _plan_ring(elements, finder, connection)
+    if scheme.scope == "p-cycle":
+        return _plan_p_cycle(elements, finder, connection)
+    return (_plan_routes if scheme.scope == "route" else _plan_sections)(elements, finder, connection, scheme)
 
 
-def plan_routes(elements: Elements, finder: RouteFinder, connection: Connection, scheme: Scheme) -> Plan:
+def _plan_routes(
+    elements: Elements, finder: RouteFinder, connection: Connection, scheme: Scheme
+) -> ProtectionPlan:
     """At route scope, a section is a whole route."""
     ends = connection.ends
     group = _fill(finder, scheme, ends, _Group(list(connection.routes), _given_backups(connection, ends)))
     condition = _condition(scheme, _needs(elements, group.working), _needs(elements, group.backups))
-    return Plan(group.working, group.backups, _length(group.backups), condition, _overlap_note([group]))
+    return ProtectionPlan(
+        group.working, group.backups, _length(group.backups), condition, _overlap_note([group])
+    )
 
 
-def plan_sections(elements: Elements, finder: RouteFinder, connection: Connection, scheme: Scheme) -> Plan:
+def _plan_sections(
+    elements: Elements, finder: RouteFinder, connection: Connection, scheme: Scheme
+) -> ProtectionPlan:
     """At the other scopes, the sections are the links of one route, or its pieces of two links."""
-    route = first_route(finder, connection)
+    route = (connection.routes or finder.best(*connection.ends, 1))[0]
     span = 1 if scheme.scope == "link" else min(2, len(route.links))
     sections = [route.between(first, first + span) for first in range(len(route.links) - span + 1)]
     fixed = route.nodes if scheme.scope == "link" else connection.ends
@@ -64,7 +76,7 @@ def plan_sections(elements: Elements, finder: RouteFinder, connection: Connectio
     backups = [backup for group in groups for backup in group.backups]
     crossing = any(not set(fixed).isdisjoint(backup.nodes[1:-1]) for backup in backups)
     note = "A backup passes through a node of the fixed part." if crossing else _overlap_note(groups)
-    return Plan(routes, backups, _length(backups), all_of(elements.needs(fixed), *conditions), note)
+    return ProtectionPlan(routes, backups, _length(backups), all_of(elements.needs(fixed), *conditions), note)
 
 
 def _protect_section(
@@ -143,3 +155,69 @@ def _overlap_note(groups: Sequence[_Group]) -> str | None:
         if len(set(links)) < len(links):
             return "Some sections share links, and so fail together. Each has its own capacity."
     return None
+
+
+def _plan_ring(elements: Elements, finder: RouteFinder, connection: Connection) -> ProtectionPlan:
+    """One of the two ways round is up. The given route works, or else the more available one."""
+    ends, given = connection.ends, list(connection.routes[:1])
+    if connection.cycle:
+        ways = _ways_round(connection.cycle, *ends)
+    else:
+        ways = given + finder.best(*ends, 2 - len(given), given)
+    working, backup = sorted(
+        ways, key=lambda way: (way not in given, elements.any_down(elements.needs(*way)))
+    )
+    condition = any_of(elements.needs(*working), elements.needs(*backup))
+    note = "The given route is not a way round the cycle." if given and working not in given else None
+    return ProtectionPlan([working], [backup], len(backup.links), condition, note)
+
+
+def _plan_p_cycle(elements: Elements, finder: RouteFinder, connection: Connection) -> ProtectionPlan:
+    """A link on the cycle is backed by the rest of it, and one that straddles it by either arc."""
+    cycle = connection.cycle or _choose_cycle(elements, finder, connection)
+    if connection.routes:
+        route = connection.routes[0]
+        if not set(route.nodes) <= set(cycle.nodes):
+            raise NotPossible("The route has a node that is not on the cycle")
+    else:
+        off_cycle = set(range(len(elements.node_needs))) - set(cycle.nodes)
+        avoid = sum(1 << (elements.first_node + node) for node in off_cycle)
+        (route,) = finder.best(connection.source, connection.target, 1, avoid=avoid)
+
+    conditions, backups = [], []
+    for position, link in enumerate(route.links):
+        ways = _ways_round(cycle, *route.nodes[position : position + 2])
+        arcs = [way for way in ways if way.links != (link,)]
+        backups += arcs
+        conditions.append(any_of(elements.link_needs[link], *(elements.needs(*arc) for arc in arcs)))
+    return ProtectionPlan(
+        [route], backups, len(cycle.links), all_of(elements.needs(route.nodes), *conditions)
+    )
+
+
+def _choose_cycle(elements: Elements, finder: RouteFinder, connection: Connection) -> Route:
+    """A cycle of two-way links: the given route with the best way back, or else the best pair of routes."""
+    ends = connection.ends
+    one_way = sum(1 << index for index, link in enumerate(elements.network.links) if link.one_way)
+    if connection.routes:
+        route = connection.routes[0]
+        if not elements.needs(links=route.links) & one_way:
+            with suppress(NotPossible):
+                return _closed(route, *finder.best(*ends, 1, [route], one_way))
+    try:
+        return _closed(*finder.best(*ends, 2, avoid=one_way))
+    except NotPossible as refusal:
+        if refusal.cut is not None:
+            raise
+        raise NotPossible("No cycle of two-way links passes through both ends") from None
+
+
+def _closed(out: Route, other: Route) -> Route:
+    return out.then(other.reversed())
+
+
+def _ways_round(cycle: Route, source: int, target: int) -> list[Route]:
+    twice = cycle.then(cycle)
+    start = twice.nodes.index(source)
+    middle = twice.nodes.index(target, start)
+    return [twice.between(start, middle), twice.between(middle, start + len(cycle.links)).reversed()]

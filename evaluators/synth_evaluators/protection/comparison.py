@@ -9,10 +9,9 @@ from ..model import LimitError, Loss, Network, Route, Settings
 from ..model.numbering import Element, Elements
 from .condition import at_least, condition_loss
 from .connection import Connection, Scheme
-from .cycles import plan_p_cycle, plan_ring
+from .plans import plan_scheme
 from .restoration import restoration_loss, useful_links
 from .routes import NotPossible, RouteFinder
-from .sections import Plan, plan_routes, plan_sections
 
 _BACKUPS_IN_BOUND = 3  # restoration does no worse than fixed routes, which narrows a wide interval
 
@@ -51,7 +50,7 @@ def _outcome(elements: Elements, connection: Connection, scheme: Scheme, setting
     # A cycle passes no node twice.
     on_cycle = scheme.scope in ("ring", "p-cycle") and connection.disjoint == "link"
     finder = RouteFinder(elements, "node" if on_cycle else connection.disjoint)
-    plan = _plan(elements, finder, connection, scheme)
+    plan = plan_scheme(elements, finder, connection, scheme)
     loss = condition_loss(elements, plan.condition)
     notes = [plan.note] if plan.note else []
     if finder.unproved:
@@ -59,14 +58,6 @@ def _outcome(elements: Elements, connection: Connection, scheme: Scheme, setting
     return Outcome(
         scheme, True, loss, plan.routes, plan.backups, plan.spare_capacity, note=" ".join(notes) or None
     )
-
-
-def _plan(elements: Elements, finder: RouteFinder, connection: Connection, scheme: Scheme) -> Plan:
-    if scheme.scope == "ring":
-        return plan_ring(elements, finder, connection)
-    if scheme.scope == "p-cycle":
-        return plan_p_cycle(elements, finder, connection)
-    return (plan_routes if scheme.scope == "route" else plan_sections)(elements, finder, connection, scheme)
 
 
 def _restoration(elements: Elements, connection: Connection, scheme: Scheme, settings: Settings) -> Outcome:
