@@ -7,9 +7,9 @@ import subprocess
 import sys
 
 import synth
-from synth_search.executors.choice import executor_for
-from synth_search.objective import Objective
 from synth_search.problem import Problem
+from synth_search.runtime.executors.choice import executor_for
+from synth_search.scorer import Scorer
 
 from .measure import duration, print_table, timed
 
@@ -62,7 +62,7 @@ def _round_trips() -> list[tuple[str, str]]:
 
 
 def _round_trip(workers: int | None, scheduler: object) -> str:
-    objective = Objective(Problem(synth.load("sndlib:germany50"), "connectivity"))
+    objective = Scorer(Problem(synth.load("sndlib:germany50"), "connectivity"))
     with executor_for(objective, workers, scheduler) as executor:
         times = [timed(lambda: list(executor.map(operator.is_, [None, None])))[0] for _ in range(100)]
     return duration(statistics.median(times))

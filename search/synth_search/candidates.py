@@ -1,18 +1,59 @@
-"""The links that could be built: the file's, or else the unlinked pairs."""
+"""What could be bought: the file's candidate links or else the unlinked pairs, and modules."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations, islice
+from typing import NamedTuple
 
 import numpy as np
 
-from synth_evaluators.model import InputError, LimitError, Link, Network, non_junctions
+from synth_evaluators.model import InputError, LimitError, Link, Network, Upgrade, non_junctions
 from synth_evaluators.model.availability import EARTH_RADIUS_KM, FALLBACK_LINK_AVAILABILITY
 
 MOST_GENERATED = 500_000
 
 Candidates = tuple[tuple[Link, ...], list[str]]  # with what was assumed
 Measured = tuple[int, int, float]  # two nodes, the lower first, and the km between them
+
+
+class Candidate(NamedTuple):
+    """A priced change. A design takes it once or not at all."""
+
+    cost: float
+    link: Link | None = None  # that it builds
+    replaces: int | None = None  # an existing link that it takes out
+    upgrade: Upgrade | None = None  # modules; a new link is numbered on from the existing ones, by candidate
+
+
+def link_candidates(links: Iterable[Link]) -> tuple[Candidate, ...]:
+    return tuple(Candidate(link.cost, link) for link in links)
+
+
+def module_candidates(links: Sequence[Link], traffic: float, most_cost: float) -> tuple[Candidate, ...]:
+    """Lots of 1, 2, 4, … of each module, so that each count is one set of them.
+
+    They stop where the money ends, or where the link could carry all traffic.
+    """
+    lots = []
+    for number, link in enumerate(links):
+        lacking = traffic * (2 if link.shared_capacity else 1) - min(link.capacity, link.reverse_capacity)
+        for index, module in enumerate(link.modules if lacking > 0 else ()):
+            useful = math.ceil(lacking / module.capacity) if module.capacity else 0
+            for count in (1 << power for power in range(useful.bit_length())):
+                if module.cost * count <= most_cost:
+                    lots.append(Candidate(module.cost * count, upgrade=Upgrade(number, index, count)))
+    return tuple(lots)
+
+
+def removed_names(network: Network, links: Iterable[int]) -> list[str]:
+    names = network.link_names(network.links)
+    return [names[index] for index in links]
+
+
+def added_names(network: Network, links: Sequence[Link], added: Iterable[int]) -> list[str]:
+    """Parallel candidates are told apart by their place in the file, whichever --max-length leaves out."""
+    listed = dict(zip(map(id, network.candidates), network.link_names(network.candidates), strict=True))
+    return [listed.get(id(links[index])) or network.link_name(links[index]) for index in added]
 
 
 def candidate_links(network: Network, max_length: float | None) -> Candidates:

@@ -2,22 +2,25 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from synth_evaluators import watch
 from synth_evaluators.model import Design
 from synth_evaluators.scores import Evaluation
 
-from .checkpoint import Checkpoint, Storage
-from .executors.choice import executor_for
-from .modules import account_for_modules
-from .obstacles import no_design_error
+from .constraints.infeasibility import no_design_error
+from .final_scores import FinalScores
+from .findings import Findings
 from .problem import Problem
 from .ranking import Scored
-from .run import Findings, Run
-from .strategies import run_strategy
-from .whole_stack import WholeStack
+from .runtime.checkpoint import Checkpoint, Storage
+from .runtime.executors.base import SerialExecutor
+from .runtime.executors.choice import executor_for
+from .runtime.run import Run, Strategy
+from .scorer import Scorer
+from .selection import empty_ranking
+from .strategies import run_strategy, search_aside
 
 _LEAST_SHARE = 0.8  # of the time left, for the search, however long scoring the best designs may take
 _OPENING_SHARE = 0.5  # of the time left, for reaching a cluster
@@ -25,7 +28,7 @@ _WINDING_DOWN_SHARE = 0.06  # of the time left, for start-up, stopping the worke
 
 
 @dataclass(frozen=True)
-class Equipment:
+class RunConfig:
     """Where a search runs and what it saves. None of it changes the answer."""
 
     workers: int | None = 1  # None is every allowed core, once the search proves long
@@ -34,7 +37,7 @@ class Equipment:
     export_model: Callable[[Any], None] | None = None
 
 
-_NO_EQUIPMENT = Equipment()
+_IN_THIS_PROCESS = RunConfig()
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,8 @@ class Proposal:
 
 @dataclass(frozen=True)
 class Outcome:
+    """Its designs are itemized: `added` counts among `Problem.new_links`, and modules are `upgrades`."""
+
     baseline: Evaluation
     designs: list[Proposal]
     curve: list[Proposal]
@@ -55,78 +60,83 @@ class Outcome:
 
 def solve(
     problem: Problem,
-    strategy: str,
+    strategy: Strategy,
     *,
     scores: Sequence[str] | None = None,
-    equipment: Equipment = _NO_EQUIPMENT,
+    config: RunConfig = _IN_THIS_PROCESS,
 ) -> Outcome:
     """Search, and return the best so far if the command's time runs out or Ctrl-C is pressed."""
-    whole_stack = WholeStack(problem, scores)
-    run = Run(problem)
-    unchanged, competes = _unchanged(run, strategy)
-    run.export_model = equipment.export_model
-    checkpoint = None if equipment.storage is None else Checkpoint(run, strategy, equipment.storage)
+    final_scores, scorer = FinalScores(problem, scores), Scorer(problem)
+    findings = Findings(empty_ranking(problem))
+    unchanged, competes = _unchanged(problem, strategy, findings.notes.append)
+    checkpoint = None if config.storage is None else Checkpoint(config.storage, scorer, strategy, findings)
     with ExitStack() as workers:
-        executor = executor_for(run.objective, equipment.workers, equipment.scheduler)
-        if opened := watch.attempt(lambda: workers.enter_context(executor), _OPENING_SHARE):
-            run.executor = opened
-        elif watch.seconds_left() > 0:
+        opening = executor_for(scorer, config.workers, config.scheduler)
+        executor = watch.attempt(lambda: workers.enter_context(opening), _OPENING_SHARE)
+        if executor is None and watch.seconds_left() > 0:
             watch.notice("The cluster is too slow to start. The search goes on in this process.")
         if checkpoint is not None:
             with watch.essential("Reading the checkpoint"):
-                checkpoint.attach()
+                checkpoint.open()
+        save_point = checkpoint.save_if_due if checkpoint else lambda: None
+        run = Run(
+            scorer, strategy, findings, executor or SerialExecutor(scorer), save_point, config.export_model
+        )
         scoring_started = watch.clock()
-        baseline = whole_stack.baseline(unchanged)
+        baseline = final_scores.baseline(unchanged)
         final_scoring = (watch.clock() - scoring_started) * problem.top
         if competes:
             run.offer(Scored(unchanged, baseline.losses[problem.objective], problem.cost(unchanged)))
         left = watch.seconds_left()
         with watch.time_limit(max(left * (1 - _WINDING_DOWN_SHARE) - final_scoring, left * _LEAST_SHARE)):
-            stopped = _search(run, strategy)
+            stopped = _search(run)
         # Stopping the workers comes first, and Ctrl-C must not lose the answer from here on.
         with watch.finishing():
             workers.close()
-            return _outcome(run, checkpoint, whole_stack, baseline, stopped)
+            return _outcome(run, checkpoint, final_scores, baseline, stopped)
 
 
 def _outcome(
-    run: Run, checkpoint: Checkpoint | None, whole_stack: WholeStack, baseline: Evaluation, stopped: str
+    run: Run, checkpoint: Checkpoint | None, final_scores: FinalScores, baseline: Evaluation, stopped: str
 ) -> Outcome:
+    problem = run.problem
+
+    def itemized(scored: Scored) -> Scored:
+        return scored._replace(design=problem.itemized(scored.design))
+
     # A search that was cut short may be between two save points, where its state is not whole.
     if checkpoint is not None and stopped in ("proved", "finished"):
         checkpoint.save()
-    stopped = account_for_modules(run, stopped)
     if not run.ranking.best:
-        raise no_design_error(run, stopped)
+        raise no_design_error(problem, run.findings, stopped, search_aside)
 
     best = run.ranking.best
-    curve = run.ranking.curve
-    returned = [*best, *curve]
-    proposals = list(map(Proposal, returned, whole_stack.of(returned)))
+    returned = [*best, *run.ranking.curve]
+    proposals = list(map(Proposal, map(itemized, returned), final_scores.of(returned)))
     return Outcome(
         baseline,
         proposals[: len(best)],
         proposals[len(best) :],
-        run.findings,
-        run.objective.evaluated,
+        replace(run.findings, stages=list(map(itemized, run.findings.stages))),
+        run.scorer.evaluated,
         stopped,
     )
 
 
-def _unchanged(run: Run, strategy: str) -> tuple[Design, bool]:
+def _unchanged(problem: Problem, strategy: Strategy, note: Callable[[str], None]) -> tuple[Design, bool]:
     """The baseline, and whether it competes."""
-    if run.problem.stations is None:
-        return Design(), strategy != "ilp"  # the ILP has its own rules for that
-    from .stations import baseline_design, meets_request
+    if problem.stations is None:
+        return Design(), strategy.name != "ilp"  # the ILP has its own rules for that
+    from .stations.baseline import baseline_design, meets_request
 
-    design = baseline_design(run.problem, run.note)
-    return design, meets_request(run.problem, design)
+    design = baseline_design(problem, note)
+    return design, meets_request(problem, design)
 
 
-def _search(run: Run, strategy: str) -> str:
+def _search(run: Run) -> str:
     watch.progress("Searching")
     try:
-        run_strategy(run, strategy)
+        run_strategy(run)
     except watch.OutOfTime:
         return "interrupted" if watch.interrupted() else "time limit"
     except KeyboardInterrupt:

@@ -1,57 +1,101 @@
 """Each strategy as its phases in order."""
 
+import math
 from collections.abc import Callable
-from importlib import import_module
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
 from synth_evaluators import watch
-from synth_evaluators.model import LimitError
+from synth_evaluators.model import LimitError, SynthError
 
+from . import ilp
+from .findings import Findings
+from .links.exact import exact
+from .links.greedy import greedy
+from .links.local import local
 from .problem import Problem
-from .run import Run
+from .runtime.run import Run
+from .scorer import Scorer
 
-# Each phase is a function of the same name in `links` and in `stations`, but for the two in `ilp`.
-STRATEGIES = {
-    "auto": ("greedy", "propose", "local", "exact"),
-    "greedy": ("greedy",),
-    "local": ("greedy", "local"),
-    "exact": ("greedy", "exact"),
-    "ilp": ("ilp",),
-}
-_ILP_PHASES = ("propose", "ilp")
-
-# Most proofs for links are quick, so `auto` tries one before local search, and resumes it afterwards.
-_FIRST_PROOF_SHARE, _FIRST_PROOF_SECONDS = 0.2, 10.0
-_LOCAL_SHARE = 0.4  # of the time that is left
+STRATEGIES = ("auto", "greedy", "local", "exact", "ilp")
+_ASIDE_SECONDS = 5.0
 
 
-def run_strategy(run: Run, strategy: str) -> None:
-    shares_time = strategy == "auto" and run.problem.stations is None
-    for phase in STRATEGIES[strategy]:
-        if shares_time and phase == "local":
-            _work(run, "exact", min(_FIRST_PROOF_SECONDS, _FIRST_PROOF_SHARE * watch.seconds_left()))
-            _work(run, "local", _LOCAL_SHARE * watch.seconds_left())
-        else:
+class Phase(NamedTuple):
+    """One that outlasts its own time is left, and resumes if it is listed again."""
+
+    name: str
+    work: Callable[[Run], None]
+    share: float = 1.0  # of the time that is left
+    most_seconds: float = math.inf
+
+
+def run_strategy(run: Run) -> None:
+    phases = _link_phases() if run.problem.stations is None else _station_phases()
+    for phase in (Phase("opening", _refuse_the_impossible), *phases[run.strategy.name]):
+        if not run.findings.proved:
             _work(run, phase)
 
 
-def _work(run: Run, phase: str, seconds: float | None = None) -> None:
-    """Do a phase, unless the answer is proved. One that outlasts its own seconds can be taken up again."""
-    if run.findings.proved:
-        return
+def search_aside(problem: Problem) -> Findings | None:
+    """A short search of an easier request, which only informs a message."""
+    if problem.stations is not None:
+        return None
+    run = Run.here(Scorer(replace(problem, top=1, curve=False)), "exact")
+    with suppress(watch.OutOfTime, SynthError), watch.time_limit(_ASIDE_SECONDS):
+        run_strategy(run)
+    return run.findings
+
+
+def _link_phases() -> dict[str, list[Phase]]:
+    first, search, proof = Phase("greedy", greedy), Phase("local", local), Phase("exact", exact)
+    # Most proofs are quick, so `auto` tries one before local search.
+    quick_proof = proof._replace(share=0.2, most_seconds=10.0)
+    return {
+        "auto": [first, Phase("ILP", ilp.propose), quick_proof, search._replace(share=0.4), proof],
+        "greedy": [first],
+        "local": [first, search],
+        "exact": [first, proof],
+        "ilp": [Phase("ilp", ilp.design_links)],
+    }
+
+
+def _station_phases() -> dict[str, list[Phase]]:
+    from .stations import exact, greedy, local  # they load the flow kernels
+
+    first, search, proof = (
+        Phase("greedy", greedy.greedy),
+        Phase("local", local.local),
+        Phase("exact", exact.exact),
+    )
+    return {
+        "auto": [first, search, proof],
+        "greedy": [first],
+        "local": [first, search],
+        "exact": [first, proof],
+        "ilp": [Phase("ilp", ilp.place)],
+    }
+
+
+def _refuse_the_impossible(run: Run) -> None:
+    for constraint in run.problem.constraints:
+        if error := constraint.refusal(run.problem, search_aside):
+            raise error
+
+
+def _work(run: Run, phase: Phase) -> None:
+    seconds = min(phase.most_seconds, phase.share * watch.seconds_left())
     try:
         with watch.time_limit(seconds):
-            run.once(phase, _phase(run.problem, phase))
+            run.once(f"phase {phase.name}", partial(phase.work, run))
+        run.save_point()
     except watch.OutOfTime:
-        if seconds is None:
+        if phase.share == 1:
             raise
         watch.check_time()
     except LimitError as error:
-        if phase == "ilp" or not run.ranking.best:
+        if run.strategy.name == "ilp" or not run.ranking.best:
             raise
-        run.note(f"The {phase} search ended early, at a design that it could not score. {error}")
-
-
-def _phase(problem: Problem, name: str) -> Callable[[Run], None]:
-    package = "ilp" if name in _ILP_PHASES else "links" if problem.stations is None else "stations"
-    work: Callable[[Run], None] = getattr(import_module(f".{package}", __package__), name)
-    return work
+        run.note(f"The search ended early, at a design that it could not score. {error}")

@@ -12,11 +12,10 @@ import pytest
 
 import synth
 from synth.commands.optimize.checkpoint_file import CheckpointFile
-from synth_search import checkpoint, tree
-from synth_search.problem import Problem
-from synth_search.run import Run
+from synth_search.runtime import checkpoint, tree
 from tests.command_line import answer, refusal, run
 from tests.networks import EXAMPLES, ring
+from tests.search.problems import posed, run_of
 from tests.search.searches import SEARCHES, answer_of, search
 
 RING = ("optimize", EXAMPLES / "ring.yaml", "--add", 2)
@@ -31,7 +30,7 @@ def saved(tmp_path):
 @pytest.mark.parametrize("name", SEARCHES)
 def test_a_search_resumes_from_any_save_point_to_the_same_answer(name, tmp_path, monkeypatch):
     saves = []
-    monkeypatch.setattr(checkpoint.Checkpoint, "_save_if_due", checkpoint.Checkpoint.save)
+    monkeypatch.setattr(checkpoint.Checkpoint, "save_if_due", checkpoint.Checkpoint.save)
     monkeypatch.setattr(tree, "SLICE_SECONDS", 0.005)
     monkeypatch.setattr(CheckpointFile, "write", lambda self, text: saves.append(text))
     file = tmp_path / "search.json"
@@ -42,8 +41,8 @@ def test_a_search_resumes_from_any_save_point_to_the_same_answer(name, tmp_path,
 
 
 def test_a_finished_search_is_not_done_again(saved, monkeypatch):
-    monkeypatch.delattr("synth_search.links.greedy")
-    monkeypatch.delattr("synth_search.links.exact")
+    monkeypatch.delattr("synth_search.strategies.greedy")
+    monkeypatch.delattr("synth_search.strategies.exact")
     assert answer(*RING, "--checkpoint", saved)["optimal"]
 
 
@@ -51,16 +50,16 @@ def test_a_finished_search_is_not_done_again(saved, monkeypatch):
 HELD_IN_MID_PROOF = """
 import sys, threading
 from synth.cli import main
-from synth_search import checkpoint, tree
+from synth_search.runtime import checkpoint, tree
 
 def save_and_hold(self):
     self.save()
-    if self._run.ranking.best and len(self._run.findings.resume.get("open subtrees", ())) > 1:
+    if self._findings.ranking.best and len(self._findings.open_subtrees or ()) > 1:
         print("held", file=sys.__stdout__, flush=True)
         threading.Event().wait()
 
 tree.SLICE_SECONDS = 0
-checkpoint.Checkpoint._save_if_due = save_and_hold
+checkpoint.Checkpoint.save_if_due = save_and_hold
 main()
 """
 
@@ -78,7 +77,7 @@ def test_a_killed_search_resumes_to_the_same_answer_and_proof(tmp_path):
     assert process.returncode == -signal.SIGKILL
     progress = json.loads(file.read_text())["search"]["progress"]
     assert not progress["proved"]
-    assert progress["steps"]["dict"]["open subtrees"]
+    assert progress["open subtrees"]
     assert expected["optimal"]
     assert answer_of(answer(*arguments, "--checkpoint", file)) == expected
 
@@ -132,11 +131,13 @@ def test_saving_slows_down_for_a_slow_disk_but_not_for_one_stall(monkeypatch, se
         writes.append(text)
 
     monkeypatch.setattr(checkpoint, "time", SimpleNamespace(monotonic=lambda: clock.now))
-    search = Run(Problem(ring(4), "connectivity"))
-    checkpoint.Checkpoint(search, "greedy", SimpleNamespace(read=lambda: None, write=write)).attach()
+    search = run_of(posed(ring(4), "connectivity"))
+    storage = SimpleNamespace(read=lambda: None, write=write)
+    saver = checkpoint.Checkpoint(storage, search.scorer, search.strategy, search.findings)
+    saver.open()
     for _ in range(5):
         clock.now += 1
-        search.save_point()
+        saver.save_if_due()
     assert len(writes) == saves
 
 
@@ -148,7 +149,7 @@ def test_a_failed_save_warns_once_and_the_search_goes_on(tmp_path, monkeypatch, 
         if next(attempts) in failing:
             raise OSError(errno.ENOSPC, "No space left on device")
 
-    monkeypatch.setattr(checkpoint.Checkpoint, "_save_if_due", checkpoint.Checkpoint.save)
+    monkeypatch.setattr(checkpoint.Checkpoint, "save_if_due", checkpoint.Checkpoint.save)
     monkeypatch.setattr(os, "fsync", fsync)
     finished = run(*RING, "--checkpoint", tmp_path / "search.json", "--json")
     assert finished.exit_code == 0

@@ -13,14 +13,16 @@ import pytest
 
 import synth
 from synth_evaluators.model import Design, Link, Loss, Network, Settings
-from synth_search import checkpoint, snapshot
+from synth_search.findings import Findings
 from synth_search.problem import Problem, StationRequest
 from synth_search.ranking import Scored
-from synth_search.run import Findings, Run
-from synth_search.saved_names import NAMES, PROGRESS, Names
+from synth_search.runtime import checkpoint, saved_names
+from synth_search.runtime.run import Strategy
+from synth_search.runtime.saved_names import NAMES, PROGRESS, Names
 from tests.command_line import run
 from tests.networks import ring
 from tests.release import surface
+from tests.search.problems import posed, run_of
 
 RELEASED = surface.HERE / "checkpoints"
 CHANGE_NO_ANSWER = {
@@ -34,7 +36,7 @@ CHANGE_NO_ANSWER = {
 
 
 def fingerprints(problem):
-    return snapshot.network_fingerprint(problem), snapshot.options_fingerprint(problem, "auto")
+    return saved_names.network_fingerprint(problem), saved_names.options_fingerprint(problem, Strategy())
 
 
 def single_changes(value):
@@ -42,11 +44,14 @@ def single_changes(value):
     if isinstance(value, tuple):
         for at, item in enumerate(value):
             for kind, name, changed in single_changes(item):
-                yield kind, name, (*value[:at], changed, *value[at + 1 :])
+                yield kind, name, getattr(value, "_make", tuple)((*value[:at], changed, *value[at + 1 :]))
     elif dataclasses.is_dataclass(value):
         for field in dataclasses.fields(value):
             item = getattr(value, field.name)
-            own = [] if dataclasses.is_dataclass(item) else [(type(value), field.name, 0.12345)]
+            nested = dataclasses.is_dataclass(item) or (
+                isinstance(value, Problem) and isinstance(item, tuple)
+            )
+            own = [] if nested else [(type(value), field.name, 0.12345)]
             for kind, name, changed in (*own, *single_changes(item)):
                 other = copy.copy(value)
                 object.__setattr__(other, field.name, changed)
@@ -56,15 +61,23 @@ def single_changes(value):
 def test_every_field_that_could_change_an_answer_changes_a_fingerprint():
     """If this fails for a new field, name it in `saved_names`."""
     network = synth.load(surface.EVERY_FIELD)
-    problem = Problem(network, "q", network.candidates, stations=StationRequest(1))
+    problem = posed(
+        network,
+        "q",
+        network.candidates,
+        stations=StationRequest(1),
+        add=1,
+        budget=2,
+        remove=1,
+        survive="link",
+        target_loss=0.1,
+    )
     before = fingerprints(problem)
     ignored = {(kind, name) for kind, name, other in single_changes(problem) if fingerprints(other) == before}
     assert ignored == CHANGE_NO_ANSWER
 
 
-@pytest.mark.parametrize(
-    "kind", [kind for kind in NAMES if kind is not Problem], ids=lambda kind: kind.__name__
-)
+@pytest.mark.parametrize("kind", NAMES, ids=lambda kind: kind.__name__)
 def test_every_field_has_a_saved_name(kind):
     fields = getattr(kind, "_fields", None) or [field.name for field in dataclasses.fields(kind)]
     named = {attribute.split(".")[0] for attribute in NAMES[kind].attributes.values()}
@@ -74,7 +87,6 @@ def test_every_field_has_a_saved_name(kind):
 def test_all_findings_are_saved():
     assert {field.name for field in dataclasses.fields(Findings)} == {
         "ranking",
-        "with_modules",
         *PROGRESS.values(),
     }
 
@@ -87,7 +99,7 @@ def test_a_new_field_changes_the_fingerprint_only_when_it_is_set(monkeypatch):
     monkeypatch.setitem(NAMES, Span, Names("link", **NAMES[Link].defaults, latency=None))
 
     def of(link):
-        return fingerprints(Problem(replace(ring(3), links=(link,)), "connectivity"))
+        return fingerprints(posed(replace(ring(3), links=(link,)), "connectivity"))
 
     assert of(Link(0, 1, 0.9)) == of(Span(0, 1, 0.9)) != of(Span(0, 1, 0.9, latency=2))
 
@@ -99,11 +111,11 @@ def test_saved_data_survives_a_new_class_name_and_renamed_reordered_and_new_fiel
         built: tuple
         removed: tuple
 
-    saved = snapshot.to_data(Design(added=(3,)))
+    saved = saved_names.to_data(Design(added=(3,)))
     monkeypatch.setitem(NAMES, Plan, Names("design", {"added": "built"}, added=(), removed=(), hardened=()))
-    monkeypatch.setitem(snapshot._TYPES, "design", Plan)
-    assert snapshot.from_data(saved) == Plan((), (3,), ())
-    assert snapshot.to_data(Plan((), (3,), ())) == saved
+    monkeypatch.setitem(saved_names._TYPES, "design", Plan)
+    assert saved_names.from_data(saved) == Plan((), (3,), ())
+    assert saved_names.to_data(Plan((), (3,), ())) == saved
 
 
 @pytest.mark.parametrize("name", surface.SEARCHES)
@@ -135,14 +147,14 @@ def test_under_another_resume_version_the_proof_starts_again_and_says_so(tmp_pat
 
 
 def test_saved_designs_are_priced_and_judged_afresh():
-    problem = Problem(ring(4), "connectivity", (Link(0, 2, cost=50), Link(1, 3, cost=50)), budget=60)
+    problem = posed(ring(4), "connectivity", (Link(0, 2, cost=50), Link(1, 3, cost=50)), budget=60)
     saves = []
     storage = SimpleNamespace(name="saved", read=lambda: saves[-1] if saves else None, write=saves.append)
-    mistaken, resumed = Run(problem), Run(problem)
+    mistaken, resumed = run_of(problem), run_of(problem)
     for added in ((0,), (0, 1)):
         mistaken.ranking.add(Scored(Design(added), Loss.exactly(0.1 / len(added)), len(added)))
-    checkpoint.Checkpoint(mistaken, "exact", storage).save()
-    checkpoint.Checkpoint(resumed, "exact", storage).attach()
+    checkpoint.Checkpoint(storage, mistaken.scorer, mistaken.strategy, mistaken.findings).save()
+    checkpoint.Checkpoint(storage, resumed.scorer, resumed.strategy, resumed.findings).open()
     assert [(scored.design.added, scored.cost) for scored in resumed.ranking.best] == [((0,), 50)]
 
 

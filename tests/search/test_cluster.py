@@ -19,11 +19,11 @@ from distributed import Client
 
 import synth_search
 from synth_evaluators import watch
-from synth_search.executors import choice, cluster
-from synth_search.objective import Objective
-from synth_search.problem import Problem
+from synth_search.runtime.executors import choice, cluster
+from synth_search.scorer import Scorer
 from tests.command_line import refusal
 from tests.networks import EXAMPLES, ring
+from tests.search.problems import posed
 from tests.search.searches import SEARCHES, answer_of, search
 
 RING = ("optimize", EXAMPLES / "ring.yaml", "--add", 1)
@@ -92,7 +92,7 @@ def test_a_cluster_returns_the_designs_of_one_worker_even_when_a_worker_is_kille
 def test_a_frozen_worker_is_left_behind_in_mid_search_and_at_the_start(client, monkeypatch):
     monkeypatch.setattr(cluster, "SILENT_SECONDS", 1, raising=False)
     monkeypatch.setattr(cluster, "CONNECT_SECONDS", 2)
-    objective, observer = Objective(Problem(ring(4), "connectivity")), Mock()
+    objective, observer = Scorer(posed(ring(4), "connectivity")), Mock()
 
     def answers_with(frozen):
         with (
@@ -114,7 +114,7 @@ def test_a_frozen_worker_is_left_behind_in_mid_search_and_at_the_start(client, m
 def test_a_search_goes_on_here_when_the_scheduler_is_killed(client, monkeypatch):
     scheduler = psutil.Process(client.run_on_scheduler(os.getpid))
     monkeypatch.setattr(cluster, "CONNECT_SECONDS", 2)
-    objective, answers = Objective(Problem(ring(4), "connectivity")), []
+    objective, answers = Scorer(posed(ring(4), "connectivity")), []
     with workers(client, 1), choice.executor_for(objective, None, client.scheduler.address) as executor:
         for answer in executor.map(operator.is_, range(200)):
             answers.append(answer)

@@ -7,11 +7,11 @@ import psutil
 import pytest
 
 import synth
-from synth_search.executors import cores
-from synth_search.executors.choice import executor_for
-from synth_search.objective import Objective
-from synth_search.problem import Problem
+from synth_search.runtime.executors import cores
+from synth_search.runtime.executors.choice import executor_for
+from synth_search.scorer import Scorer
 from tests.networks import EXAMPLES, random_network, ring
+from tests.search.problems import posed
 from tests.search.searches import SEARCHES, answer_of, search
 
 
@@ -27,7 +27,7 @@ def dies_on_a_worker(objective, item):
 
 
 def executor(workers):
-    return executor_for(Objective(Problem(ring(4), "connectivity")), workers, None)
+    return executor_for(Scorer(posed(ring(4), "connectivity")), workers, None)
 
 
 @pytest.mark.parametrize("name", ["greedy for q", "proof with a curve", "stations and links"])

@@ -23,10 +23,10 @@ from synth_evaluators.model import (
     Upgrade,
 )
 from synth_evaluators.scores import SCORES
-from synth_search.problem import Problem
 from synth_search.ranking import TIE, Scored
 from tests.networks import path, seeds
 from tests.search.links.exhaustive import every_design, examples
+from tests.search.problems import posed
 
 FAULTS = Path(__file__).parents[1] / "faults"
 
@@ -35,18 +35,27 @@ def in_words(result):
     return " ".join(str(result).split())
 
 
+@pytest.mark.parametrize("strategy", ["auto", "exact"])
 @pytest.mark.parametrize(
-    ("name", "strategy"), [("modules", "auto"), ("modules", "exact"), ("modules_blocked", "exact")]
+    ("name", "options", "q"),
+    [
+        ("modules", {"budget": 5}, 0.999801),
+        ("modules", {"target": 0.9995}, 0.999801),
+        ("modules", {"target": 0.998}, 0.999801),
+        ("modules_blocked", {"budget": 5}, 0.99),
+    ],
 )
-def test_a_proof_over_links_alone_says_so_and_claims_nothing(name, strategy):
-    result = synth.optimize(FAULTS / f"{name}.yaml", budget=5, strategy=strategy)
-    assert (result.optimal, result.bound, result.gap, result.stopped) == (False, None, None, "finished")
-    assert "links alone" in in_words(result)
+def test_where_money_is_counted_the_proof_covers_modules(name, options, q, strategy):
+    result = synth.optimize(FAULTS / f"{name}.yaml", strategy=strategy, **options)
+    best = result.designs[0]
+    assert (result.optimal, best.added, len(best.upgraded)) == (True, [], 1)
+    assert best.scores.q == pytest.approx(q, abs=1e-12)
 
 
-def test_a_target_that_a_module_could_reach_is_not_called_impossible():
-    with pytest.raises(UnreachableError, match=r"the search found no design.*The best found.*links alone"):
-        synth.optimize(FAULTS / "modules.yaml", target=0.9995)
+def test_a_count_alone_buys_no_module_and_says_so():
+    result = synth.optimize(FAULTS / "modules.yaml", add=1)
+    assert (result.optimal, result.designs[0].upgraded) == (True, [])
+    assert "No module is bought" in in_words(result)
 
 
 @pytest.mark.parametrize(
@@ -161,7 +170,7 @@ def test_the_printed_bound_is_still_proved(options, bound, words, monkeypatch):
         run.findings.bound = bound
         raise watch.OutOfTime
 
-    monkeypatch.setattr("synth_search.links.exact", cut_short)
+    monkeypatch.setattr("synth_search.strategies.exact", cut_short)
     assert words in in_words(synth.optimize(path(4), strategy="exact", **options))
 
 
@@ -210,7 +219,7 @@ def test_no_claim_contradicts_exhaustive_search(seed):
     asked = rng.choice(
         [{"add": 1}, {"add": 2}, {"budget": 5}, {"add": 2}, {"survive": "link", "budget": 4}, None]
     )
-    problem = Problem(network, objective, network.candidates, **asked or {"add": 2})
+    problem = posed(network, objective, network.candidates, **asked or {"add": 2})
     designs = every_design(problem)
     if asked is None or "budget" in asked:
         designs = [each for scored in designs for each in with_any_modules(problem, scored)]
@@ -222,16 +231,15 @@ def test_no_claim_contradicts_exhaustive_search(seed):
     one, five = (answer_or_refusal(network, top=top, **options) for top in (1, 5))
     if isinstance(one, str):
         assert one == five
-        assert not designs or "links alone" in one
+        assert not designs
         return
     assert one.designs[0] == five.designs[0]
     cheapest = "target" in asked
     least = min(scored.cost if cheapest else scored.loss.value for scored in designs)
     for result in (one, five):
         best = result._outcome.designs[0].scored
-        assert result.optimal or "links alone" in " ".join(result.assumptions)
-        if result.optimal:
-            assert (best.cost if cheapest else best.loss.value) * (1 - 1.1 * TIE) <= least
+        assert result.optimal
+        assert (best.cost if cheapest else best.loss.value) * (1 - 1.1 * TIE) <= least
         if result.bound is not None:
             assert (result.bound if cheapest else SCORES[objective].loss_at(result.bound)) <= least * (
                 1 + TIE / 10

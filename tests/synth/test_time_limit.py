@@ -14,10 +14,11 @@ from synth.cli import progress
 from synth_evaluators import watch
 from synth_evaluators.model import Demand, Settings
 from synth_evaluators.scores import Evaluation
-from synth_search.problem import Problem, StationRequest
-from synth_search.stations import baseline_design, meets_request
+from synth_search.problem import StationRequest
+from synth_search.stations.baseline import baseline_design, meets_request
 from tests.fake_clock import FakeClock, before_each_call
 from tests.networks import EXAMPLES, example, grid, ring
+from tests.search.problems import posed
 
 LIMIT, ALLOWED = 10, 13
 SHORTEST_PATH = "synth_search.ilp.formulation.route_graphs:StepGraph._explore"
@@ -132,7 +133,7 @@ def test_the_station_baseline_ends_in_time(clock):
 
 def test_the_station_baseline_obeys_the_memory_limit():
     settings = Settings(memory_limit=1_000_000)
-    problem = Problem(grid(20), "q_stu", settings=settings, stations=StationRequest(2))
+    problem = posed(grid(20), "q_stu", settings=settings, stations=StationRequest(2))
     tracemalloc.start()
     try:
         design = baseline_design(problem)
@@ -175,7 +176,7 @@ def test_ctrl_c_at_any_stage_of_route_keeps_the_routing(ctrl_c, stage, call):
     [
         ("synth_search.stations.baseline:least_placement", 1, "interrupted"),
         (ONE_SCORE, 2, "interrupted"),
-        ("synth_search.executors.cores:CoreExecutor.close", 1, "proved"),
+        ("synth_search.runtime.executors.cores:CoreExecutor.close", 1, "proved"),
         ("synth.commands.optimize.result:result_of", 1, "proved"),
     ],
 )

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from typing import SupportsIndex
 
-from .elements import UNLIMITED, Link
+from .elements import Link
 from .network import Network
 from .traffic import Demand, Pin, PinnedRoutes, Placement
 
@@ -33,6 +34,20 @@ class Design:
     placement: Placement | None = None  # None keeps the network's own
     upgrades: tuple[Upgrade, ...] = ()
     pinning: Pinning | None = None
+
+    def adding(self, *candidates: SupportsIndex) -> "Design":
+        return replace(self, added=tuple(sorted((*self.added, *map(int, candidates)))))
+
+    def dropping(self, *candidates: int) -> "Design":
+        """The design without some of the candidates that it adds."""
+        return replace(self, added=tuple(index for index in self.added if index not in candidates))
+
+    def removing(self, *links: int) -> "Design":
+        return replace(self, removed=tuple(sorted((*self.removed, *map(int, links)))))
+
+    def restoring(self, *links: int) -> "Design":
+        """The design with some of the links that it removes left in place."""
+        return replace(self, removed=tuple(index for index in self.removed if index not in links))
 
 
 def build(network: Network, candidates: Sequence[Link], design: Design) -> Network:
@@ -92,5 +107,4 @@ def _upgraded(link: Link, upgrade: Upgrade) -> Link:
     reverse = link.reverse
     if reverse is not None and reverse.capacity is not None:
         reverse = replace(reverse, capacity=reverse.capacity + bought)
-    installed = 0.0 if link.capacity == UNLIMITED else link.capacity
-    return replace(link, capacity=installed + bought, reverse=reverse)
+    return replace(link, capacity=link.capacity + bought, reverse=reverse)

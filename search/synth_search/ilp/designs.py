@@ -16,10 +16,9 @@ from synth_evaluators.model import (
     without_links,
 )
 
-from ..obstacles import require_reachable
-from ..problem import Problem
-from ..ranking import compare_designs
-from ..run import Run, SolverProof
+from ..findings import SolverProof
+from ..problem import Constraint, Problem
+from ..runtime.run import Run
 from .bottlenecks import UncapacitatedRoutes
 from .formulation.goals import Cost, Goal, Hazard, LeftOut
 from .formulation.instance import Instance
@@ -39,7 +38,7 @@ _AUTO_EFFORT = Effort(work=2e5, rounds=1, largest=3_000)
 _FIRST_SHARE = 0.7  # of the time limit, when more designs are wanted
 _AUTO_SHARE = 0.15
 _AUTO_PROPOSALS = 3
-_SPARE_PROPOSALS = 20  # beyond --top, since the model cannot see which designs reach a target
+_SPARE_PROPOSALS = 20  # beyond --top, since the model cannot see which designs meet a constraint with no rows
 _CUT_SHORT = (
     "With no time limit, the solver stops after a fixed amount of work on each design. "
     "Give --time-limit to let it search for longer."
@@ -49,8 +48,9 @@ _CUT_SHORT = (
 class Designer:
     """Proposes one design after another, each different from all before it."""
 
-    def __init__(self, problem: Problem, solver: Solver, *, sells_modules: bool) -> None:
-        self._problem, self._solver = problem, solver
+    def __init__(self, run: Run, solver: Solver, *, sells_modules: bool) -> None:
+        self._problem = problem = run.problem
+        self._solver, self._seed = solver, run.strategy.seed
         self._admission = admit(problem.network, problem.settings)
         self.purchase_options = PurchaseOptions.of(problem, sells_modules=sells_modules)
         self.instance = Instance(
@@ -79,9 +79,7 @@ class Designer:
     def new_search(self) -> LexicographicSearch:
         goals: list[Goal] = [*self.traffic, self.cost, self._hazard]
         memory = memory_limit(self._problem.settings)
-        return LexicographicSearch(
-            self.instance, self.graphs, self._solver, goals, memory, self._problem.seed
-        )
+        return LexicographicSearch(self.instance, self.graphs, self._solver, goals, memory, self._seed)
 
     def find(self, search: LexicographicSearch, effort: Effort, routing: Effort | None) -> None:
         """Leaves its best plan in the search, however it ends. `routing` is the effort on availability."""
@@ -120,12 +118,11 @@ def design_for_capacity(run: Run) -> None:
     """Offer up to `top` designs, each with its routing, and record what the solver proved of the first."""
     problem = run.problem
     solver = solver_for(problem.network, problem.routing_model, buying=True)
-    designer = Designer(problem, solver, sells_modules=True)
-    if not designer.instance.flows and problem.survive is None:
+    designer = Designer(run, solver, sells_modules=True)
+    if not designer.instance.flows and not _modelled(problem):
         problem_text = "the ILP designs for traffic, and the network has no demands or management stations"
         remedy = "Add some, give --survive, or choose another strategy"
         raise InputError(problem_text, remedy, file=problem.network.source or None, place="--strategy")
-    require_reachable(run.objective)
     for note in (
         rule_notes(designer.purchase_options.network, problem.routing_model)
         if designer.instance.flows
@@ -164,12 +161,12 @@ def design_for_capacity(run: Run) -> None:
             run.note(_CUT_SHORT)
 
 
-def propose_for_auto(run: Run, *, sells_modules: bool) -> None:
+def propose_for_auto(run: Run) -> None:
     """Offer ordinary designs, which ordinary admission scores. Nothing is proved."""
     solver = Solver(run.problem.routing_model.solver)
     solver.require(integers=True)
     with solver.within(watch.seconds_left() * _AUTO_SHARE):
-        designer = Designer(run.problem, solver, sells_modules=sells_modules)
+        designer = Designer(run, solver, sells_modules=not run.problem.builds_link.all())
         for _ in range(_AUTO_PROPOSALS):
             search = designer.new_search()
             designer.find(
@@ -178,16 +175,16 @@ def propose_for_auto(run: Run, *, sells_modules: bool) -> None:
             if search.plan is None:
                 return
             design = designer.purchase_options.design(search.plan.purchase)
-            scored = in_overtime(run.objective.score, design)
-            if design.upgrades and run.findings.with_modules is not None:
-                run.findings.with_modules.append(scored)
-            else:
-                run.offer(scored)
+            in_overtime(run.consider, run.problem.as_candidates(design))
             designer.exclude(search)
 
 
+def _modelled(problem: Problem) -> list[Constraint]:
+    return [each for each in problem.requirements if each.has_rows]
+
+
 def _most_proposals(problem: Problem) -> int:
-    return problem.top + (0 if problem.target_loss is None else _SPARE_PROPOSALS)
+    return problem.top + _SPARE_PROPOSALS * (not all(each.has_rows for each in problem.constraints))
 
 
 def _find_first(run: Run, designer: Designer, search: LexicographicSearch) -> None:
@@ -211,18 +208,8 @@ def _find_first(run: Run, designer: Designer, search: LexicographicSearch) -> No
 
 
 def _offer_routed(run: Run, designer: Designer, plan: RoutingPlan | None) -> None:
-    if plan is None:
-        return
-    design = designer.routed_design(plan)
-    scored = in_overtime(run.objective.score, design)
-    # A purchase is one design, however routed. Its rival is the unchanged network, or is from a checkpoint.
-    purchase = replace(design, pinning=None)
-    rivals = [each for each in run.ranking.kept if replace(each.design, pinning=None) == purchase]
-    if any(compare_designs(each, scored, cheapest=False) <= 0 for each in rivals):
-        return
-    for rival in rivals:
-        run.ranking.discard(rival.design)
-    in_overtime(run.offer, scored)
+    if plan is not None:
+        in_overtime(run.consider, designer.routed_design(plan))
 
 
 def _proof(designer: Designer, first: LexicographicSearch) -> SolverProof | None:
@@ -248,11 +235,11 @@ def _no_design_error(run: Run, designer: Designer, search: LexicographicSearch) 
         reason = "time" if watch.seconds_left() < math.inf else "memory"
         text = f"the solver reached its {reason} limit before it found a design"
         return LimitError(text, f"Raise --{reason}-limit, or lower --max-length", file=file)
-    survives = f"survives every {problem.survive} failure" if problem.survive else ""
+    clauses = " and ".join(each.clause(problem) for each in _modelled(problem))
     if not problem.carry_all:
         remedy = "Raise --add or --budget, or offer more candidates"
-        return UnreachableError(f"no design within the limits {survives}".strip(), remedy, file=file)
-    text = " and ".join(filter(None, ("no design carries all traffic", survives)))
+        return UnreachableError(f"no design within the limits {clauses}".strip(), remedy, file=file)
+    text = " and ".join(filter(None, ("no design carries all traffic", clauses)))
     uncapacitated = UncapacitatedRoutes(designer.instance, designer.graphs)
     for flow in designer.instance.flows:
         uncapacitated.decide(flow, search.solver)

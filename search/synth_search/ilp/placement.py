@@ -7,10 +7,11 @@ from synth_evaluators import watch
 from synth_evaluators.memory import format_bytes, memory_limit
 from synth_evaluators.model import Design, LimitError, Placement
 
-from .. import stations
-from ..run import Run
+from ..runtime.run import Run
 from ..stations.assignment import best_placement
 from ..stations.costs import PairCosts
+from ..stations.exact import exact
+from ..stations.greedy import greedy
 from ..stations.layout import Layout, layout_of
 from ..stations.rules import StationRules
 from .lexicographic import BYTES_PER_VARIABLE
@@ -118,13 +119,13 @@ def place_stations(run: Run) -> None:
     """Prove the best placement where the model is exact. Elsewhere its placements are only proposals."""
     problem, solver = run.problem, Solver(run.problem.routing_model.solver)
     solver.require(integers=True)
-    layout = layout_of(run.objective, Design())
+    layout = layout_of(run.problem, Design())
     _require_memory(layout)
     costs = layout.flow_costs
     if not layout.exact:
         reason = "capacities can bind" if not layout.independent else f"it does not model {problem.objective}"
         run.note(f"The station model only proposes placements here, and proves nothing: {reason}.")
-    stations.greedy(run)
+    greedy(run)
     start = run.findings.stages.pop().design.placement
     assert start is not None
     model = PlacementModel(
@@ -136,7 +137,7 @@ def place_stations(run: Run) -> None:
     watch.progress("Placing the stations")
     answer = solver.solve(model.model, model.values(start))
     placement = _offer(run, model, answer) or start
-    if not layout.exact:
+    if not layout.exact or not run.ranking.best:
         _offer_others(run, model, solver, placement)
     elif answer.finished and math.isclose(run.ranking.best[0].loss.value, answer.bound, rel_tol=_AGREEMENT):
         _settle_ranking(run, solver)
@@ -169,7 +170,7 @@ def _settle_ranking(run: Run, solver: Solver) -> None:
     """The optimum is proved. Branch-and-bound, which starts from it, orders its ties and the runners-up."""
     try:
         with solver.within(_RANKING_SECONDS):
-            stations.exact(run)
+            exact(run)
         if not run.findings.proved:
             run.note(
                 "The best placement is proved. Those below it are good ones, but may not be the next best."

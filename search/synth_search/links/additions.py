@@ -8,10 +8,9 @@ from synth_evaluators import connectivity, scores
 from synth_evaluators.model import Design, LimitError, Loss, Settings
 from synth_evaluators.model.structure import Floats, Ints
 
-from ..objective import Objective
 from ..ranking import TIE, Ranking, Scored
-from .moves import adding
-from .openings import loss_cutoff, openings, within_any
+from ..scorer import Scorer
+from ..selection import improving_region, loss_cutoff, offer, within_any, worth_finding
 
 FLOW_CANDIDATES_AT_ONCE = 32  # they are scored in turn, so this is a share of work for one worker
 WORTH_ONE_PASS = 24  # candidates; fewer are quicker one by one
@@ -23,60 +22,60 @@ class Additions:
 
     def __init__(
         self,
-        objective: Objective,
+        scorer: Scorer,
         design: Design,
         candidates: Ints,
         least_losses: Floats,
         *,
         exact: bool = False,
     ) -> None:
-        self.objective = objective
+        self.scorer = scorer
         self.design = design
         self.candidates = candidates
         self.least_losses = least_losses
         self.exact = exact
-        self.costs = objective.problem.cost(design) + objective.costs[candidates]
+        self.costs = scorer.problem.cost(design) + scorer.problem.candidate_costs[candidates]
         self._scored: dict[int, Scored] = {}  # by candidate
 
     def only(self, positions: Ints) -> "Additions":
         candidates, limits = self.candidates[positions], self.least_losses[positions]
-        fewer = Additions(self.objective, self.design, candidates, limits, exact=self.exact)
+        fewer = Additions(self.scorer, self.design, candidates, limits, exact=self.exact)
         fewer._scored = self._scored
         return fewer
 
     def scored(self, position: int) -> Scored:
         candidate = int(self.candidates[position])
         if candidate not in self._scored:
-            design = adding(self.design, candidate)
+            design = self.design.adding(candidate)
             if self.exact:
                 loss = Loss.exactly(float(self.least_losses[position]))
-                self._scored[candidate] = Scored(design, loss, self.objective.problem.cost(design))
+                self._scored[candidate] = Scored(design, loss, self.scorer.problem.cost(design))
             else:
-                self._scored[candidate] = self.objective.score(design)
+                self._scored[candidate] = self.scorer.score(design)
         return self._scored[candidate]
 
     def offer_to(self, ranking: Ranking) -> None:
         """Offer those that could change the ranking, most promising first."""
-        objective, losses, costs = self.objective, self.least_losses, self.costs
+        scorer, losses, costs = self.scorer, self.least_losses, self.costs
         if not len(losses):
             return
-        if objective.problem.target_loss is not None and not ranking.leaders:
-            objective.offer(ranking, self.scored(int(losses.argmin())))
+        if scorer.problem.has_target and not ranking.leaders:
+            offer(scorer.problem, ranking, self.scored(int(losses.argmin())))
         waiting = np.lexsort((losses, costs) if ranking.cheapest else (costs, losses))
         block = ranking.top
         while len(waiting):
             waiting = waiting[
-                within_any(openings(objective.problem, ranking), losses[waiting], costs[waiting])
+                within_any(improving_region(scorer.problem, ranking), losses[waiting], costs[waiting])
             ]
             for position in waiting[:block].tolist():
-                if objective.worth_finding(ranking, losses[position], costs[position]):
-                    objective.offer(ranking, self.scored(position))
+                if worth_finding(scorer.problem, ranking, losses[position], costs[position]):
+                    offer(scorer.problem, ranking, self.scored(position))
             waiting = waiting[block:]
             block *= 2
 
 
 def in_one_pass(
-    objective: Objective,
+    scorer: Scorer,
     design: Design,
     candidates: Ints,
     ranking: Ranking | None = None,
@@ -86,20 +85,21 @@ def in_one_pass(
 
     Given a ranking, or a number to keep, it need not finish with those that cannot matter.
     """
-    if objective.problem.score.is_worst_pair:
-        limits = _worst_pair_limits(objective, design, candidates)
-        return None if limits is None else Additions(objective, design, candidates, limits)
-    cutoff = math.inf if ranking is None else loss_cutoff(objective.problem, ranking)
-    losses = objective.addition_losses(design, candidates.tolist(), keep, cutoff)
-    return None if losses is None else Additions(objective, design, candidates, losses, exact=True)
+    if scorer.problem.score.is_worst_pair:
+        plain = scorer.problem.only_adds_link[candidates].all()
+        limits = _worst_pair_limits(scorer, design, candidates) if plain else None
+        return None if limits is None else Additions(scorer, design, candidates, limits)
+    cutoff = math.inf if ranking is None else loss_cutoff(scorer.problem, ranking)
+    losses = scorer.addition_losses(design, candidates, keep, cutoff)
+    return None if losses is None else Additions(scorer, design, candidates, losses, exact=True)
 
 
-def _worst_pair_limits(objective: Objective, design: Design, candidates: Ints) -> Floats | None:
+def _worst_pair_limits(scorer: Scorer, design: Design, candidates: Ints) -> Floats | None:
     """Each candidate's greatest loss among a few pairs: those that are worst after the leading candidates."""
-    problem = objective.problem
+    problem = scorer.problem
     settings = problem.settings
     network = problem.build(design)
-    links = [problem.candidates[index] for index in candidates]
+    links = [problem.new_links[index] for index in candidates]
     limits = np.zeros(len(links))
     checked: set[int] = set()
     pairs: set[tuple[int, int]] = set()
@@ -108,9 +108,9 @@ def _worst_pair_limits(objective: Objective, design: Design, candidates: Ints) -
         if not leaders:
             break
         checked.add(leaders[0])
-        grown = problem.build(adding(design, candidates[leaders[0]]))
+        grown = problem.build(design.adding(candidates[leaders[0]]))
         losses = scores.Evaluation(grown, settings).pair_losses
-        objective.evaluated += 1
+        scorer.evaluated += 1
         if losses.worst_pair not in pairs and losses.worst.low > limits[leaders[0]] * (1 + TIE):
             pairs.add(losses.worst_pair)
             between = Settings(losses.worst_pair, settings.method, settings.tolerance, settings.memory_limit)

@@ -8,42 +8,40 @@ from synth_evaluators import watch
 from synth_evaluators.model import Design
 from synth_evaluators.model.structure import Floats
 
-from ..bounds.cut_bound import spans_of
-from ..bounds.needs import needs_of
-from ..objective import Objective
-from ..survival import fatal_cuts
-from .moves import adding, dropping
+from ..needs import fatal_cuts, needs_of
+from ..problem import Problem
 
 _TIE_BREAK = 1e-7  # of the dearest price
 
 
 def repaired(
-    objective: Objective,
+    problem: Problem,
     design: Design,
     terminals: Sequence[int],
     kind: str | None,
     barred: Collection[int] = (),
 ) -> Design | None:
     """The design with enough links added, or None if none was found within the count and the budget."""
-    problem = objective.problem
-    failures = np.array([1 - link.span_availability for link in problem.candidates])
-    by_cost, by_count = objective.costs, 1 + failures / (1 + len(problem.network.nodes))
-    money_first = problem.budget is not None or problem.seeks_cheapest
+    failures = np.array(
+        [1 - each.link.span_availability if each.link else 1.0 for each in problem.candidates]
+    )
+    by_cost, by_count = problem.candidate_costs, 1 + failures / (1 + len(problem.network.nodes))
+    money_first = problem.has_budget or problem.seeks_cheapest
     for prices in (by_cost, by_count) if money_first else (by_count, by_cost):
-        covered = _covered(objective, design, terminals, kind, prices, barred)
+        covered = _covered(problem, design, terminals, kind, prices, barred)
         if covered is None:
             return None
         spare = covered.added if problem.seeks_cheapest else set(covered.added) - set(design.added)
         lean = _without_spare(
-            objective, covered, terminals, kind, sorted(spare, key=lambda c: (-prices[c], -c))
+            problem, covered, terminals, kind, sorted(spare, key=lambda c: (-prices[c], -c))
         )
-        if len(lean.added) <= problem.most_links and problem.cost(lean) <= problem.most_cost:
+        if problem.links_left(lean) >= 0 and problem.cost(lean) <= problem.most_cost:
             return lean
     return None
 
 
 def _covered(
-    objective: Objective,
+    problem: Problem,
     design: Design,
     terminals: Sequence[int],
     kind: str | None,
@@ -51,12 +49,12 @@ def _covered(
     barred: Collection[int],
 ) -> Design | None:
     """Add the link with the least price for each needy cut that it crosses, until there is no need."""
-    spans = spans_of(objective)
-    structure = objective.problem.build(design).structure
+    spans = problem.spans
+    structure = problem.build(design).structure
     ends = np.concatenate((structure.link_source, structure.link_target))
     degrees = np.bincount(ends, minlength=len(structure.node_up))
     unpaid = prices.copy()
-    while needs := needs_of(objective, design, terminals, kind):
+    while needs := needs_of(problem.build(design), spans, terminals, kind):
         watch.check_time()
         met = needs.crosses.sum(axis=1)
         met[[*design.added, *barred]] = 0
@@ -67,19 +65,19 @@ def _covered(
         crowding = (degrees[spans.source[useful]] + degrees[spans.target[useful]]) * (prices.max() or 1.0)
         best = useful[((unpaid[useful] + _TIE_BREAK * crowding) / met[useful]).argmin()]
         if needs.apart:
-            # Parts grow toward each other at an equal pace, so two terminals get their shortest path.
+            # Parts grow toward each other at an equal tuning, so two terminals get their shortest path.
             unpaid = np.maximum(0, unpaid - met * unpaid[best] / met[best])
         degrees[[spans.source[best], spans.target[best]]] += 1
-        design = adding(design, best)
+        design = design.adding(best)
     return design
 
 
 def _without_spare(
-    objective: Objective, design: Design, terminals: Sequence[int], kind: str | None, dearest_first: list[int]
+    problem: Problem, design: Design, terminals: Sequence[int], kind: str | None, dearest_first: list[int]
 ) -> Design:
     for candidate in dearest_first:
         watch.check_time()
-        smaller = dropping(design, candidate)
-        if not len(fatal_cuts(objective.problem.build(smaller), terminals, kind).chance):
+        smaller = design.dropping(candidate)
+        if not len(fatal_cuts(problem.build(smaller), terminals, kind).chance):
             design = smaller
     return design

@@ -10,12 +10,14 @@ from synth_evaluators.flows import Rescorer
 from synth_evaluators.model import Design, Placement
 from synth_evaluators.model.structure import Floats, Ints
 
-from ..links import branching
-from ..links.openings import loss_cutoff
-from ..objective import Objective
+from ..findings import Subtree
+from ..links import exact as links_tree
+from ..problem import Problem, kept
 from ..ranking import Ranking, compare_values
-from ..run import Run
-from ..tree import Subtree, prove
+from ..runtime.run import Run
+from ..runtime.tree import prove
+from ..scorer import Scorer
+from ..selection import loss_cutoff, offer, worth_finding
 from .assignment import Assigner
 from .layout import Layout, layout_of
 from .medians import HostSets, branch, quick_floor
@@ -25,49 +27,49 @@ from .rules import StationRules
 def exact(run: Run) -> None:
     """Find the true ranking. Until that is done, the bound holds for every design."""
     try:
-        prove(run, "Proving the placement", _expand, lambda: _roots(run.objective))
+        prove(run, "Proving the placement", _expand, lambda: _roots(run.scorer))
     finally:
         if not run.findings.proved and not run.findings.bound:
             run.findings.bound = None  # a limit of 0 says nothing
 
 
-def _roots(objective: Objective) -> list[Subtree]:
-    layout = layout_of(objective, Design())
+def _roots(scorer: Scorer) -> list[Subtree]:
+    layout = layout_of(scorer.problem, Design())
     costs = layout.floor_with_any_links
     floor = min(quick_floor(costs(central), layout.rules) for central in layout.rules.centrals)
-    return [Subtree(floor, layout.rules.cheapest, ("links", branching.whole_tree(objective).choices))]
+    return [Subtree(floor, layout.rules.cheapest, ("links", links_tree.whole_tree(scorer).choices))]
 
 
-def _expand(objective: Objective, ranking: Ranking, subtree: Subtree) -> Sequence[Subtree]:
+def _expand(scorer: Scorer, ranking: Ranking, subtree: Subtree) -> Sequence[Subtree]:
     expand = {
         "links": _expand_links,
         "layout": _expand_layout,
         "hosts": _expand_hosts,
         "assignments": _expand_assignments,
     }[subtree.choices[0]]
-    return expand(objective, ranking, subtree)
+    return expand(scorer, ranking, subtree)
 
 
-def _expand_links(objective: Objective, ranking: Ranking, subtree: Subtree) -> list[Subtree]:
+def _expand_links(scorer: Scorer, ranking: Ranking, subtree: Subtree) -> list[Subtree]:
     """The tree of the search for links alone, where each design opens a search for its stations."""
     node = subtree.choices[1]
     links = node[0]
-    station_cost = objective.kept("cheapest stations", lambda: StationRules(objective.problem).cheapest)
-    cost = objective.problem.cost(links) + station_cost
-    if not objective.worth_finding(ranking, subtree.least_loss, max(cost, subtree.least_cost), links):
+    station_cost = _cheapest_stations(scorer.problem)
+    cost = scorer.problem.cost(links) + station_cost
+    if not worth_finding(scorer.problem, ranking, subtree.least_loss, max(cost, subtree.least_cost), links):
         return []
     own: list[Subtree] = []
 
     def defer(design: Design, floor: float) -> None:
         own.append(Subtree(floor, cost, ("layout", design)))
 
-    others = branching.expand(objective, ranking, subtree._replace(choices=node), defer)
+    others = links_tree.expand(scorer, ranking, subtree._replace(choices=node), defer)
     return [*own, *(other._replace(choices=("links", other.choices)) for other in others)]
 
 
-def _expand_layout(objective: Objective, ranking: Ranking, subtree: Subtree) -> list[Subtree]:
-    layout = layout_of(objective, subtree.choices[1])
-    if not objective.worth_finding(ranking, _demand_floor(objective, ranking, layout), subtree.least_cost):
+def _expand_layout(scorer: Scorer, ranking: Ranking, subtree: Subtree) -> list[Subtree]:
+    layout = layout_of(scorer.problem, subtree.choices[1])
+    if not worth_finding(scorer.problem, ranking, _demand_floor(scorer, ranking, layout), subtree.least_cost):
         return []
     parts = [
         (max(subtree.least_loss, quick_floor(layout.floor(central), layout.rules)), HostSets((central,)))
@@ -76,30 +78,39 @@ def _expand_layout(objective: Objective, ranking: Ranking, subtree: Subtree) -> 
     return [_with_hosts(layout, *part) for part in sorted(parts)]
 
 
-def _demand_floor(objective: Objective, ranking: Ranking, layout: Layout) -> float:
+def _demand_floor(scorer: Scorer, ranking: Ranking, layout: Layout) -> float:
     """What the demands lose under any placement. Without capacities, most links fail on that alone."""
-    problem, links = objective.problem, layout.links
+    problem, links = scorer.problem, layout.links
     if problem.score.station_terms is None:
         return 0.0
-    if layout.network.has_capacities or not layout.network.demands or links == Design():
+    rescorable = links != Design() and scorer.changes_links_alone(links)
+    if layout.network.has_capacities or not layout.network.demands or not rescorable:
         return layout.demands.loss if layout.independent else 0.0
-    rescorer = objective.kept(
-        "demands alone",
-        lambda: Rescorer(replace(problem.network, management=None), "q_ikc", problem.settings),
-    )
-    added = [problem.candidates[index] for index in links.added]
-    return rescorer.loss(added, links.removed, loss_cutoff(problem, ranking))
+    added = [problem.new_links[index] for index in links.added]
+    return _demands_alone(problem).loss(added, links.removed, loss_cutoff(problem, ranking))
 
 
-def _expand_hosts(objective: Objective, ranking: Ranking, subtree: Subtree) -> list[Subtree]:
+@kept()
+def _demands_alone(problem: Problem) -> Rescorer:
+    return Rescorer(replace(problem.network, management=None), "q_ikc", problem.settings)
+
+
+@kept()
+def _cheapest_stations(problem: Problem) -> float:
+    return StationRules(problem).cheapest
+
+
+def _expand_hosts(scorer: Scorer, ranking: Ranking, subtree: Subtree) -> list[Subtree]:
     _, links, *decided = subtree.choices
-    layout, sets = layout_of(objective, links), HostSets(*decided)
+    layout, sets = layout_of(scorer.problem, links), HostSets(*decided)
     rules = layout.rules
     lowest_stations = sorted((*sets.opened[1:], *sets.free(rules)[: sets.missing(rules)]))
     lowest = layout.design(Placement(sets.opened[0], tuple(lowest_stations)))
 
     def promising(floor: float) -> bool:
-        return objective.worth_finding(ranking, max(floor, subtree.least_loss), subtree.least_cost, lowest)
+        return worth_finding(
+            scorer.problem, ranking, max(floor, subtree.least_loss), subtree.least_cost, lowest
+        )
 
     if not promising(subtree.least_loss):
         return []
@@ -118,7 +129,7 @@ def _all_assignments(links: Design, hosts: tuple[int, ...]) -> tuple[Any, ...]:
     return "assignments", links, hosts, (), 0, ()
 
 
-def _expand_assignments(objective: Objective, ranking: Ranking, subtree: Subtree) -> list[Subtree]:
+def _expand_assignments(scorer: Scorer, ranking: Ranking, subtree: Subtree) -> list[Subtree]:
     """Lawler's partition of the assignments that start in a given way.
 
     The best by the floor is scored, and the rest are split by the first node at which they differ from it.
@@ -126,13 +137,13 @@ def _expand_assignments(objective: Objective, ranking: Ranking, subtree: Subtree
     # Siblings share their parent's choice, and each names only where it leaves that.
     _, links, hosts, parent, kept, changed = subtree.choices
     first = (*parent[:kept], *changed)
-    layout = layout_of(objective, links)
+    layout = layout_of(scorer.problem, links)
     table = layout.floor(hosts[0])
     assigner = Assigner(table, layout.rules, hosts)
     lowest = layout.design(assigner.placement(first + (0,) * (len(assigner.members) - len(first))))
 
     def promising(floor: float) -> bool:
-        return objective.worth_finding(ranking, floor, subtree.least_cost, lowest)
+        return worth_finding(scorer.problem, ranking, floor, subtree.least_cost, lowest)
 
     if not promising(subtree.least_loss) or (choice := assigner.best(first)) is None:
         return []
@@ -140,8 +151,8 @@ def _expand_assignments(objective: Objective, ranking: Ranking, subtree: Subtree
     if not promising(floor):
         return []
     best = tuple(choice.tolist())
-    scored = layout.score(objective, assigner.placement(best))
-    objective.offer(ranking, scored)
+    scored = layout.score(scorer, assigner.placement(best))
+    offer(scorer.problem, ranking, scored)
 
     floors = _floors_by_table(assigner, choice)
     if layout.each_node_alone and not layout.exact and (choice == assigner.unlimited(first)).all():
@@ -150,7 +161,7 @@ def _expand_assignments(objective: Objective, ranking: Ranking, subtree: Subtree
     return [
         Subtree(least, subtree.least_cost, ("assignments", links, hosts, best, position, (station,)))
         for least, _, position, station in sorted(_departures(best, len(first), floors, floor))
-        if objective.worth_finding(ranking, least, subtree.least_cost)
+        if worth_finding(scorer.problem, ranking, least, subtree.least_cost)
     ]
 
 

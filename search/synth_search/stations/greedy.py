@@ -2,12 +2,11 @@
 
 from synth_evaluators.model import Design
 
-from .. import links
-from ..obstacles import require_reachable
+from ..links.greedy import greedy_from
 from ..ranking import Scored
-from ..run import Run, Step
+from ..runtime.run import Run, Step
 from .layout import consider_all, layout_of
-from .local import assignment_moves, best_of, changes_links, checkpointed, descend, improves
+from .local import assignment_moves, best_of, changes_links, descend, improves
 from .medians import affordable_centrals, greedy_placement
 
 _CENTRALS_TRIED = 16
@@ -16,10 +15,9 @@ _CENTRALS_TRIED = 16
 def greedy(run: Run) -> None:
     """Open the stations one at a time, then change the links, then place the stations again."""
     problem, stages = run.problem, run.findings.stages
-    require_reachable(run.objective)
-    cheapest = layout_of(run.objective, Design()).rules.cheapest
+    cheapest = layout_of(run.problem, Design()).rules.cheapest
     _greedy_stages(run, stages, problem.most_cost, Step("greedy", "Greedy"))
-    if stages[0].cost > cheapest and (problem.budget is not None or problem.seeks_cheapest or problem.curve):
+    if stages[0].cost > cheapest and (problem.has_budget or problem.seeks_cheapest or problem.curve):
         thrifty: list[Scored] = []
         _greedy_stages(run, thrifty, cheapest, Step("thrifty", "Greedy with the cheapest stations"))
         if improves(problem, thrifty[-1], stages[-1]):
@@ -32,9 +30,9 @@ def _greedy_stages(run: Run, stages: list[Scored], station_budget: float, step: 
     if not changes_links(run.problem):
         return
     linking = step.part("links", ": link")
-    stages += checkpointed(run, linking, lambda: links.greedy_from(run, placed.design, linking))
+    stages += run.once(linking.key, lambda: greedy_from(run, placed.design, linking))
     if len(stages) > 1:
-        budget = min(station_budget, layout_of(run.objective, stages[-1].design).station_budget)
+        budget = min(station_budget, layout_of(run.problem, stages[-1].design).station_budget)
         again = _place(run, stages[-1].design, budget, step.part("stations again", ": stations again"))
         if improves(run.problem, again, stages[-1]):
             stages.append(again)
@@ -42,14 +40,14 @@ def _greedy_stages(run: Run, stages: list[Scored], station_budget: float, step: 
 
 def _place(run: Run, design: Design, budget: float, step: Step) -> Scored:
     """The best greedy placement on a design's links, around each of the likeliest central stations."""
-    layout = layout_of(run.objective, design)
+    layout = layout_of(run.problem, design)
 
     def around_each() -> Scored:
         centrals = affordable_centrals(layout.guide, layout.rules, budget)[:_CENTRALS_TRIED]
         placements = [greedy_placement(layout.guide(each), layout.rules, each, budget) for each in centrals]
         return best_of(run.problem, consider_all(run, layout, placements, step))
 
-    placed = checkpointed(run, step, around_each)
+    (placed,) = run.once(step.key, lambda: [around_each()])
     if layout.independent:
         return placed
     return descend(run, placed, (assignment_moves,), step.part("assignment", ", assigning"))

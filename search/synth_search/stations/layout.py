@@ -1,8 +1,6 @@
 """One set of links, ready for many placements: their losses, a guide to the good ones, and a floor."""
 
-from collections.abc import Callable
 from dataclasses import replace
-from functools import lru_cache
 
 import numpy as np
 
@@ -16,10 +14,10 @@ from synth_evaluators.scores import Evaluation
 from synth_evaluators.scores.groups import management_rates
 from synth_evaluators.scores.score import StationTerms
 
-from ..objective import Objective
-from ..problem import Problem
+from ..problem import Problem, kept
 from ..ranking import Scored
-from ..run import Run, Step
+from ..runtime.run import Run, Step
+from ..scorer import Scorer
 from .costs import (
     Costs,
     Demands,
@@ -118,9 +116,9 @@ class Layout:
     def design(self, placement: Placement) -> Design:
         return Design(self.links.added, self.links.removed, placement)
 
-    def score(self, objective: Objective, placement: Placement) -> Scored:
+    def score(self, scorer: Scorer, placement: Placement) -> Scored:
         watch.check_time()
-        objective.evaluated += 1
+        scorer.evaluated += 1
         design = self.design(placement)
         return Scored(design, self._loss(placement), self.problem.cost(design))
 
@@ -168,18 +166,19 @@ class Layout:
         return failure
 
 
-def layout_of(objective: Objective, design: Design) -> Layout:
+def layout_of(problem: Problem, design: Design) -> Layout:
     """The layout of a design's links. Each worker keeps the last few."""
+    return _layout(problem, Design(design.added, design.removed))
 
-    def cache() -> Callable[[Design], Layout]:
-        return lru_cache(_LAYOUTS_KEPT)(lambda links: Layout(objective.problem, links))
 
-    return objective.kept(Layout, cache)(Design(design.added, design.removed))
+@kept(_LAYOUTS_KEPT)
+def _layout(problem: Problem, links: Design) -> Layout:
+    return Layout(problem, links)
 
 
 def consider(run: Run, layout: Layout, placement: Placement) -> Scored:
     """Score a placement here and now, and rank it if it meets the request."""
-    scored = layout.score(run.objective, placement)
+    scored = layout.score(run.scorer, placement)
     run.offer(scored)
     return scored
 
@@ -198,6 +197,6 @@ def consider_all(run: Run, layout: Layout, placements: list[Placement], step: St
     return found
 
 
-def _losses(objective: Objective, batch: tuple[Design, list[Placement]]) -> list[Loss]:
-    layout = layout_of(objective, batch[0])
-    return [layout.score(objective, placement).loss for placement in batch[1]]
+def _losses(scorer: Scorer, batch: tuple[Design, list[Placement]]) -> list[Loss]:
+    layout = layout_of(scorer.problem, batch[0])
+    return [layout.score(scorer, placement).loss for placement in batch[1]]

@@ -3,20 +3,19 @@
 import random
 from collections.abc import Callable, Iterable, Iterator
 from itertools import combinations
-from typing import TypeVar
 
 from synth_evaluators import watch
 from synth_evaluators.model import Design, Placement
 
-from .. import links
+from ..findings import LocalSearch
+from ..links.local import improve
 from ..problem import Problem
 from ..ranking import Scored, compare_losses, compare_values
-from ..run import Run, Step
+from ..runtime.run import Run, Step
 from .assignment import best_placement
 from .layout import Layout, consider, consider_all, layout_of
 from .medians import least_placement
 
-Result = TypeVar("Result")
 Move = tuple[str, int, int]  # its kind, and two nodes
 Neighbourhood = Callable[[Layout, Placement], Iterable[Move]]
 
@@ -27,12 +26,12 @@ _MOVES_AT_ONCE = 512
 def local(run: Run) -> None:
     """Improve the best design so far. Where capacities bind, also start again from random hosts."""
     step = Step("local", "Local search")
-    start = checkpointed(run, step, lambda: (run.ranking.best or run.findings.stages[-1:])[0])
+    (start,) = run.once(step.key, lambda: run.ranking.best[:1] or run.findings.stages[-1:])
     best = _improve(run, start, step)
-    layout = layout_of(run.objective, best.design)
+    layout = layout_of(run.problem, best.design)
     if layout.independent:
         return
-    generator = random.Random(run.problem.seed)
+    generator = random.Random(run.strategy.seed)
     found = [best]
     for restart in range(1, _RESTARTS + 1):
         hosts = layout.rules.random_hosts(generator, layout.station_budget)
@@ -46,7 +45,7 @@ def local(run: Run) -> None:
 def _improve(run: Run, current: Scored, step: Step, turn: int = 1) -> Scored:
     """Move the stations, then the links, for as long as that helps."""
     this = step.part(f"turn {turn}", f", turn {turn}")
-    guided = checkpointed(run, this.part("guide"), lambda: _best_by_guide(run, current.design))
+    (guided,) = run.once(this.part("guide").key, lambda: [_best_by_guide(run, current.design)])
     starts = dict.fromkeys((current, guided))
     placed = best_of(
         run.problem,
@@ -63,39 +62,30 @@ def _improve(run: Run, current: Scored, step: Step, turn: int = 1) -> Scored:
     if not changes_links(run.problem):
         return placed
     linking = this.part("links", ": link")
-    linked = checkpointed(run, linking, lambda: links.improve(run, placed, linking))
+    (linked,) = run.once(linking.key, lambda: [improve(run, placed, linking)])
     return _improve(run, linked, step, turn + 1) if improves(run.problem, linked, placed) else placed
 
 
 def _best_by_guide(run: Run, design: Design) -> Scored:
-    layout = layout_of(run.objective, design)
+    layout = layout_of(run.problem, design)
     placement, _ = least_placement(layout.guide, layout.rules, layout.station_budget)
     return consider(run, layout, placement)
 
 
 def changes_links(problem: Problem) -> bool:
-    return bool(problem.most_links or problem.remove)
-
-
-def checkpointed(run: Run, step: Step, work: Callable[[], Result]) -> Result:
-    """A step's result, which a resumed search takes from its checkpoint."""
-    done: dict[str, Result] = run.findings.resume.setdefault("station steps", {})
-    if step.key not in done:
-        done[step.key] = work()
-    return done[step.key]
+    return bool(problem.most_candidates or problem.removals)
 
 
 def descend(run: Run, start: Scored, neighbourhoods: tuple[Neighbourhood, ...], step: Step) -> Scored:
     """Each round takes the next kind of move, until every kind has failed in turn."""
-    current, round_number, failures = run.findings.resume.setdefault(step.key, (start, 0, 0))
-    while failures < len(neighbourhoods):
-        moves = neighbourhoods[round_number % len(neighbourhoods)]
-        round_number += 1
-        following = _round(run, current, moves, step.part(f"round {round_number}", f", round {round_number}"))
-        current, failures = following, failures + 1 if following == current else 0
-        run.findings.resume[step.key] = current, round_number, failures
-    result: Scored = current
-    return result
+    state = run.findings.local_searches.setdefault(step.key, LocalSearch())
+    current = state.best or start
+    while state.failures < len(neighbourhoods):
+        moves, number = neighbourhoods[state.rounds % len(neighbourhoods)], state.rounds + 1
+        following = _round(run, current, moves, step.part(f"round {number}", f", round {number}"))
+        state.rounds, state.failures = number, state.failures + 1 if following == current else 0
+        state.best = current = following
+    return current
 
 
 def improves(problem: Problem, new: Scored, old: Scored) -> bool:
@@ -117,7 +107,7 @@ def best_of(problem: Problem, designs: Iterable[Scored]) -> Scored:
 
 def _round(run: Run, origin: Scored, neighbourhood: Neighbourhood, step: Step) -> Scored:
     """Score every move from the origin. Then make those that helped, best first, where they still help."""
-    layout, start = layout_of(run.objective, origin.design), _placement(origin)
+    layout, start = layout_of(run.problem, origin.design), _placement(origin)
     moves = list(neighbourhood(layout, start))
     helpful = []
     for part, first in enumerate(range(0, len(moves), _MOVES_AT_ONCE), 1):

@@ -72,7 +72,7 @@ def checked_rules(problem: Problem) -> StationRules:
     _check_sizes(problem.stations, rules)
     if rules.cheapest > problem.most_cost:
         raise UnreachableError(
-            f"the cheapest stations cost {rules.cheapest:g}, which is more than {problem.budget:g}",
+            f"the cheapest stations cost {rules.cheapest:g}, which is more than {problem.most_cost:g}",
             "Raise the budget, or ask for fewer stations",
             place="--budget",
         )

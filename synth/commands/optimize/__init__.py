@@ -110,9 +110,11 @@ def optimize(
 
     At the time limit, or on Ctrl-C, the best designs found so far are returned.
     """
-    from synth_search.solve import Equipment, solve
+    from synth_search.problem import RoutingModel
+    from synth_search.runtime.run import Strategy
+    from synth_search.solve import RunConfig, solve
 
-    from .problem import Changes, problem_for, routing_model
+    from .problem import Changes, problem_for
     from .result import result_of
 
     given = current_call.get().given
@@ -122,24 +124,23 @@ def optimize(
     with watch.command(time_limit):
         with watch.essential("Reading the network"):
             request = prepare(network, options)
+        length = None if max_length is None else float(max_length)
         changes = Changes(
-            add, budget, target, remove, survive, max_length, stations, central, min_nodes, max_nodes
+            add, budget, target, remove, survive, length, stations, central, min_nodes, max_nodes
         )
         with watch.essential("Listing the candidates"):
             problem, notes = problem_for(request, changes, objective, strategy)
-        routing = routing_model(split, backup, max_utilization, solver)
-        problem = replace(
-            problem, top=top, stage_size=stage_size, seed=seed, curve=curve, routing_model=routing
-        )
+        routing = RoutingModel(split, backup, max_utilization or 1.0, solver)
+        problem = replace(problem, top=top, curve=curve, routing_model=routing)
 
         write_model = None if export_model is None else ModelWriter(export_model, request)
-        equipment = Equipment(
+        config = RunConfig(
             workers=workers,
             scheduler=scheduler,
             storage=None if checkpoint is None else CheckpointFile(checkpoint, given),
             export_model=write_model,
         )
-        outcome = solve(problem, strategy, scores=request.scores, equipment=equipment)
+        outcome = solve(problem, Strategy(strategy, stage_size, seed), scores=request.scores, config=config)
         with watch.finishing():
             if write_model is not None and not write_model.called:
                 notes.append(f"{export_model} is not written: the search ended before it built a model.")

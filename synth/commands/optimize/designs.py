@@ -7,7 +7,7 @@ from synth_evaluators import watch
 from synth_evaluators.model import Design, Loss, Network, Placement
 from synth_evaluators.scores import SCORES, Scores
 from synth_evaluators.wording import counted
-from synth_search.names import added_names, removed_names
+from synth_search.candidates import added_names, removed_names
 from synth_search.problem import Problem
 from synth_search.ranking import Scored
 from synth_search.solve import Outcome, Proposal
@@ -111,7 +111,7 @@ def controls_in_time(outcome: Outcome) -> tuple[dict[Design, Control | None], li
 
 def _changed_links(problem: Problem, design: Design, before: Design) -> tuple[list[Ends], list[Ends]]:
     network = problem.network
-    added = [problem.candidates[index] for index in design.added if index not in before.added]
+    added = [problem.new_links[index] for index in design.added if index not in before.added]
     removed = [network.links[index] for index in design.removed if index not in before.removed]
     return [Ends(*ends_of(network, each)) for each in added], [
         Ends(*ends_of(network, each)) for each in removed
@@ -172,9 +172,11 @@ def work_table(problem: Problem, proposal: Proposal) -> Table:
     """The best design as a list of works, however many they are."""
     network, design, built = problem.network, proposal.scored.design, proposal.evaluation.network
     works = [("remove", network.links[index]) for index in design.removed]
-    works += [("add", problem.candidates[index]) for index in design.added]
+    works += [("add", problem.new_links[index]) for index in design.added]
     works += [("upgrade", built.links[index]) for index in upgraded_links(design)]
-    names = removed_names(problem, design.removed) + added_names(problem, design.added)
+    names = removed_names(problem.network, design.removed) + added_names(
+        problem.network, problem.new_links, design.added
+    )
     names += [network.link_name(link) for verb, link in works if verb == "upgrade"]
     rows = tuple(
         (
@@ -198,8 +200,12 @@ def _score_cells(name: str, cost: float, loss: Loss, before: Loss) -> tuple[Cell
 
 def _changes(problem: Problem, design: Design, before: Design, above: Sequence[Design] = ()) -> str:
     network = problem.network
-    removed = removed_names(problem, (index for index in design.removed if index not in before.removed))
-    added = added_names(problem, (index for index in design.added if index not in before.added))
+    removed = removed_names(
+        problem.network, (index for index in design.removed if index not in before.removed)
+    )
+    added = added_names(
+        problem.network, problem.new_links, (index for index in design.added if index not in before.added)
+    )
     few = len(removed) + len(added) <= _CHANGES_NAMED
     parts = [
         f"{verb} {', '.join(links) if few else counted(len(links), 'link')}"

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from synth_evaluators.model import UNLIMITED, Design, InputError, Link, Network
 from synth_evaluators.wording import counted
-from synth_search.candidates import candidate_links, no_candidate_error
+from synth_search.candidates import candidate_links, link_candidates, no_candidate_error
+from synth_search.constraints import Budget, Count
 from synth_search.problem import Problem
-from synth_search.survival import survives
 
 _OTHER_STRATEGY = "Leave it out, or use --strategy auto"
 
@@ -17,34 +17,37 @@ def ilp_problem(problem: Problem, max_length: float | None) -> tuple[Problem, li
         return _for_stations(problem)
     network, notes = _with_fixed_managers(problem.network)
     network, capacity_notes = _with_nothing_installed(network)
-    problem = replace(problem, network=network, carry_all=problem.add is None and problem.budget is None)
+    problem = replace(
+        problem, network=network, carry_all=not (problem.constraint(Count) or problem.has_budget)
+    )
     candidates, candidate_notes = _candidates(problem, max_length)
-    if problem.target_loss is not None:
+    if problem.has_target:
         notes.append(
             "The ILP models cost and traffic, and --target only sifts its proposals: "
             "a cheaper design may reach it too."
         )
-    return replace(problem, candidates=candidates), [*notes, *capacity_notes, *candidate_notes]
+    return replace(problem, candidates=link_candidates(candidates)), [
+        *notes,
+        *capacity_notes,
+        *candidate_notes,
+    ]
 
 
 def _for_stations(problem: Problem) -> tuple[Problem, list[str]]:
-    if problem.target_loss is not None:
+    if problem.has_target:
         raise InputError(
             "the station model seeks the best score, and not the least cost",
             _OTHER_STRATEGY,
             place="--target",
         )
-    for option, given in (
-        ("--add", problem.add),
-        ("--remove", problem.remove),
-        ("--survive", problem.survive),
-    ):
-        if given:
-            raise InputError(
-                "the ILP places stations on the links that there are", _OTHER_STRATEGY, place=option
-            )
+    for constraint in problem.without(Budget).constraints:
+        if constraint != Count(0):
+            text = "the ILP places stations on the links that there are"
+            raise InputError(text, _OTHER_STRATEGY, place=constraint.option)
     notes = ["The ILP places stations on the links that there are: the budget pays for stations alone."]
-    return replace(problem, add=0), notes if problem.budget is not None else []
+    return replace(
+        problem, constraints=(Count(0), *problem.without(Count).constraints)
+    ), notes * problem.has_budget
 
 
 def _with_fixed_managers(network: Network) -> tuple[Network, list[str]]:
@@ -86,11 +89,13 @@ def _with_nothing_installed(network: Network) -> tuple[Network, list[str]]:
 
 def _candidates(problem: Problem, max_length: float | None) -> tuple[tuple[Link, ...], list[str]]:
     network = problem.network
-    if problem.add == 0:
+    if problem.constraint(Count) == Count(0):
         return (), []
     sells_modules = any(link.modules for link in network.links)
     unlimited = not network.candidates and network.link_defaults.capacity == UNLIMITED
-    asks_for_links = problem.add is not None or max_length is not None or not survives(problem, Design())
+    asks_for_links = (
+        problem.constraint(Count) or max_length is not None or problem.unmet(Design(), monotone_only=True)
+    )
     if unlimited and sells_modules and not asks_for_links:
         return (), [
             "Only modules are bought, since a generated candidate link would have unlimited capacity. "

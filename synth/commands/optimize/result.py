@@ -5,10 +5,10 @@ from dataclasses import replace
 from synth_evaluators.model import Design
 from synth_evaluators.scores import SCORES, Scores
 from synth_evaluators.wording import counted
-from synth_search.names import added_names, removed_names
+from synth_search.candidates import added_names, removed_names
+from synth_search.findings import SolverProof
 from synth_search.problem import Problem
 from synth_search.ranking import NOISE, compare_values
-from synth_search.run import SolverProof
 from synth_search.solve import Outcome, Proposal
 
 from ... import figures
@@ -212,18 +212,20 @@ def _tie_rule(result: OptimizeResult) -> str:
 def _claim(problem: Problem) -> str:
     if problem.seeks_cheapest:
         return "No cheaper design meets the request."
-    links_alone = not (problem.remove or problem.stations or problem.survive)
-    if links_alone and 1 < (problem.add or 0) < len(problem.candidates):
-        within = "" if problem.budget is None else " within the budget"
-        return f"No other {problem.add} of the candidate links{within} do better."
+    links_alone = problem.builds_link.all() and not (
+        problem.removals or problem.stations or problem.requirements
+    )
+    if links_alone and 1 < problem.most_links < len(problem.candidates):
+        within = " within the budget" * problem.has_budget
+        return f"No other {problem.most_links} of the candidate links{within} do better."
     return "No other design within these limits does better."
 
 
 def _actions(problem: Problem, design: Design) -> list[str]:
     network, actions = problem.network, []
     for verb, links in (
-        ("removing", removed_names(problem, design.removed)),
-        ("adding", added_names(problem, design.added)),
+        ("removing", removed_names(problem.network, design.removed)),
+        ("adding", added_names(problem.network, problem.new_links, design.added)),
     ):
         if len(links) > _LINKS_NAMED:
             actions.append(f"{verb} {len(links)} links")

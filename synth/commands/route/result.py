@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from synth_evaluators.model import UNLIMITED, Network
 from synth_evaluators.scores import SCORES, Evaluation, Scores, usual_scores, with_twins
 from synth_evaluators.wording import counted, listed
-from synth_search.whole_stack import record_in_time
+from synth_search.final_scores import record_in_time
 
 from ... import figures
 from ...assumptions import assumptions_of, unused_terminals

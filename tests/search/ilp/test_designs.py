@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 from hypothesis import given, settings, strategies
+from synth_search.survival import survives
 
 import synth
 from synth_evaluators.flows import admit, list_flows
@@ -11,10 +12,9 @@ from synth_evaluators.model import Demand, Module
 from synth_search.ilp import designs as ilp_designs
 from synth_search.ilp import lexicographic
 from synth_search.ilp.lexicographic import Effort
-from synth_search.problem import Problem
-from synth_search.survival import survives
 from tests.networks import EXAMPLES, example, grid, link, path, ring, seeds
 from tests.search.ilp.brute_force import best_routing, congested, designs, with_modules
+from tests.search.problems import posed
 
 few = settings(max_examples=settings().max_examples // 2)
 survivals = strategies.sampled_from([None, None, "link", "node", "risk"])
@@ -36,7 +36,7 @@ def on_sale(network, *modules):
 @given(seeds, survivals, strategies.sampled_from([None, None, None, "link"]))
 def test_the_cheapest_design_that_carries_everything_equals_brute_force(seed, survive, backup):
     network = market(seed)
-    problem = Problem(network, "q", network.candidates, survive=survive)
+    problem = posed(network, "q", network.candidates, survive=survive)
     offered = sum(flow.rate for flow in list_flows(network))
     costs = (
         problem.cost(design)
@@ -63,7 +63,7 @@ def test_the_cheapest_design_that_carries_everything_equals_brute_force(seed, su
 @given(seeds, strategies.sampled_from([{"budget": 3}, {"add": 1, "budget": 5.5}, {"add": 0, "budget": 2}]))
 def test_the_most_traffic_within_the_limits_equals_brute_force(seed, limits):
     network = market(seed)
-    problem = Problem(network, "q", network.candidates, **limits)
+    problem = posed(network, "q", network.candidates, **limits)
     most = max(best_routing(problem.build(design))[0] for design in designs(problem))
     result = ilp(network, top=2, **limits)
     proof = result.solver_proof

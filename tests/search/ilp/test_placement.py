@@ -11,9 +11,10 @@ from synth_evaluators import scores
 from synth_evaluators.model import Design, Placement
 from synth_search.ilp.placement import PlacementModel
 from synth_search.ilp.solvers.solver import Solver
-from synth_search.problem import Problem, StationRequest
+from synth_search.problem import StationRequest
 from synth_search.stations.layout import Layout
 from tests.networks import example, grid, random_network, seeds
+from tests.search.problems import posed
 
 
 def placements(count, request):
@@ -45,7 +46,7 @@ def test_the_model_s_optimum_equals_brute_force(seed, request):
     allowed = list(placements(len(network.nodes), request))
     assume(allowed)
     least = min(scores.loss(network.with_placement(each), "q").value for each in allowed)
-    placement, bound = solved_alone(Problem(network, "q", stations=request), allowed[0])
+    placement, bound = solved_alone(posed(network, "q", stations=request), allowed[0])
     assert scores.loss(network.with_placement(placement), "q").value == pytest.approx(least, rel=1e-10)
     assert bound == pytest.approx(least, rel=1e-10)
 
@@ -55,7 +56,7 @@ def test_losses_near_1e_12_are_told_apart():
     request = StationRequest(1, central=0, max_nodes=4)
     exact = synth.optimize(network, stations=1, central=0, max_nodes=4, strategy="exact", workers=1, top=1)
     start = Placement(0, (2,), tuple((node, 0 if node < 6 else 2) for node in (1, 3, 4, 5, 6, 7, 8)))
-    _, bound = solved_alone(Problem(network, "q_stu", stations=request), start)
+    _, bound = solved_alone(posed(network, "q_stu", stations=request), start)
     assert bound == pytest.approx(exact._outcome.designs[0].scored.loss.value, rel=1e-9, abs=0)
 
 

@@ -10,9 +10,9 @@ from hypothesis import settings
 from synth_evaluators import scores
 from synth_evaluators.model import Design, Settings
 from synth_evaluators.scores import SCORES
-from synth_search.problem import Problem
 from synth_search.ranking import TIE, Scored
 from tests.networks import random_network
+from tests.search.problems import asked, changed, posed
 
 
 def examples(share):
@@ -37,7 +37,7 @@ def random_problem(seed, objective, candidates=6):
     scale = rng.choice([[1], [1, 0.7, 1.3], [1, 1, 0]])
     priced = tuple(replace(link, cost=link.cost * rng.choice(scale)) for link in network.candidates)
     some = tuple(sorted(rng.sample(range(len(network.nodes)), rng.randint(2, len(network.nodes)))))
-    problem = Problem(
+    problem = posed(
         replace(network, candidates=priced),
         objective,
         priced,
@@ -48,13 +48,12 @@ def random_problem(seed, objective, candidates=6):
         survive=rng.choice([None, None, None, None, "link", "node", "risk"]),
         top=rng.choice([1, 3, 5]),
         curve=rng.random() < 0.3,
-        seed=seed,
     )
-    if problem.remove:
-        problem = replace(problem, candidates=priced[:4])
+    if asked(problem).remove:
+        problem = changed(problem, links=priced[:4])
     if rng.random() < 0.3:
         some_links = tuple(sorted(rng.sample(range(len(problem.candidates)), 2)))
-        problem = replace(
+        problem = changed(
             problem, target_loss=loss_of(problem, Design(some_links)).value * rng.choice([1, 0.9])
         )
     return problem
@@ -71,11 +70,11 @@ def subsets(count, most):
 def survives(problem, design):
     network = problem.build(design)
     failures = [((), ())]
-    if problem.survive == "link":
+    if asked(problem).survive == "link":
         failures += [((), (link,)) for link in range(len(network.links))]
-    if problem.survive == "node":
+    if asked(problem).survive == "node":
         failures += [((node,), ()) for node in range(len(network.nodes))]
-    if problem.survive == "risk":
+    if asked(problem).survive == "risk":
         failures += [
             tuple(
                 [index for index, each in enumerate(elements) if risk in each.risks]
@@ -104,14 +103,14 @@ def every_design(problem):
     """All those within the limits that survive, whether or not they reach the target."""
     designs = [
         Design(added, removed)
-        for removed in combinations(range(len(problem.network.links)), problem.remove)
+        for removed in combinations(range(len(problem.network.links)), asked(problem).remove)
         for added in subsets(len(problem.candidates), problem.most_links)
     ]
     return [
         Scored(design, loss_of(problem, design), problem.cost(design))
         for design in designs
         if problem.cost(design) <= problem.most_cost
-        and (problem.survive is None or survives(problem, design))
+        and (asked(problem).survive is None or survives(problem, design))
     ]
 
 

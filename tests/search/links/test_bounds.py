@@ -1,6 +1,5 @@
 import math
 import random
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,16 +9,14 @@ import synth
 from synth_evaluators.graph.cuts import likeliest_cuts
 from synth_evaluators.model import Design
 from synth_evaluators.scores import SCORES
-from synth_search.bounds.cut_bound import cut_bound, least_loss
-from synth_search.bounds.needs import needs_of, with_partitions
-from synth_search.bounds.packing import Packing
-from synth_search.bounds.prices import Knapsack, at_full_price, at_tuned_prices, for_needs
-from synth_search.objective import Objective
-from synth_search.problem import Problem
-from synth_search.survival import SURVIVABLE, survives
+from synth_search.links.bounds.cut_bound import cut_bound, least_loss
+from synth_search.links.bounds.packing import Packing
+from synth_search.links.bounds.prices import Knapsack, at_full_price, at_tuned_prices, for_needs
+from synth_search.needs import needs_of, with_partitions
 from tests.networks import complete, example, link, path, seeds
 from tests.search.links import exhaustive
 from tests.search.links.exhaustive import examples, loss_of, random_problem, subsets
+from tests.search.problems import changed, posed
 
 BOUNDED = [name for name in SCORES if name not in ("unavailability", "w_str")]
 
@@ -28,11 +25,11 @@ BOUNDED = [name for name in SCORES if name not in ("unavailability", "w_str")]
 @examples(0.3)
 @given(seeds)
 def test_no_bound_is_ever_violated(objective, seed):
-    problem = replace(random_problem(seed, objective, candidates=4), add=4, remove=0)
+    problem = changed(random_problem(seed, objective, candidates=4), add=4, remove=0)
     rng = random.Random(seed)
     links = range(len(problem.network.links))
     removed = tuple(sorted(rng.sample(links, min(len(links), rng.choice([0, 0, 1, 2])))))
-    bound = cut_bound(Objective(problem), Design(removed=removed[:1]))
+    bound = cut_bound(problem, Design(removed=removed[:1]))
     if bound is None:
         return
     everything = np.arange(4)
@@ -51,20 +48,19 @@ def test_no_bound_is_ever_violated(objective, seed):
             assert cut_sum.loss(constant - gains[list(added)].sum()) <= loss
 
 
-@pytest.mark.parametrize("kind", SURVIVABLE)
+@pytest.mark.parametrize("kind", ["link", "node", "risk"])
 @examples(0.5)
 @given(seeds)
 def test_survival_agrees_with_trying_each_failure_and_every_survivor_meets_the_needs(kind, seed):
-    problem = replace(random_problem(seed, "connectivity", candidates=5), survive=kind)
+    problem = changed(random_problem(seed, "connectivity", candidates=5), survive=kind)
     designs = [Design(added) for added in subsets(len(problem.candidates), 5)]
     survivors = [design for design in designs if exhaustive.survives(problem, design)]
-    assert [design for design in designs if survives(problem, design)] == survivors
+    assert [design for design in designs if not problem.unmet(design)] == survivors
 
-    objective, terminals = Objective(problem), problem.settings.terminals_of(problem.network)
-    needs = needs_of(objective, Design(), terminals, kind)
+    needs = needs_of(problem.network, problem.spans, problem.terminals, kind)
     if needs is not None and survivors:
-        crosses, links = with_partitions(needs, terminals)
-        constant, gains = for_needs(crosses, links, Knapsack(objective.costs, math.inf), 30)
+        crosses, links = with_partitions(needs, problem.terminals)
+        constant, gains = for_needs(crosses, links, Knapsack(problem.candidate_costs, math.inf), 30)
         for design in survivors:
             assert (crosses[list(design.added)].sum(axis=0) >= links).all()
             assert gains[list(design.added)].sum() >= constant
@@ -92,17 +88,17 @@ def test_every_minimal_cut_of_a_complete_graph_is_listed_once(nodes, cuts):
 @pytest.mark.parametrize("node_availability", [1, 0.999])
 def test_on_a_backbone_the_bound_holds_nearly_all_of_the_loss_above_the_floor(objective, node_availability):
     network = synth.load("sndlib:polska", node_availability=node_availability)
-    problem = Problem(network, objective, tuple(link(0, node) for node in range(1, 12)), add=3)
-    bound = cut_bound(Objective(problem), Design())
+    problem = posed(network, objective, tuple(link(0, node) for node in range(1, 12)), add=3)
+    bound = cut_bound(problem, Design())
     seen, loss = least_loss(bound.sums(Design())), loss_of(problem, Design()).value
     assert 0.99 < (seen - bound.floor) / (loss - bound.floor) <= 1
 
 
 def test_with_many_bridges_mending_one_is_not_credited_with_the_loss_of_the_others():
-    problem = Problem(path(40, 0.99), "connectivity", (link(0, 1, 1.0),), add=1)
-    bound = cut_bound(Objective(problem), Design())
+    problem = posed(path(40, 0.99), "connectivity", (link(0, 1, 1.0),), add=1)
+    bound = cut_bound(problem, Design())
     assert least_loss(bound.sums(Design((0,)))) == pytest.approx(1 - 0.99**38)
 
 
 def test_route_capacity_has_no_bound():
-    assert cut_bound(Objective(Problem(example("managed"), "w_str")), Design()) is None
+    assert cut_bound(posed(example("managed"), "w_str"), Design()) is None

@@ -8,18 +8,18 @@ import synth
 from synth_evaluators import connectivity, watch
 from synth_evaluators.model import Loss
 from synth_evaluators.scores import SCORES
-from synth_search.links import branching, exact
-from synth_search.run import Run
+from synth_search.links import exact
 from tests.networks import example, graph, grid, path, ring, seeds
 from tests.search.links.exhaustive import curve_of, designs_of, every_design, examples, random_problem, ranked
+from tests.search.problems import run_of
 
 OBJECTIVES = [name for name in SCORES if name != "unavailability"]
 
 
 def require_the_true_ranking(problem):
     designs = every_design(problem)
-    run = Run(problem)
-    exact(run)
+    run = run_of(problem)
+    exact.exact(run)
     assert run.findings.proved
     assert designs_of(run.ranking.best) == designs_of(ranked(problem, designs)[: problem.top])
     if problem.curve and run.ranking.best:
@@ -40,10 +40,10 @@ def test_exact_search_equals_exhaustive_search(objective, seed):
 def test_the_paths_that_only_large_searches_take_agree_too(objective, seed):
     with pytest.MonkeyPatch.context() as patch:
         for name in ("_BRANCHES", "_LEAVES", "WORTH_ONE_PASS", "FLOW_CANDIDATES_AT_ONCE"):
-            patch.setattr(branching, name, 2)
-        patch.setattr("synth_search.links.outlook._MOST_CELLS", 1)
-        patch.setattr("synth_search.bounds.prices._TUNED_CUTS", 3)
-        patch.setattr("synth_search.bounds.cut_bound._work", lambda objective, anchor: 60)
+            patch.setattr(exact, name, 2)
+        patch.setattr("synth_search.links.node_bounds._MOST_CELLS", 1)
+        patch.setattr("synth_search.links.bounds.prices._TUNED_CUTS", 3)
+        patch.setattr("synth_search.links.bounds.cut_bound._work", lambda objective, anchor: 60)
         require_the_true_ranking(random_problem(seed, objective))
 
 
@@ -54,15 +54,15 @@ def test_the_paths_that_only_large_searches_take_agree_too(objective, seed):
 @given(seeds)
 def test_the_best_design_is_always_ranked_or_under_a_subtree_whose_limits_it_meets(objective, seed):
     problem = random_problem(seed, objective)
-    run = Run(problem)
-    stack = [branching.whole_tree(run.objective)]
+    run = run_of(problem)
+    stack = [exact.whole_tree(run.scorer)]
     for best in ranked(problem, every_design(problem))[:1]:
         while best.design not in designs_of(run.ranking.best):
             assert any(
                 subtree.least_loss <= best.loss.value * (1 + 1e-11) and subtree.least_cost <= best.cost
                 for subtree in stack
             )
-            stack += reversed(branching.expand(run.objective, run.ranking, stack.pop()))
+            stack += reversed(exact.expand(run.scorer, run.ranking, stack.pop()))
 
 
 @pytest.mark.parametrize(
@@ -128,14 +128,14 @@ def test_a_search_that_is_stopped_gives_a_true_bound_and_its_gap(monkeypatch):
     best = synth.optimize(grid(3, 0.9), add=3, strategy="exact").designs[0].scores.connectivity
     expanded = []
 
-    def expand_a_few(*arguments, expand=branching.expand):
+    def expand_a_few(*arguments, expand=exact.expand):
         expanded.append(arguments)
         if len(expanded) > 3:
             raise watch.OutOfTime
         return expand(*arguments)
 
-    monkeypatch.setattr(branching, "expand", expand_a_few)
-    monkeypatch.setattr("synth_search.tree.SLICE_SECONDS", 0)
+    monkeypatch.setattr(exact, "expand", expand_a_few)
+    monkeypatch.setattr("synth_search.runtime.tree.SLICE_SECONDS", 0)
     result = synth.optimize(grid(3, 0.9), add=3, strategy="exact", workers=1)
     assert (result.stopped, result.optimal) == ("time limit", False)
     assert result.designs[0].scores.connectivity <= best <= result.bound < 1

@@ -7,18 +7,18 @@ from hypothesis import given
 import synth
 from synth_evaluators import watch
 from synth_evaluators.model import Demand, Design, LimitError
-from synth_search import objective as objective_module
-from synth_search.links import extension, greedy, stages
-from synth_search.links.moves import adding, removing
+from synth_evaluators.scores import SCORES
+from synth_search.links import best_step
+from synth_search.links.greedy import greedy
 from synth_search.ranking import Scored, compare_losses
-from synth_search.run import Run
 from tests.networks import example, graph, grid, link, path, ring, seeds
 from tests.search.links.exhaustive import designs_of, examples, in_order, loss_of, random_problem
+from tests.search.problems import asked, changed, run_of
 
 OBJECTIVES = ["connectivity", "traffic_connectivity", "worst_connectivity", "q", "w_str", "q_exact"]
 
 
-def plain_stages(problem):
+def plain_stages(problem, stage_size):
     """Greedy as the method states it, up to its first stall."""
 
     def best_of(designs):
@@ -31,19 +31,21 @@ def plain_stages(problem):
         return float(f"{(current.loss.value - after.loss.value) / extra:.8g}") if extra else float("inf")
 
     found, current = [], best_of([Design()])[0]
-    for _ in range(problem.remove):
+    for _ in range(asked(problem).remove):
         kept = set(range(len(problem.network.links))) - set(current.design.removed)
-        found.append(current := best_of(removing(current.design, each) for each in kept)[0])
+        found.append(current := best_of(current.design.removing(each) for each in kept)[0])
     while True:
         unbuilt = set(range(len(problem.candidates))) - set(current.design.added)
-        for size in range(problem.stage_size, 0, -1):
-            larger = (adding(current.design, *group) for group in combinations(unbuilt, size))
+        for size in range(stage_size, 0, -1):
+            larger = (current.design.adding(*group) for group in combinations(unbuilt, size))
             options = best_of(filter(problem.within_limits, larger))
             if better := [each for each in options if compare_losses(each.loss, current.loss) < 0]:
                 break
         else:
             return found
-        found.append(current := better[0] if problem.budget is None else max(better, key=gain_per_cost))
+        found.append(
+            current := better[0] if asked(problem).budget is None else max(better, key=gain_per_cost)
+        )
 
 
 @pytest.mark.parametrize("screened", [False, True])
@@ -51,15 +53,13 @@ def plain_stages(problem):
 @examples(0.2)
 @given(seeds)
 def test_each_stage_is_the_best_of_all_that_it_could_be(objective, screened, seed):
-    problem = replace(
-        random_problem(seed, objective), survive=None, target_loss=None, stage_size=1 + seed % 3 // 2
-    )
-    run = Run(problem)
+    problem = changed(random_problem(seed, objective), survive=None, target_loss=None)
+    run = run_of(problem, stage_size=1 + seed % 3 // 2)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(extension, "_is_worth_screening", lambda objective, _: screened and objective.monotone)
-        patch.setattr(extension, "WORTH_ONE_PASS", 3)
+        patch.setattr(best_step, "_is_worth_screening", lambda *_: screened and problem.score.monotone)
+        patch.setattr(best_step, "WORTH_ONE_PASS", 3)
         greedy(run)
-    expected = designs_of(plain_stages(problem))
+    expected = designs_of(plain_stages(problem, run.strategy.stage_size))
     assert designs_of(run.findings.stages[: len(expected)]) == expected
 
 
@@ -105,7 +105,7 @@ def test_a_removal_that_runs_out_of_time_still_has_a_whole_design(monkeypatch):
     def out_of_time(*arguments):
         raise watch.OutOfTime
 
-    monkeypatch.setattr(stages, "removals", out_of_time)
+    monkeypatch.setattr(best_step, "removals", out_of_time)
     result = synth.optimize(grid(3), remove=4, strategy="greedy")
     assert (result.stopped, len(result.designs[0].removed)) == ("time limit", 4)
     assert result.designs[0].scores.connectivity > 0
@@ -125,21 +125,20 @@ def test_a_demand_that_needs_two_new_links_gets_both():
 
 
 def test_without_one_pass_gains_greedy_scores_a_shortlist_and_says_so(monkeypatch):
-    monkeypatch.setattr(objective_module, "_ONE_PASS_GAINS", {})
-    monkeypatch.setattr(extension, "MOST_SCORED_SINGLY", 2)
-    monkeypatch.setattr(stages, "MOST_SCORED_SINGLY", 2)
+    monkeypatch.setitem(SCORES, "connectivity", replace(SCORES["connectivity"], addition_losses=None))
+    monkeypatch.setattr(best_step, "MOST_SCORED_SINGLY", 2)
     result = synth.optimize(ring(8), add=1, strategy="greedy")
     assert abs(result.designs[0].network.links[-1].source - result.designs[0].network.links[-1].target) == 4
     assert any("chose among the 2" in text for text in result.assumptions)
 
 
 def test_a_design_too_wide_to_score_ends_the_search_with_the_best_so_far(monkeypatch):
-    def second_stage_is_too_wide(objective, share):
+    def second_stage_is_too_wide(scorer, share, extend=best_step.extend):
         if share.design.added:
             raise LimitError("it is too wide")
-        return extension.extend(objective, share)
+        return extend(scorer, share)
 
-    monkeypatch.setattr(stages, "extend", second_stage_is_too_wide)
+    monkeypatch.setattr(best_step, "extend", second_stage_is_too_wide)
     result = synth.optimize(ring(6), add=3, strategy="greedy", workers=1)
     assert len(result.designs[0].added) == 1
     assert any("ended early" in text and "too wide" in text for text in result.assumptions)

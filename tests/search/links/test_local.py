@@ -5,12 +5,16 @@ import pytest
 from hypothesis import given
 
 import synth
+from synth_evaluators import watch
 from synth_evaluators.model import Design, UnreachableError
-from synth_search.links import greedy, improve, local, neighbourhood
+from synth_search import strategies
+from synth_search.links.greedy import greedy
+from synth_search.links.local import improve, local
 from synth_search.ranking import compare_losses
-from synth_search.run import Run, Step
+from synth_search.runtime.run import Step
 from tests.networks import example, path, ring, seeds
 from tests.search.links.exhaustive import designs_of, every_design, examples, random_problem, ranked
+from tests.search.problems import asked, changed, run_of
 
 
 @pytest.mark.parametrize(("network", "add", "best"), [(path(7), 2, 0.92470734), (ring(8), 4, 0.99074419866)])
@@ -40,28 +44,27 @@ def test_a_seed_repeats_its_search_and_another_does_not():
 def test_every_design_from_greedy_and_local_search_meets_the_request(objective, seed):
     problem = random_problem(seed, objective)
     allowed = designs_of(ranked(problem, every_design(problem)))
-    run = Run(problem)
-    try:
-        greedy(run)
-    except UnreachableError:
-        assert not allowed
-        return
+    run = run_of(problem, name="local", seed=seed)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(neighbourhood, "PATIENCE", 2)
-        local(run)
+        patch.setattr("synth_search.links.local.PATIENCE", 2)
+        try:
+            strategies.run_strategy(run)
+        except UnreachableError:
+            assert not allowed
+            return
     assert set(designs_of(run.ranking.best)) <= set(allowed)
-    if problem.survive is None and problem.target_loss is None:
+    if asked(problem).survive is None and asked(problem).target_loss is None:
         assert run.ranking.best
 
 
 @pytest.mark.parametrize("objective", ["connectivity", "worst_connectivity", "q"])
 def test_greedy_and_local_search_meet_targets_and_survival_that_can_be_met(objective, monkeypatch):
-    monkeypatch.setattr(neighbourhood, "PATIENCE", 2)
+    monkeypatch.setattr("synth_search.links.local.PATIENCE", 2)
     problems = (random_problem(seed, objective, candidates=4) for seed in count())
-    demanding = (each for each in problems if each.survive or each.target_loss is not None)
+    demanding = (each for each in problems if each.requirements)
     solved = ((each, designs_of(ranked(each, every_design(each)))) for each in demanding)
     for problem, allowed in islice(((each, allowed) for each, allowed in solved if allowed), 5):
-        run = Run(problem)
+        run = run_of(problem)
         greedy(run)
         local(run)
         assert run.ranking.best
@@ -72,8 +75,8 @@ def test_greedy_and_local_search_meet_targets_and_survival_that_can_be_met(objec
 @given(seeds)
 def test_no_single_add_drop_or_swap_improves_a_local_optimum(seed):
     options = {"add": 3, "budget": None, "target_loss": None, "remove": 0, "survive": None}
-    problem = replace(random_problem(seed, "q"), **options)
-    run = Run(problem)
+    problem = changed(random_problem(seed, "q"), **options)
+    run = run_of(problem)
     found = improve(run, run.consider(Design((0, 1))), Step("test", "Test"))
     chosen = set(found.design.added)
     for other in every_design(problem):
@@ -82,13 +85,18 @@ def test_no_single_add_drop_or_swap_improves_a_local_optimum(seed):
 
 
 def test_auto_does_no_local_search_when_the_proof_is_quick(monkeypatch):
-    monkeypatch.setattr("synth_search.links.local", lambda run: pytest.fail("local search ran"))
+    monkeypatch.setattr(strategies, "local", lambda run: pytest.fail("local search ran"))
     assert synth.optimize(example("ring"), add=3).optimal
 
 
 def test_auto_takes_up_a_proof_again_after_local_search(monkeypatch):
     searched = []
-    monkeypatch.setattr("synth_search.strategies._FIRST_PROOF_SECONDS", 0)
-    monkeypatch.setattr("synth_search.links.local", searched.append)
+
+    def cut_short_at_first(run, exact=strategies.exact):
+        with watch.time_limit(None if searched else 0):
+            exact(run)
+
+    monkeypatch.setattr(strategies, "exact", cut_short_at_first)
+    monkeypatch.setattr(strategies, "local", searched.append)
     assert synth.optimize(example("ring"), add=3).optimal
     assert len(searched) == 1

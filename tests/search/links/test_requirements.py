@@ -9,10 +9,9 @@ import pytest
 import synth
 from synth_evaluators.model import Demand, Risk, UnreachableError
 from synth_search.candidates import candidate_links
-from synth_search.links.branching import expand, whole_tree
-from synth_search.problem import Problem
-from synth_search.run import Run
+from synth_search.links.exact import expand, whole_tree
 from tests.networks import example, graph, link, path, ring
+from tests.search.problems import posed, run_of
 
 STRATEGIES = ["greedy", "local", "exact", "auto"]
 
@@ -114,7 +113,7 @@ def test_an_unreachable_request_names_what_stands_in_the_way(network, options, m
 
 
 def test_a_target_is_not_blamed_on_survival_when_the_nearest_miss_is_unknown(monkeypatch):
-    monkeypatch.setattr("synth_search.obstacles._nearest_miss", lambda run: (None, False))
+    monkeypatch.setattr("synth_search.constraints.target._nearest_miss", lambda *_: (None, False))
     with pytest.raises(UnreachableError, match=r"failure and reaches connectivity 0\.95\. Raise"):
         synth.optimize(path(5), survive="link", add=1, target=0.95)
 
@@ -133,8 +132,6 @@ def test_a_target_on_unavailability_holds_however_small_it_is():
 
 def test_the_cost_of_survival_is_bounded_while_links_are_still_to_be_removed():
     network = path(5)
-    problem = Problem(network, "connectivity", candidate_links(network, None)[0], remove=1, survive="link")
-    run = Run(problem)
-    assert (
-        min(child.least_cost for child in expand(run.objective, run.ranking, whole_tree(run.objective))) == 1
-    )
+    problem = posed(network, "connectivity", candidate_links(network, None)[0], remove=1, survive="link")
+    run = run_of(problem)
+    assert min(child.least_cost for child in expand(run.scorer, run.ranking, whole_tree(run.scorer))) == 1

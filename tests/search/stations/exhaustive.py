@@ -9,10 +9,11 @@ import pytest
 
 from synth_evaluators import scores
 from synth_evaluators.model import Design, Management, Placement
-from synth_search.objective import Objective
-from synth_search.problem import Problem, StationRequest
-from synth_search.ranking import Ranking, Scored
+from synth_search.problem import StationRequest
+from synth_search.ranking import Scored
+from synth_search.selection import empty_ranking, offer
 from tests.networks import random_network
+from tests.search.problems import asked, posed
 
 OBJECTIVES = ("q", "q_stu", "q_lower", "q_upper", "q_exact")
 
@@ -33,7 +34,7 @@ def all_placements(network, request):
 
 def all_designs(problem):
     placements = list(all_placements(problem.network, problem.stations))
-    for removed in combinations(range(len(problem.network.links)), problem.remove):
+    for removed in combinations(range(len(problem.network.links)), asked(problem).remove):
         for count in range(problem.most_links + 1):
             for added in combinations(range(len(problem.candidates)), count):
                 yield from (Design(added, removed, placement) for placement in placements)
@@ -44,10 +45,10 @@ def true_loss(problem, design):
 
 
 def true_ranking(problem):
-    ranking, objective = Ranking(problem.top, problem.seeks_cheapest, problem.curve), Objective(problem)
+    ranking = empty_ranking(problem)
     designs = [Scored(each, true_loss(problem, each), problem.cost(each)) for each in all_designs(problem)]
     for scored in designs:
-        objective.offer(ranking, scored)
+        offer(problem, ranking, scored)
     return ranking
 
 
@@ -89,4 +90,4 @@ def random_problem(seed, *, nodes=5, capacities=False, candidates=0, objectives=
         rng.choice([None, fewest + bool(spare)]),
     )
     fields = {"add": 0, "top": rng.choice([1, 3, 6]), **fields}
-    return Problem(network, rng.choice(objectives), network.candidates, stations=request, **fields)
+    return posed(network, rng.choice(objectives), network.candidates, stations=request, **fields)

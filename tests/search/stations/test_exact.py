@@ -6,11 +6,12 @@ from hypothesis import given, settings
 
 import synth
 from synth_evaluators.model import SynthError
-from synth_search.problem import Problem, StationRequest
-from synth_search.run import Run
+from synth_search.problem import StationRequest
+from synth_search.runtime.run import Strategy
 from synth_search.solve import solve
-from synth_search.stations import exact
+from synth_search.stations.exact import exact
 from tests.networks import complete, example, ring, seeds
+from tests.search.problems import asked, changed, posed, run_of
 from tests.search.stations.exhaustive import (
     all_placements,
     assert_same,
@@ -27,7 +28,7 @@ def unpinned():
 
 def assert_exhaustive(problem):
     """The tree alone, with no design from greedy to hide a wrong cut."""
-    run, expected = Run(problem), true_ranking(problem)
+    run, expected = run_of(problem), true_ranking(problem)
     exact(run)
     assert run.findings.proved
     assert_same(run.ranking.best, expected.best)
@@ -45,7 +46,7 @@ def test_the_worked_case_has_these_best_placements(stations, q):
 
 
 def test_each_assignment_is_a_design_of_its_own():
-    run = Run(Problem(unpinned(), "q", add=0, stations=StationRequest(1), top=1000))
+    run = run_of(posed(unpinned(), "q", add=0, stations=StationRequest(1), top=1000))
     exact(run)
     found = [scored.design.placement for scored in run.ranking.best]
     assert len(found) == 480
@@ -54,7 +55,7 @@ def test_each_assignment_is_a_design_of_its_own():
 
 def test_exact_is_exhaustive_on_the_worked_case():
     assert len(list(all_placements(unpinned(), StationRequest(2)))) == 1620
-    assert_exhaustive(Problem(unpinned(), "q", add=0, stations=StationRequest(2), top=10))
+    assert_exhaustive(posed(unpinned(), "q", add=0, stations=StationRequest(2), top=10))
 
 
 @given(seeds)
@@ -87,7 +88,7 @@ def test_exact_is_exhaustive_under_budgets_targets_removals_survival_and_curves(
         ]
     )
     problem = random_problem(seed, nodes=4, capacities=rng.random() < 0.5, candidates=3, **options)
-    assert_exhaustive(replace(problem, remove=min(problem.remove, len(problem.network.links))))
+    assert_exhaustive(changed(problem, remove=min(asked(problem).remove, len(problem.network.links))))
 
 
 @fewer
@@ -97,11 +98,14 @@ def test_every_strategy_returns_designs_that_meet_the_request_and_auto_the_best(
     expected = true_ranking(problem).best
     if not expected:
         with pytest.raises(SynthError, match="cheapest stations cost"):
-            solve(problem, "greedy")
+            solve(problem, Strategy("greedy"))
         return
     allowed, losses = set(all_placements(problem.network, problem.stations)), []
     for strategy in ("greedy", "local", "auto"):
-        found = [proposal.scored for proposal in solve(problem, strategy, scores=[problem.objective]).designs]
+        found = [
+            proposal.scored
+            for proposal in solve(problem, Strategy(strategy), scores=[problem.objective]).designs
+        ]
         assert all(scored.design.placement in allowed and scored.cost <= 5 for scored in found)
         losses.append(found[0].loss.value)
     assert losses[0] >= losses[1] * (1 - 1e-9)
@@ -111,7 +115,7 @@ def test_every_strategy_returns_designs_that_meet_the_request_and_auto_the_best(
 @pytest.mark.parametrize("network", [ring(7), complete(6)], ids=["ring", "complete"])
 @pytest.mark.parametrize("limits", [{}, {"min_nodes": 1, "max_nodes": 2}])
 def test_ties_go_to_the_lower_indices(network, limits):
-    assert_exhaustive(Problem(network, "q_stu", add=0, stations=StationRequest(2, 3, **limits), top=8))
+    assert_exhaustive(posed(network, "q_stu", add=0, stations=StationRequest(2, 3, **limits), top=8))
 
 
 @pytest.mark.parametrize("limits", [{}, {"max_nodes": 8}])

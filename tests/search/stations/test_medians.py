@@ -11,14 +11,16 @@ from hypothesis import given
 
 from synth_evaluators.flows import complete_placement
 from synth_evaluators.model import Placement, Settings
-from synth_search.problem import Problem, StationRequest
-from synth_search.stations import baseline_design, medians, meets_request
+from synth_search.problem import StationRequest
+from synth_search.stations import medians
 from synth_search.stations.assignment import Assigner, best_placement
+from synth_search.stations.baseline import baseline_design, meets_request
 from synth_search.stations.costs import PairCosts
 from synth_search.stations.distances import distances_to
 from synth_search.stations.medians import HostSets, branch
 from synth_search.stations.rules import StationRules
 from tests.networks import example, grid, link, path, ring, seeds
+from tests.search.problems import asked, changed, posed
 from tests.search.stations.exhaustive import all_placements
 
 
@@ -36,7 +38,7 @@ def random_costs(seed, count, stations):
     fewest, spare = divmod(count - stations - 1, stations + 1)
     most = [None, fewest + bool(spare), fewest + 2][rng.integers(3)]
     request = StationRequest(stations, None, int(rng.choice([0, fewest])), most)
-    return costs, StationRules(Problem(ring(count), "q_stu", stations=request))
+    return costs, StationRules(posed(ring(count), "q_stu", stations=request))
 
 
 @given(seeds)
@@ -89,7 +91,7 @@ def test_the_baseline_has_the_least_total_distance(limits):
 
     request = StationRequest(1, None, *limits)
     allowed = list(all_placements(network, request))
-    found = baseline_design(Problem(network, "q_stu", stations=request)).placement
+    found = baseline_design(posed(network, "q_stu", stations=request)).placement
     assert found in allowed
     assert total(found) == min(map(total, allowed))
 
@@ -127,27 +129,27 @@ def test_a_baseline_from_a_sample_of_hosts_meets_the_request(seed):
         replace(node, station_cost=price) for node, price in zip(grid(4).nodes, prices, strict=True)
     )
     request = StationRequest(2, generator.choice([None, 5]), *generator.choice([(), (4, 5)]))
-    problem = Problem(
+    problem = posed(
         replace(grid(4), nodes=nodes), "q_stu", settings=Settings(memory_limit=2000), stations=request
     )
-    problem = replace(problem, budget=StationRules(problem).cheapest + generator.randint(0, 3))
+    problem = changed(problem, budget=StationRules(problem).cheapest + generator.randint(0, 3))
     design = baseline_design(problem)
     assert meets_request(problem, design)
-    assert problem.cost(design) <= problem.budget
+    assert problem.cost(design) <= asked(problem).budget
 
 
 def test_the_baseline_sends_each_node_to_its_nearest_station():
-    found = baseline_design(Problem(grid(4), "q_stu", stations=StationRequest(2))).placement
+    found = baseline_design(posed(grid(4), "q_stu", stations=StationRequest(2))).placement
     assert found == complete_placement(grid(4).with_placement(replace(found, assignment=())))
 
 
 def test_the_baseline_is_the_files_placement_when_there_is_one():
-    found = baseline_design(Problem(example("managed"), "q", stations=StationRequest(3))).placement
+    found = baseline_design(posed(example("managed"), "q", stations=StationRequest(3))).placement
     assert found == Placement(0, (2,), ((1, 0), (3, 0), (4, 2), (5, 2)))
 
 
 def test_a_baseline_that_is_not_proved_says_so(monkeypatch):
-    problem, notes = Problem(path(12), "q_stu", stations=StationRequest(3)), []
+    problem, notes = posed(path(12), "q_stu", stations=StationRequest(3)), []
     baseline_design(problem, notes.append)
     monkeypatch.setattr(medians, "_EFFORT", 1)
     baseline_design(problem, notes.append)

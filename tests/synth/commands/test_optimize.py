@@ -48,7 +48,7 @@ def test_a_search_cut_short_returns_the_best_so_far(stop, reason, monkeypatch):
     def cut_short(run):
         raise stop
 
-    monkeypatch.setattr("synth_search.links.exact", cut_short)
+    monkeypatch.setattr("synth_search.strategies.exact", cut_short)
     result = synth.optimize(example("ring"), add=3, strategy="exact")
     assert (result.stopped, result.optimal, len(result.designs[0].added)) == (reason, False, 3)
 
@@ -112,7 +112,7 @@ def test_a_bound_that_allows_any_score_is_not_quoted(monkeypatch):
     def cut_short(*arguments):
         raise watch.OutOfTime
 
-    monkeypatch.setattr("synth_search.links.branching.expand", cut_short)
+    monkeypatch.setattr("synth_search.links.exact.expand", cut_short)
     result = synth.optimize(RING, add=3, strategy="exact", workers=1)
     assert result.gap == 1
     assert "best so far, and not proved optimal." in in_words(result)
@@ -140,7 +140,7 @@ def test_a_bound_that_ties_with_the_best_design_proves_it_but_not_the_others(mon
         run.findings.bound = run.ranking.best[0].cost * (1 - 1e-12)
         raise watch.OutOfTime
 
-    monkeypatch.setattr("synth_search.links.exact", cut_short)
+    monkeypatch.setattr("synth_search.strategies.exact", cut_short)
     result = synth.optimize(path(4), survive="link", strategy="exact")
     assert (result.optimal, result.bound, result.gap) == (True, 1, 0)
     assert "the others are the best so far" in in_words(result)

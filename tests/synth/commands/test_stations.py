@@ -123,10 +123,9 @@ def test_designs_with_the_same_hosts_show_how_their_assignments_differ():
 
 
 def test_a_search_cut_short_claims_no_more_than_it_proved(monkeypatch):
-    from importlib import import_module
 
     from synth_evaluators import watch
-    from synth_search import tree
+    from synth_search.runtime import tree
 
     network = replace(grid(3, 0.9), links=tuple(replace(each, capacity=3) for each in grid(3, 0.9).links))
     options = {"stations": 1, "central": 4, "strategy": "exact", "workers": 1}
@@ -136,7 +135,7 @@ def test_a_search_cut_short_claims_no_more_than_it_proved(monkeypatch):
         raise watch.OutOfTime
 
     monkeypatch.setattr(tree, "SLICE_SECONDS", 0)
-    monkeypatch.setattr(import_module("synth_search.stations.exact"), "_expand_assignments", out_of_time)
+    monkeypatch.setattr("synth_search.stations.exact._expand_assignments", out_of_time)
     result = synth.optimize(network, **options)
     assert (result.optimal, result.stopped) == (False, "time limit")
     assert result.designs[0].scores.q_stu <= best <= result.bound < 1

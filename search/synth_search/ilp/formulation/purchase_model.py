@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterable, Sequence
 
+from ...needs import CutRow
 from ..solvers.model import Model, Sum
-from .cuts import Cut
 from .instance import Instance
 from .plan import Purchase
 from .purchase_options import LESS_CAPACITY, PurchaseOptions
@@ -35,7 +35,7 @@ class PurchaseModel:
             terms | {count: links[link].modules[module].cost for (link, module), count in self.counts.items()}
         )
 
-    def require(self, cuts: Iterable[Cut]) -> None:
+    def require(self, cuts: Iterable[CutRow]) -> None:
         for links, needed in cuts:
             optional = {self.present[link]: 1.0 for link in links if link in self.present}
             self._model.at_least("survive", optional, needed - (len(links) - len(optional)))
@@ -64,13 +64,13 @@ class PurchaseModel:
 
     def _limit(self) -> None:
         model, options, problem = self._model, self._options, self._options.problem
-        if problem.add is not None:
-            model.at_most("add", {self.present[link]: 1 for link in options.candidates}, problem.add)
-        if problem.budget is not None:
+        if problem.most_links < len(problem.new_links):
+            model.at_most("add", {self.present[link]: 1 for link in options.candidates}, problem.most_links)
+        if problem.has_budget:
             model.at_most("budget", self.cost.terms, problem.most_cost)
-        if problem.remove:
+        if problem.removals:
             kept = {self.present[link]: 1 for link in options.existing}
-            model.exactly("remove", kept, len(kept) - problem.remove)
+            model.exactly("remove", kept, len(kept) - problem.removals)
 
     def _differ_from(self, number: int, earlier: Purchase) -> None:
         """Other links, or less capacity on some link."""

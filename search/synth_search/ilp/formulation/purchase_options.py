@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from synth_evaluators.model import UNLIMITED, Design, Module, Network, Upgrade
 
+from ...needs import CutRow
 from ...problem import Problem
-from .cuts import Cut, broken_cuts
 from .plan import Purchase
 
 LESS_CAPACITY = 1e-4  # the share by which a link must have less, to make another design
@@ -28,12 +28,11 @@ class PurchaseOptions:
     network: Network
     sells_modules: bool
     proposed: list[Purchase] = field(default_factory=list)
-    cuts: dict[Cut, None] = field(default_factory=dict)  # that some purchase broke, in the order found
+    cuts: dict[CutRow, None] = field(default_factory=dict)  # that some purchase broke, in the order found
 
     @classmethod
     def of(cls, problem: Problem, *, sells_modules: bool) -> "PurchaseOptions":
-        everything = Design(added=tuple(range(len(problem.candidates))))
-        return cls(problem, problem.build(everything), sells_modules)
+        return cls(problem, problem.beside_old_links(range(len(problem.new_links))), sells_modules)
 
     @property
     def existing(self) -> range:
@@ -46,7 +45,7 @@ class PurchaseOptions:
     @property
     def optional(self) -> range:
         """The links that a design may have or lack."""
-        return range(len(self.network.links)) if self.problem.remove else self.candidates
+        return range(len(self.network.links)) if self.problem.removals else self.candidates
 
     def modules(self, link: int) -> tuple[Module, ...]:
         found = self.network.links[link]
@@ -88,17 +87,15 @@ class PurchaseOptions:
             and not self.broken_cuts(purchase)
         )
 
-    def broken_cuts(self, purchase: Purchase) -> list[Cut]:
-        """What --survive still needs of this purchase. Each cut is kept, for every later model."""
-        if self.problem.survive is None:
-            return []
-        terminals = self.problem.settings.terminals_of(self.network)
-        found = broken_cuts(self.network, purchase.absent, terminals, self.problem.survive)
+    def broken_cuts(self, purchase: Purchase) -> list[CutRow]:
+        """What the constraints still need of this purchase. Each cut is kept for later models."""
+        problem, absent = self.problem, purchase.absent
+        found = [row for each in problem.constraints for row in each.rows(problem, self.network, absent)]
         self.cuts.update(dict.fromkeys(found))
         return found
 
     def initial_purchase(self) -> Purchase:
-        """Nothing, or else links that meet --survive: the most cuts mended for the money, one at a time."""
+        """Nothing, or else links that meet the constraints: each mends the most cuts for the money."""
         absent = set(self.candidates)
         while cuts := self.broken_cuts(Purchase(frozenset(absent))):
             mended = dict.fromkeys(sorted(absent), 0)

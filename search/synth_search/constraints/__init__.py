@@ -1,0 +1,26 @@
+"""What a design must meet. docs/development.md shows how to add a constraint."""
+
+from ..problem import Constraint
+from .limits import Budget, Count, Removal
+from .survival import Survival
+from .target import Target
+
+__all__ = ["Budget", "Count", "Removal", "Survival", "Target", "constraints_for"]
+
+
+def constraints_for(
+    *,
+    add: int | None = None,
+    budget: float | None = None,
+    target_loss: float | None = None,
+    remove: int = 0,
+    survive: str | None = None,
+) -> tuple[Constraint, ...]:
+    asked = (
+        Removal(remove) if remove else None,
+        None if add is None else Count(add),
+        None if budget is None else Budget(budget),
+        None if survive is None else Survival(survive),
+        None if target_loss is None else Target(target_loss),
+    )
+    return tuple(each for each in asked if each is not None)

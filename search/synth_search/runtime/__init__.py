@@ -1,0 +1,1 @@
+"""What a search runs on: its state, the search tree, checkpoints and workers."""
