@@ -22,8 +22,6 @@ from ...options import (
 )
 from ...results import Path
 from ...signatures import Option, Usage, checked, choice, current_call
-from ..shared.request import ModelWriter, prepare
-from .checkpoint_file import CheckpointFile
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -114,6 +112,8 @@ def optimize(
     from synth_search.runtime.run import Strategy
     from synth_search.solve import RunConfig, solve
 
+    from ..shared.request import ModelWriter, prepare
+    from .checkpoint_file import CheckpointFile
     from .problem import Changes, problem_for
     from .result import result_of
 

@@ -93,6 +93,13 @@ def test_a_result_is_worded_once_for_all_its_outputs(tmp_path, monkeypatch):
     assert pickle.loads(pickle.dumps(result)) == result
 
 
+def test_help_loads_only_the_commands_options():
+    code = "import sys, synth.cli.app; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "synth.commands.optimize" in loaded
+    assert [name for name in loaded if name.startswith("synth.commands.") and name.count(".") > 2] == []
+
+
 def test_converting_loads_no_numba(tmp_path):
     code = "import sys, synth.cli.app; synth.convert(*sys.argv[1:]); assert 'numba' not in sys.modules"
     subprocess.run([sys.executable, "-c", code, RING, tmp_path / "ring.json"], check=True)
