@@ -41,8 +41,8 @@ def test_a_search_resumes_from_any_save_point_to_the_same_answer(name, tmp_path,
 
 
 def test_a_finished_search_is_not_done_again(saved, monkeypatch):
-    monkeypatch.delattr("synth_search.strategies.greedy")
-    monkeypatch.delattr("synth_search.strategies.exact")
+    for phase in ("greedy", "exact"):
+        monkeypatch.setattr(f"synth_search.strategies.{phase}", lambda run: pytest.fail("a phase ran again"))
     assert answer(*RING, "--checkpoint", saved)["optimal"]
 
 

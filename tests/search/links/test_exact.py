@@ -154,7 +154,7 @@ def test_designs_whose_intervals_overlap_go_to_the_lower_cost(monkeypatch):
         return Loss(loss * 0.97, loss * 1.03)
 
     monkeypatch.setattr(connectivity, "unavailability", blurred)
-    monkeypatch.setattr("synth_search.objective._ONE_PASS_GAINS", {})
+    monkeypatch.setitem(SCORES, "connectivity", replace(SCORES["connectivity"], addition_losses=None))
     network = graph([(0, 1)])
     dear, cheap = replace(network.links[0], cost=5), replace(network.links[0], availability=0.897, cost=1)
     for strategy in ("greedy", "exact"):

@@ -188,7 +188,7 @@ def _connect(address: str) -> Client:
 def _require_same_code(client: Client, workers: list[str]) -> None:
     def version() -> str | None:  # local, so that it is sent whole to machines that lack this package
         try:
-            from synth_search.executors.worker import code_version
+            from synth_search.runtime.executors.worker import code_version
         except ImportError:
             return None
         return code_version()
