@@ -57,10 +57,11 @@ def with_partitions(needs: Needs, terminals: Sequence[int]) -> tuple[NDArray[np.
     return np.hstack(crosses), np.concatenate(links)
 
 
-def is_ever_up(network: Network, link: Link) -> bool:
-    """Whether a link or candidate can join its ends at all. One that cannot helps nothing to survive."""
+def is_ever_up(network: Network, link: Link, availability: float | None = None) -> bool:
+    """Whether a link can join its ends at all: both ways, or in the direction that has this availability."""
+    availability = link.span_availability if availability is None else availability
     source, target = network.nodes[link.source], network.nodes[link.target]
-    return min(link.span_availability, source.availability, target.availability) > 0 and all(
+    return min(availability, source.availability, target.availability) > 0 and all(
         network.risks[risk].probability < 1 for risk in (*link.risks, *source.risks, *target.risks)
     )
 

@@ -134,6 +134,25 @@ def test_a_way_round_through_a_node_that_is_never_up_does_not_count():
     assert synth.optimize(network, survive="link", terminals=["A", "B"]).designs[0].cost == 3
 
 
+@pytest.mark.parametrize("split", [False, True])
+def test_a_route_that_is_never_up_is_no_backup(split):
+    network = replace(synth.load(FAULTS / "dead.yaml"), demands=(Demand(0, 1, 1),))
+    result = synth.route(
+        replace(network, links=(*network.links, network.candidates[0])), backup="link", split=split
+    )
+    assert [each.reason for each in result.left_out] == ["no disjoint routes"]
+    best = synth.optimize(network, strategy="ilp", backup="link", split=split).designs[0]
+    assert best.cost == 2
+
+
+def test_a_link_that_is_never_up_is_not_bought_to_carry_traffic():
+    network = synth.load(FAULTS / "dead.yaml")
+    full = replace(network.links[0], capacity=1)
+    dead, live = (replace(link, capacity=1, modules=(Module(5, 1),)) for link in network.candidates)
+    network = replace(network, links=(full,), candidates=(dead, live), demands=(Demand(0, 1, 5),))
+    assert synth.optimize(network, strategy="ilp").designs[0].cost == 3
+
+
 def test_generated_candidates_take_the_default_cost():
     best = synth.optimize(FAULTS / "cost.yaml", budget=60).designs[0]
     assert (len(best.added), best.cost) == (1, 50)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from synth_evaluators.flows import Flow
 from synth_evaluators.model import UNLIMITED, Module, Network
 
+from ...needs import is_ever_up
 from ...problem import RoutingModel
 from .plan import Path, Purchase
 from .purchase_options import PurchaseOptions
@@ -155,6 +156,12 @@ class Instance:
     def _add_arc(
         self, arc: int, tail: int, head: int, weight: float, availability: float, rows: tuple[int, ...]
     ) -> None:
+        # What is never up protects nothing and is not worth buying. Otherwise it carries, as in admission.
+        for_sale = self.purchase_options is not None and arc // 2 in self.purchase_options.candidates
+        if (self.rules.backup or for_sale) and not is_ever_up(
+            self.network, self.network.links[arc // 2], availability
+        ):
+            return
         node = self.network.nodes[head]
         hazard = hazard_of(availability * node.availability) + _HAZARD_OF_A_HOP
         risks = frozenset((*self.network.links[arc // 2].risks, *node.risks))
