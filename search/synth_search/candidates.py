@@ -7,10 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from synth_evaluators import watch
 from synth_evaluators.model import InputError, LimitError, Link, Network, Upgrade, non_junctions
 from synth_evaluators.model.availability import EARTH_RADIUS_KM, FALLBACK_LINK_AVAILABILITY
 
 MOST_GENERATED = 500_000
+_PAIRS_IN_A_SLICE = 1000
 
 Candidates = tuple[tuple[Link, ...], list[str]]  # with what was assumed
 Measured = tuple[int, int, float]  # two nodes, the lower first, and the km between them
@@ -70,7 +72,7 @@ def candidate_links(network: Network, max_length: float | None) -> Candidates:
     else:
         pairs = _unlinked(network, ((a, b, 1.0) for a, b in combinations(ends, 2)))
         cost = network.link_defaults.cost
-        candidates = tuple(network.new_link(a, b, None, cost) for a, b, _ in pairs)
+        candidates = tuple(network.new_link(a, b, None, cost) for a, b, _ in _in_time(pairs))
         notes = [
             f"The candidates are all {len(candidates):,} unlinked pairs, at a cost of {cost:,.10g} each."
         ]
@@ -122,7 +124,8 @@ def _by_length(network: Network, ends: list[int], max_length: float | None, long
     kept = [pair for pair in by_path if pair[2] < math.inf and (max_length is None or pair[2] <= max_length)]
     cost = network.default_cost
     candidates = tuple(
-        network.new_link(a, b, km, km if cost is None else cost) for a, b, km in sorted(direct + kept)
+        network.new_link(a, b, km, km if cost is None else cost)
+        for a, b, km in _in_time(sorted(direct + kept))
     )
 
     reach = "" if limit == math.inf else f" no longer than {limit:,.0f} km"
@@ -174,9 +177,16 @@ def _along_paths(network: Network, ends: list[int], unlocated: set[int]) -> Iter
                 yield min(source, target), max(source, target), lengths.get(target, math.inf)
 
 
+def _in_time(pairs: Iterable[Measured]) -> Iterator[Measured]:
+    for done, pair in enumerate(pairs):
+        if done % _PAIRS_IN_A_SLICE == 0:
+            watch.check_time()
+        yield pair
+
+
 def _unlinked(network: Network, pairs: Iterable[Measured]) -> list[Measured]:
     linked = {(min(link.source, link.target), max(link.source, link.target)) for link in network.links}
-    kept = list(islice((pair for pair in pairs if pair[:2] not in linked), MOST_GENERATED + 1))
+    kept = list(islice((pair for pair in _in_time(pairs) if pair[:2] not in linked), MOST_GENERATED + 1))
     if len(kept) > MOST_GENERATED:
         problem = f"the network has more than {MOST_GENERATED:,} pairs that could be linked"
         remedy = "List `candidates` in the file, or give its nodes coordinates and lower --max-length"

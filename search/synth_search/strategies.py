@@ -98,4 +98,4 @@ def _work(run: Run, phase: Phase) -> None:
     except LimitError as error:
         if run.strategy.name == "ilp" or not run.ranking.best:
             raise
-        run.note(f"The search ended early, at a design that it could not score. {error}")
+        run.note(f"The search ended early: {error}")

@@ -221,3 +221,15 @@ def test_control_traffic_is_explained_in_time_and_always_for_the_best(clock, mon
     assert explained == [True, False, False, False, False]
     assert "control traffic is not explained for 4 designs" in " ".join(result.assumptions)
     assert (tmp_path / "a.stations.csv").stat().st_size
+
+
+def test_listing_the_candidates_ends_in_time(clock):
+    clock.charge("synth_evaluators.model:Network.new_link", 0.001)
+    with pytest.raises(synth.LimitError, match="listing the candidates takes longer"):
+        synth.optimize(ring(250), add=1, workers=1, time_limit=LIMIT)
+    assert clock.now <= ALLOWED
+
+
+def test_station_tables_that_outgrow_the_memory_are_noted_once():
+    result = synth.optimize(ring(50), stations=3, workers=1, memory_limit=100_000)
+    assert sum("tables for placing stations" in note for note in result.assumptions) == 1
