@@ -74,7 +74,7 @@ def fatal_cuts(network: Network, terminals: Sequence[int], kind: str | None, can
             link if is_ever_up(network, link) else replace(link, target=link.source) for link in network.links
         )
         network = replace(network, links=tuple(links))
-    counts = {"node": len(network.nodes), "link": len(network.links), "risk": len(network.risks)}
+    counts = {"link": len(network.links), "node": len(network.nodes), "risk": len(network.risks)}
     # At a chance of a half each, the cuts of one element or none are those of at least a half.
     chance = np.repeat([0.5 * (each == kind) for each in counts], list(counts.values()))
-    return likeliest_cuts(network, terminals, chance, least=0.5, candidates=candidates)
+    return likeliest_cuts(network, terminals, down=chance, least=0.5, candidates=candidates)

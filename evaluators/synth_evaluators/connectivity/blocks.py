@@ -1,8 +1,9 @@
 """Blocks: the parts of a network that meet only at cut nodes."""
 
+from ..graph.low_link import grow_forest, new_forest, number_blocks
 from ..jit import kernel, subkernel
 from ..model.structure import Flags, Ints
-from .graph import NONE, Graph, filled, half_lists, require
+from .graph import NONE, Graph, filled, require
 
 
 @kernel
@@ -39,34 +40,16 @@ def keep_needed_blocks(graph: Graph, root: int, spare_node: int) -> None:
 def _needed_blocks(ends: Ints, terminal: Flags, root: int) -> tuple[Ints, Ints]:
     """Each node's block towards the root, and each block's cut node towards the root, if it is needed.
 
-    This is Hopcroft and Tarjan's depth-first search. The rest of both arrays is NONE.
+    The rest of both arrays is NONE.
     """
-    nodes = len(terminal)
-    next_half, following = half_lists(ends, nodes)
-    found, found_at, parent = filled(nodes, root), filled(nodes, NONE), filled(nodes, NONE)
-    earliest_reach, terminals_below = filled(nodes, 0), filled(nodes, 0)
-    node, count, found_at[root] = root, 1, 0
-    while node != root or next_half[root] != NONE:
-        half = next_half[node]
-        if half == NONE:
-            reach = earliest_reach[node]
-            terminals_below[node] += terminal[node]
-            terminals_below[parent[node]] += terminals_below[node]
-            node = parent[node]
-        else:
-            far, next_half[node] = ends[half ^ 1], following[half]
-            if found_at[far] == NONE:
-                found[count], found_at[far], earliest_reach[far], parent[far] = far, count, count, node
-                node, count = far, count + 1
-            reach = found_at[far]
-        if reach < earliest_reach[node]:
-            earliest_reach[node] = reach
-
-    block_of, cut_node_of, blocks = filled(nodes, NONE), filled(nodes, NONE), 0
-    for node in found[1:count]:
-        if earliest_reach[node] < found_at[parent[node]]:
-            block_of[node] = block_of[parent[node]]
-        else:
-            block_of[node], cut_node_of[blocks] = blocks, parent[node] if terminals_below[node] else NONE
-            blocks += 1
+    forest = new_forest(ends, len(terminal))
+    reached = grow_forest(forest, root, root + 1)
+    block_of, cut_node_of = number_blocks(forest, reached), filled(len(terminal), NONE)
+    terminals_below = filled(len(terminal), 0)
+    for place in range(reached - 1, 0, -1):  # a block's topmost node comes last, and names its cut node
+        node = forest.order[place]
+        terminals_below[node] += terminal[node]
+        terminals_below[forest.parent[node]] += terminals_below[node]
+        if terminals_below[node]:
+            cut_node_of[block_of[node]] = forest.parent[node]
     return block_of, cut_node_of

@@ -91,7 +91,7 @@ def set_links(graph: RouteGraph, network: Network, first: int, links: Sequence[L
     graph.down[first_element:element] = down
     if risks:
         graph.risks[first_risk : first_risk + len(risks)] = np.array(risks) + len(nodes)
-    index_arcs(graph.nodes, graph.arcs, graph.leaving, np.empty((6, len(nodes)), np.int64))
+    index_arcs(graph.nodes, graph.arcs, graph.leaving)
 
 
 def arcs_of(network: Network, route: Route) -> list[int]:

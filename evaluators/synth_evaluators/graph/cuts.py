@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..model import Link, Network
+from ..model.numbering import Numbering
 from ..model.structure import Floats, Ints
-from .cut_kernel import INSIDE, MOST_ELEMENTS, OUTSIDE, Cuts, Forest, Graph, list_cuts
+from .cut_kernel import INSIDE, MOST_ELEMENTS, OUTSIDE, Cuts, Graph, list_cuts
 
 _MOST_CUTS = 2000
 _MOST_CELLS = 40_000_000  # of a table of cuts by nodes, or by candidates
@@ -36,25 +37,23 @@ class Spans(NamedTuple):
 def likeliest_cuts(
     network: Network,
     wanted: Sequence[int] | Ints,
-    chance: Floats,
     *,
+    down: Floats,
     least: float = 0.0,
     work: int = 2**62,
     candidates: int = 0,
 ) -> Cuts:
     """Cuts between wanted nodes by falling chance: those of at least `least`, or all that the work allows.
 
-    `chance` has each node's, link's and risk's probability of being down. A long list is cut short.
+    `down` has each link's, node's and risk's probability of being down. A long list is cut short.
     """
     nodes = len(network.nodes)
-    graph = _graph(network, wanted, chance)
+    graph = _graph(network, wanted, down)
     room = max(1, min(_MOST_CUTS, _MOST_CELLS // max(nodes, candidates)))
     cuts = Cuts(np.empty((room, MOST_ELEMENTS), np.int64), np.empty((room, nodes), np.int8), np.empty(room))
-    sizes = (nodes + len(network.links), *[nodes] * 7, nodes + 2, MOST_ELEMENTS)
-    forest = Forest(*(np.zeros(size, np.int64) for size in sizes))
     count, below, threshold = 0, math.inf, least or 1.0
     while True:
-        count, work, passed_over = list_cuts(graph, forest, cuts, count, threshold, below, work)
+        count, work, passed_over = list_cuts(graph, cuts, count, threshold, below, work)
         if least or not passed_over or work <= 0 or count == room:
             break
         below, threshold = threshold, min(passed_over, threshold / _THRESHOLD_STEP) * (1 - 1e-9)
@@ -68,7 +67,7 @@ def crossings(network: Network, cuts: Cuts, spans: Spans) -> NDArray[np.bool_]:
     """[candidate, cut]: whether it joins the two sides, and is not itself taken down by the cut."""
     sides = np.ascontiguousarray(cuts.sides.T)
     crosses: NDArray[np.bool_] = sides[spans.source] + sides[spans.target] == INSIDE + OUTSIDE
-    first_risk = len(network.nodes) + len(network.links)
+    first_risk = Numbering(network).first_risk
     for risk, struck in spans.by_risk.items():
         crosses[struck] &= (cuts.elements != first_risk + risk).all(axis=1)
     return crosses
@@ -76,8 +75,10 @@ def crossings(network: Network, cuts: Cuts, spans: Spans) -> NDArray[np.bool_]:
 
 def _append_small_sides(graph: Graph, cuts: Cuts, count: int, below: float) -> int:
     """The links around one node, or two. In a dense network these matter most, and lie beyond the search."""
-    ends = graph.link_ends.reshape(-1, 2).tolist()
-    around = [set(links.tolist()) for links in np.split(graph.arc_link, graph.arc_start[1:-1])]
+    ends = graph.ends.reshape(-1, 2).tolist()
+    around: list[set[int]] = [set() for _ in graph.wanted]
+    for half, node in enumerate(graph.ends.tolist()):
+        around[node].add(half >> 1)
     sides = {frozenset(around[a] ^ around[b]): [a, b] for a, b in ends}
     sides |= {frozenset(links): [node] for node, links in enumerate(around)}
     for listed in cuts.elements[:count].tolist():
@@ -96,40 +97,22 @@ def _append_small_sides(graph: Graph, cuts: Cuts, count: int, below: float) -> i
     return count
 
 
-def _starts_of(owners: Ints, count: int) -> Ints:
-    """Where each owner's entries begin once they are sorted by owner, and where the last one's end."""
-    starts = np.zeros(count + 1, np.int64)
-    np.cumsum(np.bincount(owners, minlength=count), out=starts[1:])
-    return starts
-
-
 def _graph(network: Network, wanted: Sequence[int] | Ints, chance: Floats) -> Graph:
-    structure = network.structure
-    nodes = len(network.nodes)
-    first_risk = nodes + len(network.links)
-    link_ends = np.column_stack((structure.link_source, structure.link_target)).ravel()
-    arcs = np.argsort(link_ends, kind="stable")
-
-    own = np.arange(first_risk)
-    risk_counts = np.concatenate((np.diff(structure.node_risk_start), np.diff(structure.link_risk_start)))
-    causes = np.concatenate((own, first_risk + structure.node_risks, first_risk + structure.link_risks))
-    victims = np.concatenate((own, np.repeat(own, risk_counts)))[np.argsort(causes, kind="stable")]
+    structure, numbering = network.structure, Numbering(network)
+    own = np.arange(numbering.first_risk)
+    risk_counts = np.concatenate((np.diff(structure.link_risk_start), np.diff(structure.node_risk_start)))
+    risks = numbering.first_risk + np.concatenate((structure.link_risks, structure.node_risks))
+    causes = np.concatenate((own, risks))
+    by_cause = np.argsort(causes, kind="stable")
+    victim_start = np.searchsorted(causes[by_cause], np.arange(len(chance) + 1))
+    victims = np.concatenate((own, np.repeat(own, risk_counts)))[by_cause]
 
     can_fail = np.flatnonzero(chance > 0)
-    order = can_fail[np.lexsort((-chance[can_fail], can_fail < first_risk))]
+    is_link, is_risk = can_fail < numbering.first_node, can_fail >= numbering.first_risk
+    order = can_fail[np.lexsort((is_link, -chance[can_fail], ~is_risk))]
     place = np.full(len(chance), -1)
     place[order] = np.arange(len(order))
-    is_wanted = np.zeros(nodes, np.int64)
+    is_wanted = np.zeros(len(network.nodes), np.int64)
     is_wanted[np.asarray(wanted, np.int64)] = 1
-    return Graph(
-        _starts_of(link_ends, nodes),
-        link_ends[arcs ^ 1],
-        nodes + arcs // 2,
-        link_ends,
-        _starts_of(causes, len(chance)),
-        victims,
-        is_wanted,
-        chance,
-        order,
-        place,
-    )
+    ends = np.column_stack((structure.link_source, structure.link_target)).ravel()
+    return Graph(ends, victim_start, victims, is_wanted, chance, order, place)

@@ -4,6 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 from synth_evaluators.model import Design, Link, Network, SynthError, UnreachableError
+from synth_evaluators.model.numbering import Numbering
 from synth_evaluators.wording import counted, listed
 
 from ..findings import Findings
@@ -38,10 +39,11 @@ class Survival(Constraint):
     def rows(self, problem: Problem, network: Network, absent: frozenset[int]) -> list[CutRow]:
         """For each single failure that parts the terminals, the links that could still join the two sides."""
         present = tuple(link for index, link in enumerate(network.links) if index not in absent)
-        found = fatal_cuts(replace(network, links=present), problem.terminals, self.kind)
+        built = replace(network, links=present)
+        found = fatal_cuts(built, problem.terminals, self.kind)
         rows: dict[CutRow, None] = {}
         for sides, elements in zip(found.sides.tolist(), found.elements.tolist(), strict=True):
-            failed = elements[0] - (len(network.nodes) + len(present) if self.kind == "risk" else 0)
+            failed = Numbering(built).element(elements[0]).number  # −1 when nothing has failed
             crossing = (
                 index
                 for index, link in enumerate(network.links)
@@ -113,9 +115,7 @@ def _price(problem: Problem, aside: Aside) -> str:
 
 
 def _element_name(network: Network, element: int) -> str:
-    nodes, links = len(network.nodes), len(network.links)
-    if element < nodes:
-        return f"node {network.nodes[element].id}"
-    if element < nodes + links:
-        return f"link {network.link_names(network.links)[element - nodes]}"
-    return f"risk {network.risks[element - nodes - links].id}"
+    kind, number = Numbering(network).element(element)
+    if kind == "link":
+        return f"link {network.link_names(network.links)[number]}"
+    return f"{kind} {(network.nodes if kind == 'node' else network.risks)[number].id}"

@@ -6,14 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from synth_evaluators import watch
-from synth_evaluators.flows import complete_placement
+from synth_evaluators.flows import complete_placement, distances_to
 from synth_evaluators.memory import memory_limit
 from synth_evaluators.model import Design, Placement
 
 from ..problem import Problem
 from .assignment import Assigner
 from .costs import CostTable, PairCosts, table_bytes
-from .distances import distances_to
 from .medians import least_placement
 from .rules import StationRules, checked_rules
 

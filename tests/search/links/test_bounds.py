@@ -80,8 +80,8 @@ def test_no_set_of_links_beats_its_knapsacks(seed):
 @pytest.mark.parametrize(("nodes", "cuts"), [(4, 7), (5, 15)])
 def test_every_minimal_cut_of_a_complete_graph_is_listed_once(nodes, cuts):
     network = complete(nodes)
-    chance = np.array([0.0] * nodes + [0.1] * len(network.links))
-    assert len(likeliest_cuts(network, range(nodes), chance).chance) == cuts
+    chance = np.array([0.1] * len(network.links) + [0.0] * nodes)
+    assert len(likeliest_cuts(network, range(nodes), down=chance).chance) == cuts
 
 
 @pytest.mark.parametrize("objective", ["connectivity", "traffic_connectivity", "worst_connectivity"])

@@ -9,14 +9,13 @@ import numpy as np
 import pytest
 from hypothesis import given
 
-from synth_evaluators.flows import complete_placement
+from synth_evaluators.flows import complete_placement, distances_to
 from synth_evaluators.model import Placement, Settings
 from synth_search.problem import StationRequest
 from synth_search.stations import medians
 from synth_search.stations.assignment import Assigner, best_placement
 from synth_search.stations.baseline import baseline_design, meets_request
 from synth_search.stations.costs import PairCosts
-from synth_search.stations.distances import distances_to
 from synth_search.stations.medians import HostSets, branch
 from synth_search.stations.rules import StationRules
 from tests.networks import example, grid, link, path, ring, seeds

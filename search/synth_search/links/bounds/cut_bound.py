@@ -63,7 +63,7 @@ class CutBound:
         chance = _chances(network, problem.score, factors)
         wanted = np.concatenate([groups.members.ravel() for groups, _ in factors])
         work = _work(problem, anchor)
-        cuts = likeliest_cuts(network, wanted, chance, work=work, candidates=len(problem.candidates))
+        cuts = likeliest_cuts(network, wanted, down=chance, work=work, candidates=len(problem.candidates))
         crosses = crossings(network, cuts, problem.spans)
         self.joins_parts = crosses[:, cuts.elements[:, 0] < 0].sum(axis=1) > 0  # by candidate
         cover = Cover.of(crosses, _failures(problem))
@@ -213,10 +213,10 @@ def _failures(problem: Problem) -> Floats:
 def _chances(network: Network, score: Score, factors: list[tuple[Groups, Floats]]) -> Floats:
     structure = network.structure
     links = [score.link_failure(link) for link in network.links]
-    chance = np.concatenate((1 - structure.node_up, links, structure.risk_down))
+    nodes = 1 - structure.node_up
     if _is_one_group(factors):
-        chance[factors[0][0].members[0]] = 0  # their failures are the floor, so cuts through them are no use
-    return chance
+        nodes[factors[0][0].members[0]] = 0  # their failures are the floor, so cuts through them are no use
+    return np.concatenate((links, nodes, structure.risk_down))
 
 
 def _work(problem: Problem, anchor: Design) -> int:
