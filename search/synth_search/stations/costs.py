@@ -123,13 +123,12 @@ def has_room(
 ) -> bool:
     """Whether every node and link direction could take this rate on top of its load."""
     nodes = np.array([node.capacity for node in network.nodes])
-    ways = np.array([(link.capacity, link.reverse_capacity) for link in network.links]).reshape(-1, 2)
-    shared = np.array([link.shared_capacity for link in network.links], np.bool_)
-    needed = np.full(ways.shape, rate) + link_load
+    limits = np.array([link.capacities for link in network.links]).reshape(-1, 3)
+    needed = np.full((len(limits), 2), rate) + link_load
     return bool(
         (node_load + rate <= nodes).all()
-        and (needed <= ways).all()
-        and (needed[shared].sum(axis=1) <= ways[shared, 0]).all()
+        and (needed <= limits[:, :2]).all()
+        and (needed.sum(axis=1) <= limits[:, 2]).all()
     )
 
 
