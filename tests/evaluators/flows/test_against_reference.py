@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 
 from synth_evaluators import flows
-from synth_evaluators.model import UNLIMITED, Placement
+from synth_evaluators.model import UNLIMITED, Placement, Route
 from tests.evaluators.flows import reference
 from tests.evaluators.flows.awkward import awkward_network
 from tests.networks import random_network, seeds
@@ -62,7 +62,7 @@ def test_control_scores_equal_enumeration(seed):
 def test_a_large_union_equals_enumeration(seed):
     network = random_network(seed, nodes=4, links=9)
     routes = reference.ranked_paths(network, 0, 1)
-    repeated = [flows.Route(*route) for route in routes] * 11  # too many for the small unions' method
+    repeated = [Route(*route) for route in routes] * 11  # too many for the small unions' method
     assert any_route_failure(network, repeated) == close(reference.failure(network, routes))
 
 
