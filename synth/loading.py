@@ -88,4 +88,6 @@ def overridden(network: Network, options: Overrides) -> Network:
 
 def _at(given: Given, link: Link) -> Link:
     reverse = link.reverse and replace(link.reverse, stated=None)
-    return replace(link, availability=given.availability, stated=given, reverse=reverse)
+    return replace(
+        link, availability=given.availability, stated=given, reverse=reverse, was_radio=link.is_radio
+    )

@@ -28,7 +28,7 @@ class Candidate(NamedTuple):
 
 
 def link_candidates(links: Iterable[Link]) -> tuple[Candidate, ...]:
-    return tuple(Candidate(link.cost, link) for link in links)
+    return tuple(Candidate(link.price(), link) for link in links)
 
 
 def module_candidates(links: Sequence[Link], traffic: float, most_cost: float) -> tuple[Candidate, ...]:
@@ -90,7 +90,10 @@ def no_candidate_error(network: Network) -> InputError:
 
 
 def _generated_notes(network: Network, candidates: tuple[Link, ...]) -> list[str]:
-    notes = ["Candidates are two-way, take defaults.link, and share no risk."]
+    notes = [
+        "Candidates are two-way, take defaults.link, and share no risk"
+        + (" but the areas that they enter." if network.areas else ".")
+    ]
     if any(node.junction for node in network.nodes):
         notes.append("No candidate ends at a junction.")
     if candidates and network.link_defaults.stated is None:

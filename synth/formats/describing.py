@@ -6,7 +6,18 @@ from dataclasses import asdict, replace
 from itertools import pairwise
 from typing import Any
 
-from synth_evaluators.model import UNLIMITED, Demand, Link, Management, Network, Node, Pin, Reverse, Routing
+from synth_evaluators.model import (
+    UNLIMITED,
+    Demand,
+    Link,
+    Management,
+    Network,
+    Node,
+    Pin,
+    Reverse,
+    Risk,
+    Routing,
+)
 from synth_evaluators.model.availability import (
     AvailabilitySource,
     Given,
@@ -14,53 +25,53 @@ from synth_evaluators.model.availability import (
     Radio,
     link_availability,
 )
+from synth_evaluators.model.geometry import line_length_km
 
 from .conventions import number_repeats
-from .document import FORMAT, Data
-from .fields import plain_keys
+from .document import Data
+from .fields import UNWRITTEN, oldest_format, plain_keys
 
 _PLAIN_NODE, _PLAIN_LINK = Node(""), Link(-1, -1)
-_WRITTEN_APART = {"id", "source", "target", "availability", "lat", "lon"}
+_WRITTEN_APART = {"id", "source", "target", "availability", "lat", "lon", *UNWRITTEN}
 _NODE_FIELDS = [key for key in Node.__match_args__ if key not in _WRITTEN_APART]
 _LINK_FIELDS = [key for key in ("stated", "length_km", *Link.__match_args__) if key not in _WRITTEN_APART]
+_OPTIONAL_DEFAULTS = ("stated", "length_km", "weight", "latency_ms", "cost_per_km")
 
 
 def describe(network: Network, *, spelled_out: bool = False) -> Data:
     """Data that reads back to the same network. `spelled_out` repeats the defaults in each element."""
     plain: Data = _plain(_Describer(network, spelled_out).file())
-    return plain
+    return {"format": oldest_format(plain)} | plain
 
 
 class _Describer:
     def __init__(self, network: Network, spelled_out: bool) -> None:
         self.network, self.spelled_out = network, spelled_out
-        self.nodes = [_stating(node, 1.0) for node in network.nodes]
+        self.nodes = [_stating(_as_named(node), 1.0) for node in network.nodes]
         self.links = [
-            _stating(link, link_availability(None, link.length_km, network.optical))
+            _stating(_as_named(link), link_availability(None, link.length_km, network.optical))
             for link in network.links + network.candidates
         ]
         self.parallel = Counter(frozenset((link.source, link.target)) for link in self.links)
+        self.existing_ids = {link.id for link in network.links}
         self.link_ids = self._link_ids()
         self.node_defaults = _PLAIN_NODE if spelled_out else _usual_node(self.nodes)
         # No element can unset a default, so one that some link lacks is left out.
-        unset = [
-            key for key in ("stated", "length_km", "weight") if None in (getattr(x, key) for x in self.links)
-        ]
+        unset = [key for key in _OPTIONAL_DEFAULTS if None in (getattr(x, key) for x in self.links)]
         self.link_defaults = replace(network.link_defaults, **dict.fromkeys(unset))  # type: ignore[arg-type]
 
     def file(self) -> Data:
         network, existing = self.network, len(self.network.links)
-        links = [self._link(index, link, index < existing) for index, link in enumerate(self.links)]
+        links = [self._link(index, link) for index, link in enumerate(self.links)]
         demand_ids = _distinct(demand.id for demand in network.demands)
         data = {
-            "format": FORMAT,
             "name": network.name,
             "drawing": network.drawing,
             "rate_unit": network.rate_unit,
             "defaults": self._defaults(),
             "nodes": [self._node(node) for node in self.nodes],
             "links": links[:existing],
-            "risks": [asdict(risk) for risk in network.risks],
+            "risks": [_changes(risk, Risk("", -1)) for risk in network.risks],
             "candidates": links[existing:],
             "demands": [self._demand(*each) for each in zip(network.demands, demand_ids, strict=True)],
             "management": network.management and self._management(network.management),
@@ -73,29 +84,35 @@ class _Describer:
         return {key: value for key, value in data.items() if value}
 
     def _defaults(self) -> Data:
-        cost = {} if self.network.default_cost is None else {"cost": self.network.default_cost}
         defaults = {
             "node": self._fields(self.node_defaults, _NODE_FIELDS, _PLAIN_NODE),
-            "link": self._fields(self.link_defaults, _LINK_FIELDS, _PLAIN_LINK) | cost,
+            "link": self._fields(self.link_defaults, _LINK_FIELDS, _PLAIN_LINK),
             "optical": _changes(self.network.optical, OpticalModel()),
         }
         stated: Data = {key: value for key, value in defaults.items() if value}
         if self.network.weight_by_length != all(link.length_km is not None for link in self.links):
             stated["weight_by_length"] = self.network.weight_by_length
+        if self.network.route_factor != 1:
+            stated["route_factor"] = self.network.route_factor
         return stated
 
     def _node(self, node: Node) -> Data:
         place = {} if node.lat is None or node.lon is None else {"lat": node.lat, "lon": node.lon}
         return {"id": node.id} | place | self._fields(node, _NODE_FIELDS, self.node_defaults)
 
-    def _link(self, index: int, link: Link, exists: bool) -> Data:
+    def _link(self, index: int, link: Link) -> Data:
         bases = (self.link_defaults, _PLAIN_LINK) if self.spelled_out else (self.link_defaults,)
         fields = self._fields(link, _LINK_FIELDS, *bases)
         distance = self.network.distance_km(link.source, link.target)
-        if not self.spelled_out and self.link_defaults.length_km is None and link.length_km == distance:
+        if link.shape and link.length_km is not None:  # a shape outranks the default length
+            fields["length_km"], distance = link.length_km, line_length_km(link.shape)
+        implied = link.shape or self.link_defaults.length_km is None
+        if not self.spelled_out and implied and link.length_km == distance:
             fields.pop("length_km", None)
-        if exists:
-            fields.pop("cost", None)
+        if link.was_radio and self.network.limits_latency:
+            fields["latency_ms"] = link.delay_ms
+        if link.replaces not in self.existing_ids:  # a design has removed it
+            fields.pop("replaces", None)
         if link.one_way:
             fields.pop("reverse", None)
         name = {} if self.link_ids[index] is None else {"id": self.link_ids[index]}
@@ -106,7 +123,8 @@ class _Describer:
         fields: Data = {}
         for key in keys:
             value = getattr(element, key)
-            if all(value == getattr(base, key) for base in bases):
+            compared = "stated_cost" if key == "cost" else key
+            if all(getattr(element, compared) == getattr(base, compared) for base in bases):
                 continue
             if key == "stated":
                 fields |= _source(value)
@@ -154,6 +172,12 @@ class _Describer:
         return _distinct(
             link.id or (f"L{index + 1}" if index in needed else None) for index, link in enumerate(self.links)
         )
+
+
+def _as_named(element: Any) -> Any:
+    """The element without the risks that follow from their areas."""
+    named = tuple([risk for risk in element.risks if risk not in element.area_risks])
+    return replace(element, risks=named) if element.area_risks else element
 
 
 def _stating(element: Any, fallback: float) -> Any:
@@ -213,7 +237,7 @@ def _plain(value: Any) -> Any:
         return value
     if isinstance(value, dict):
         return {key: _plain(each) for key, each in value.items()}
-    if isinstance(value, list):
+    if isinstance(value, list | tuple):
         return [_plain(each) for each in value]
     number = float(value)
     if number == UNLIMITED:

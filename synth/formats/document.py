@@ -1,13 +1,13 @@
 """What readers and writers yield: the network file's plain data with each part's place, and files."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from synth_evaluators.model import InputError
 
-FORMAT = 1
+FORMAT = 2  # the newest that is read
 STARTER_HINT = "`synth example` writes a file to start from"
 Data = dict[str, Any]
 Key = str | int
@@ -19,9 +19,17 @@ class Origin(NamedTuple):
 
     file: str
     place: Callable[[Any, Key | None], str] = lambda line, _key: f"line {line}"
+    optional: Mapping[str, str] = {}  # the heading of each column that is left out if it cannot be read
 
     def error(self, at: Any, problem: str, remedy: str, key: str | None = None) -> InputError:
         return InputError(problem, remedy, file=self.file, place=self.place(at, key))
+
+
+class UnreadableColumn(InputError):
+    """A fault in a column that format 1 did not read, and that an older file may hold for another purpose."""
+
+    origin: Origin
+    key: str
 
 
 class Part(dict[str, Any]):
@@ -63,7 +71,25 @@ class Document:
 
     def locate(self, path: KeyPath) -> tuple[str, str | None]:
         """The file and place of the innermost part on `path` that knows its own."""
-        found: tuple[Part | Items, Key | None] | None = None
+        part, key = self._innermost(path)
+        return (self.file, None) if part is None else (part.origin.file, part.origin.place(part.at, key))
+
+    def error(self, path: KeyPath, problem: str, remedy: str) -> InputError:
+        (file, place), (part, key) = self.locate(path), self._innermost(path)
+        if not isinstance(part, Part) or key not in part or key not in part.origin.optional:
+            return InputError(problem, remedy, file=file, place=place)
+        error = UnreadableColumn(problem, remedy, file=file, place=place)
+        error.origin, error.key = part.origin, str(key)
+        return error
+
+    def drop_column(self, parts: Iterable[object], origin: Origin, key: str, cause: InputError) -> None:
+        for part in parts:
+            if isinstance(part, Part) and part.origin is origin:
+                part.pop(key, None)
+        self.note(f"Not used: {shown(origin.optional[key])}, which cannot be read as {key}. {cause}")
+
+    def _innermost(self, path: KeyPath) -> tuple[Part | Items | None, Key | None]:
+        found: tuple[Part | Items | None, Key | None] = None, None
         value: Any = self.settings if path and path[0] in self.settings else self.data
         for key in (*path, None):
             if isinstance(value, Part | Items):
@@ -72,14 +98,7 @@ class Document:
                 value = value[key]
             except (LookupError, TypeError):
                 break
-        if found is None:
-            return self.file, None
-        part, key = found
-        return part.origin.file, part.origin.place(part.at, key)
-
-    def error(self, path: KeyPath, problem: str, remedy: str) -> InputError:
-        file, place = self.locate(path)
-        return InputError(problem, remedy, file=file, place=place)
+        return found
 
 
 @dataclass

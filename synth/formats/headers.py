@@ -2,14 +2,16 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 from typing import NamedTuple
 
 from synth_evaluators.wording import listed
 
 from . import values
-from .document import Document, shown
+from .document import Document, Part, shown
+from .fields import FORMAT_2_KEYS
 from .rate_units import bits_per_second
 
 # Each field, then its other names, best first.
@@ -66,6 +68,16 @@ _FIELDS = {
     "routes": {**_ENDS, "paths": ""},
     "settings": {"key": "setting", "value": ""},
 }
+_FORMAT_2_SYNONYMS = {
+    "latency_ms": "latency delay onewaylatency onewaydelay",
+    "cost_per_km": "costkm priceperkm pricekm capexperkm capexkm",
+    "opex": "annualopex yearlyopex opexperyear opexyear annualcost yearlycost",
+    "sla": "slaavailability availabilitysla slatarget",
+    "max_latency_ms": "maxlatency maxdelay latencylimit delaylimit latency delay",
+    "lat": "latitude",
+    "lon": "longitude long lng",
+    "radius_km": "radius",
+}
 REQUIRED = {"nodes": ("id",), "risks": ("id", "probability"), "settings": ("key", "value")}
 ID_KEYS = ("id", "from", "to")
 RATE_KEYS = ("capacity", "rate", "management_rate")
@@ -77,7 +89,13 @@ _UNITS = {
     "length_km": values.KILOMETRES,
     "mtbf_hours": values.HOURS,
     "mttr_hours": values.HOURS,
+    "sla": values.PERCENT,
+    "radius_km": values.KILOMETRES,
+    "latency_ms": values.MILLISECONDS,
+    "max_latency_ms": values.MILLISECONDS,
 }
+_NOT_YEARLY = re.compile(r"(?i)month|\bmo\b|quarter|week|\bday|daily|km")
+_PERCENTAGE = re.compile(r"9[0-9](\.[0-9]*)?|100(\.0*)?")
 _PLACE_WORDS = re.compile("(node|site|point|city|pop|location|router)?(id|name)?$")
 _BRACKETED = re.compile(r"([^(\[]*)[(\[]([^)\]]*)[)\]][\s:*]*")
 _TRAILING = re.compile(r"(.*?)(?:[\s,_]in[\s_]|[\s,_]|(?=%))(%|[^\s,_%]+)")
@@ -87,13 +105,18 @@ def compact(name: str) -> str:
     return re.sub(r"[\W_]+", "", name.casefold())
 
 
-_NAMES = {
-    section: {
+def _ranked_names(fields: Mapping[str, str]) -> dict[str, tuple[str, int]]:
+    return {
         name: (key, rank if key == "id" else min(rank, 1))
         for key, others in fields.items()
         for rank, name in enumerate([compact(key), *others.split()])
     }
-    for section, fields in _FIELDS.items()
+
+
+_NAMES = {section: _ranked_names(fields) for section, fields in _FIELDS.items()}
+_FORMAT_2_NAMES = {
+    section: _ranked_names({key: _FORMAT_2_SYNONYMS.get(key, "") for key in FORMAT_2_KEYS.get(section, ())})
+    for section in _FIELDS
 }
 
 
@@ -102,6 +125,7 @@ class Header(NamedTuple):
     key: str
     unit: str  # as written
     rank: int  # of two headers for one field, the lower rank is read
+    optional: bool = False  # format 1 did not read it, so it is never a reason to refuse a file
 
     @property
     def quantity(self) -> str:
@@ -114,8 +138,9 @@ class Header(NamedTuple):
 
     @property
     def cell_unit(self) -> str:
-        """The unit that bare cells take. An unknown length or time is kept, so that it is refused."""
-        scaled = self.quantity in ("length_km", "mtbf_hours", "mttr_hours")
+        """The unit that bare cells take. An unknown one that would scale them is kept, and so refused."""
+        scaled = self.quantity in _UNITS and self.quantity not in ("availability", "probability")
+        scaled |= self.key == "opex" and _NOT_YEARLY.search(self.unit) is not None
         return self.unit if scaled or _is_unit_of(self.quantity, self.unit) else ""
 
 
@@ -127,12 +152,22 @@ def split_unit(text: str) -> tuple[str, str]:
 
 
 def recognise(section: str, text: str) -> Header | None:
+    """The header of a field of format 1. Only these tell what a table holds, and where it starts."""
+    return _recognise(_NAMES[section], section, text)
+
+
+def recognise_any(section: str, text: str) -> Header | None:
+    newer = _recognise(_FORMAT_2_NAMES[section], section, text)
+    return recognise(section, text) or (newer and newer._replace(optional=True))
+
+
+def _recognise(names: Mapping[str, tuple[str, int]], section: str, text: str) -> Header | None:
     name, unit = split_unit(text)
     if trailing := None if unit else _TRAILING.fullmatch(name):
-        found = _lookup(section, trailing[1])
+        found = _lookup(names, section, trailing[1])
         if found and _is_unit_of(found[0].removeprefix("reverse_"), trailing[2]):
             return Header(text, found[0], trailing[2], 0 if found[0] == name.casefold() else found[1])
-    found = _lookup(section, name)
+    found = _lookup(names, section, name)
     if found is None and not unit and section in _RATE_FIELD and _BIT_RATE.fullmatch(name):
         return Header(text, _RATE_FIELD[section], name, 2)
     return None if found is None else Header(text, found[0], unit, found[1])
@@ -141,27 +176,44 @@ def recognise(section: str, text: str) -> Header | None:
 def best_headers(headers: Iterable[Header]) -> tuple[dict[str, Header], tuple[Header, Header] | None]:
     """The header to read for each field, and two that have an equal claim to one, if there are any."""
     best: dict[str, Header] = {}
-    for header in sorted(headers, key=lambda header: header.rank):
+    ranked = sorted(headers, key=lambda header: header.rank)
+    claims = Counter((header.key, header.rank) for header in ranked)
+    for header in ranked:
+        if header.optional and claims[header.key, header.rank] > 1:
+            continue
         rival = best.setdefault(header.key, header)
         if rival is not header and rival.rank == header.rank:
             return best, (rival, header)
     return best, None
 
 
+def assume_units(document: Document, header: Header, parts: list[Part]) -> None:
+    """Read a bare latency as milliseconds, and a column of bare SLAs from 90 to 100 as percentages."""
+    bare = [part for part in parts if str(part.get(header.key, ""))[-1:].isdigit()]
+    if not bare or header.unit:
+        return
+    if header.key.endswith("_ms") and not compact(header.text).endswith("ms"):
+        document.note(f"{shown(header.text)} names no unit, and is read as {header.key}, in ms.")
+    elif header.key == "sla" and all(_PERCENTAGE.fullmatch(str(part["sla"])) for part in bare):
+        document.note(f"{shown(header.text)} is read as percentages.")
+        for part in bare:
+            part["sla"] = f"{part['sla']}%"
+
+
 def note_unused(document: Document, section: str, names: Iterable[str], what: str) -> None:
+    keys = [*_FIELDS[section], *FORMAT_2_KEYS.get(section, ())]
+
     def described(name: str) -> str:
-        close = (
-            () if recognise(section, name) else get_close_matches(name[:60].lower(), _FIELDS[section], 1, 0.8)
-        )
+        close = () if recognise_any(section, name) else get_close_matches(name[:60].lower(), keys, 1, 0.8)
         return shown(name) + (f" (did you mean {close[0]!r}?)" if close else "")
 
     if unused := list(dict.fromkeys(names)):
         document.note(f"Not used: {what} {listed([*map(described, unused[:40]), *unused[40:]], 40)}.")
 
 
-def _lookup(section: str, name: str) -> tuple[str, int] | None:
+def _lookup(names: Mapping[str, tuple[str, int]], section: str, name: str) -> tuple[str, int] | None:
     """The field and the rank of a name, which may also read like `link capacity` or `source site`."""
-    names, word = _NAMES[section], compact(name)
+    word = compact(name)
     stem = _PLACE_WORDS.sub("", word)
     end = names.get(stem) if len(stem) > 1 else None
     as_end = end if end and end[0] in _ENDS else None

@@ -36,7 +36,7 @@ def read_network(
     from .rate_units import require_rate_unit
     from .registry import read_document
     from .sidecar_files import add_section, add_settings
-    from .validation import validated
+    from .validation import checked_network
 
     document = read_document(file, None, encoding, decimal)
     if settings is not None:
@@ -48,4 +48,4 @@ def read_network(
         document.data["rate_unit"] = require_rate_unit(rate_unit)
     if document.data.get("name") is None:
         document.data["name"] = Path(os.path.abspath(file)).stem
-    return build_network(document, validated(document))
+    return checked_network(document)

@@ -78,6 +78,10 @@ Length = Annotated[float, _non_negative(values.KILOMETRES)]
 Spacing = Annotated[float, _positive(values.KILOMETRES)]
 Uptime = Annotated[float, _positive(values.HOURS)]
 Downtime = Annotated[float, _non_negative(values.HOURS)]
+Delay = Annotated[float, _non_negative(values.MILLISECONDS)]
+Whole = Annotated[int, _numeric("whole number ≥ 0", partial(values.count, least=0), "integer", minimum=0)]
+Factor = Annotated[float, _numeric("number ≥ 1", values.route_factor, minimum=1)]
+Shape = Annotated[Any, _parsed(values.shape, {"title": "list of [lon, lat]", "type": "array", "minItems": 2})]
 Reservation = Annotated[str, _choice(RESERVATIONS)]
 Disjointness = Annotated[str, _choice(DISJOINTNESS)]
 
@@ -142,6 +146,7 @@ class NodeDefaults(AvailabilityFields, total=False):
     management_rate: Annotated[
         Amount, about("Replaces `management.rate` for this node's priority 2 flows.", unit=RATE)
     ]
+    max_links: Annotated[Whole, about("A design may not raise its number of links above this.")]
 
 
 class Site(TypedDict, total=False):
@@ -155,16 +160,23 @@ class Node(Site, NodeDefaults):
 
 
 class LinkDefaults(Reverse, total=False):
-    """The fields of a link, without its id and ends."""
+    """The fields of a link, without its id, ends and shape."""
 
-    length_km: Annotated[Length, about("If omitted, the great-circle distance of its ends.", unit="km")]
+    length_km: Annotated[Length, about("If omitted, from its shape or its ends' coordinates.", unit="km")]
     reverse: Annotated[Reverse, about("Where the way back differs from the way out.")]
     one_way: Annotated[Flag, about("Traffic goes only from `from` to `to`.", default=False)]
     shared_capacity: Annotated[Flag, about("`capacity` caps the sum of both directions.", default=False)]
     independent_directions: Annotated[Flag, about("The directions fail separately.", default=False)]
     risks: Annotated[Ids, about("The shared risks that take it down.")]
     modules: Annotated[list[Module], about("Capacity for sale, on top of `capacity`.")]
-    cost: Annotated[Amount, about("The cost of building a candidate.", default=1)]
+    cost: Annotated[
+        Amount, about("The fixed part of its price. With `cost_per_km`, 0 if omitted.", default=1)
+    ]
+    cost_per_km: Annotated[Amount, about("Added to its price for each km of its length.")]
+    opex: Annotated[Amount, about("Added to its price for each year that is counted.", default=0)]
+    latency_ms: Annotated[
+        Delay, about("One way. If omitted, 0.005 for each km, or 1/300 by radio.", unit="ms")
+    ]
 
 
 Ends = TypedDict(
@@ -177,16 +189,27 @@ Ends = TypedDict(
 
 
 class Link(Ends, LinkDefaults, total=False):
-    """A link that exists, or a candidate. Capacity is unlimited unless given, and holds in each direction."""
+    """A link that exists. Capacity is unlimited unless given, and holds in each direction."""
 
     id: Annotated[Id, about("A name, unique among links and candidates.")]
+    shape: Annotated[Shape, about("The cable's course.", unit="degrees")]
 
 
-class Risk(TypedDict):
-    """A shared risk. When it strikes, every link and node that names it is down."""
+class Candidate(Link, total=False):
+    """A link that could be built. It has the fields of a link, and these."""
 
-    id: Annotated[Id, about("The name that links and nodes use.")]
-    probability: Annotated[Probability, about("The probability that it has struck.")]
+    replaces: Annotated[Id, about("The id of a link that building it takes out.")]
+    one_of: Annotated[Id, about("At most one candidate with this name is built.")]
+
+
+class Risk(TypedDict, total=False):
+    """A shared risk. When it strikes, every link and node that names it, or enters its area, is down."""
+
+    id: Required[Annotated[Id, about("The name that links and nodes use.")]]
+    probability: Required[Annotated[Probability, about("The probability that it has struck.")]]
+    lat: Annotated[Coordinate, about("The latitude of its area's centre.", unit="degrees")]
+    lon: Annotated[Coordinate, about("The longitude of its area's centre.", unit="degrees")]
+    radius_km: Annotated[Spacing, about("The radius of its area.", unit="km")]
 
 
 class Path(TypedDict, total=False):
@@ -217,6 +240,9 @@ class Demand(Ends, total=False):
     max_hops: Annotated[CountOrAll, about("The most links on one of its routes.")]
     paths: Annotated[Paths, about("Pins this demand alone. [] blocks it.")]
     id: Annotated[Id, about("A name, unique among demands.")]
+    sla: Annotated[Probability, about("The availability promised to it, each way.")]
+    max_latency_ms: Annotated[Delay, about("A one-way limit on each of its routes.", unit="ms")]
+    criticality: Annotated[Positive, about("Multiplies its rate as a weight in the scores.", default=1)]
 
 
 class Route(Ends):
@@ -235,6 +261,9 @@ class Management(TypedDict, total=False):
     ]
     rate: Annotated[Positive, about("Each way between a node and its manager.", unit=RATE, default=1)]
     station_rate: Annotated[Amount, about("Replaces `rate` between stations.", unit=RATE)]
+    failover: Annotated[
+        Flag, about("A node that loses its station goes to the nearest one that it can reach.", default=False)
+    ]
 
 
 class Routing(TypedDict, total=False):
@@ -266,9 +295,12 @@ class Defaults(TypedDict, total=False):
 
     node: Annotated[NodeDefaults, about("For every node: any field but its id and coordinates.")]
     link: Annotated[
-        LinkDefaults, about("For links and candidates, generated ones too: any field but id and ends.")
+        LinkDefaults, about("For links and candidates, generated ones too: any field but id, ends and shape.")
     ]
     optical: Annotated[Optical, about("The optical line model.")]
+    route_factor: Annotated[
+        Factor, about("Multiplies a great-circle distance that stands in for a length.", default=1)
+    ]
     weight_by_length: Annotated[
         Flag,
         about("Whether a missing weight is the length, or 1. If omitted: whether all links have a length."),
@@ -290,7 +322,7 @@ class NetworkFile(Editor, total=False):
     nodes: Annotated[Nodes, about("If omitted, the ends of the links, as they appear.")]
     links: Annotated[list[Link], about("The links that exist. Parallel links are allowed.")]
     risks: Annotated[list[Risk], about("Failures that several elements share.")]
-    candidates: Annotated[list[Link], about("Links that could be built.")]
+    candidates: Annotated[list[Candidate], about("Links that could be built.")]
     demands: Annotated[list[Demand], about("The traffic.")]
     management: Annotated[Management, about("The management stations and their traffic.")]
     routing: Annotated[Routing, about("How routes are chosen.")]

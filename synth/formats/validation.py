@@ -1,5 +1,6 @@
 """Checking a document against the schema, and wording the first fault for the user."""
 
+from dataclasses import replace
 from functools import reduce
 from operator import getitem
 from typing import Any
@@ -7,18 +8,30 @@ from typing import Any
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from synth_evaluators.model import InputError
+from synth_evaluators.model import InputError, Network
 from synth_evaluators.model.errors import suggestion
 
 from . import values
-from .document import FORMAT, Data, Document, KeyPath, shown
+from .building import build_network
+from .document import FORMAT, Data, Document, KeyPath, UnreadableColumn, shown
 from .rate_units import unify_rate_units
 from .schema import adapter, json_schema
 
 _USUAL_MISNAMINGS = {"source": "from", "target": "to", "edges": "links", "name": "id", "label": "id"}
 
 
-def validated(document: Document) -> Data:
+def checked_network(document: Document) -> Network:
+    """Check a document and build its network, without any optional column that stands in the way."""
+    while True:
+        try:
+            data = _validated(document)
+            return build_network(replace(document, notes=list(document.notes)), data)
+        except UnreadableColumn as error:
+            parts = [part for value in document.data.values() if isinstance(value, list) for part in value]
+            document.drop_column(parts, error.origin, error.key, error)
+
+
+def _validated(document: Document) -> Data:
     """The document's data with every value parsed. A null counts as left out."""
     _refuse_newer_format(document)
     unify_rate_units(document)
@@ -39,7 +52,7 @@ def _refuse_newer_format(document: Document) -> None:
     except values.BadValue:
         return  # the schema words this
     if version > FORMAT:
-        problem = f"this file has format {version}, and this netsynth reads format {FORMAT}"
+        problem = f"this file has format {version}, and this netsynth reads formats up to {FORMAT}"
         raise document.error(("format",), problem, "Upgrade netsynth")
 
 

@@ -13,6 +13,7 @@ _NOT_TEXT = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _TRUE = {"true", "yes", "y", "on", "1", "1.0", "x", "wahr", "vrai", "ja", "oui", "да", "истина"}
 _FALSE = {"false", "no", "n", "off", "0", "0.0", "falsch", "faux", "nein", "non", "нет", "ложь"}
 INFINITE = {"unlimited", "inf", "+inf", ".inf", "infinity", "∞"}
+NO_VALUE = {"-", "–", "—", "n/a", "na", "n.a.", "none", "null"}
 
 Units = Mapping[str, Decimal | int]
 PERCENT: Units = {"%": Decimal("0.01"), "percent": Decimal("0.01"), "pct": Decimal("0.01")}
@@ -26,6 +27,11 @@ HOURS: Units = {
     **dict.fromkeys(("min", "mins", "minutes"), Decimal(1) / 60),
     **dict.fromkeys(("d", "day", "days"), 24),
     **dict.fromkeys(("y", "yr", "year", "years"), 8760),
+}
+MILLISECONDS: Units = {
+    **dict.fromkeys(("ms", "msec", "milliseconds", "мс"), 1),
+    **dict.fromkeys(("μs", "us", "microseconds"), Decimal("0.001")),
+    **dict.fromkeys(("s", "sec", "seconds"), 1000),
 }
 DEGREES: Units = dict.fromkeys(("°", "deg", "degrees"), 1)
 
@@ -104,15 +110,38 @@ def limit(value: object) -> float:
     return math.inf if is_infinite(value) else non_negative(value)
 
 
-def count(value: object) -> int:
+def count(value: object, least: int = 1) -> int:
     result = number(value)
-    if not (result.is_integer() and 1 <= result <= 10**9):
-        raise BadValue(value, "is not a whole number from 1 to 1000000000", "Write 1, 2, 3, …")
+    if not (result.is_integer() and least <= result <= 10**9):
+        raise BadValue(value, f"is not a whole number from {least} to 1000000000", "Write 1, 2, 3, …")
     return int(result)
 
 
 def count_or_all(value: object) -> int | None:
     return None if is_infinite(value) or str(value).strip().casefold() == "all" else count(value)
+
+
+def route_factor(value: object) -> float:
+    result = number(value)
+    if not 1 <= result <= 1000:
+        raise BadValue(
+            value, "is not from 1 to 1000", "For cables 30% longer than the great circle, write 1.3"
+        )
+    return result
+
+
+def shape(value: object) -> tuple[tuple[float, float], ...]:
+    """Positions as [lon, lat]. A third number, the height, is dropped."""
+    remedy = "Write [[lon, lat], [lon, lat], …], in degrees"
+    if not isinstance(value, list) or len(value) < 2:
+        raise BadValue(value, "does not give two or more positions", remedy)
+    if not all(isinstance(each, list) and len(each) in (2, 3) for each in value):
+        raise BadValue(value, "has an entry that is not a position", remedy)
+    line = tuple([(number(each[0], DEGREES), number(each[1], DEGREES)) for each in value])
+    for lon, lat in line:
+        if abs(lon) > 180 or abs(lat) > 90:
+            raise BadValue(f"[{lon:g}, {lat:g}]", "lies off the globe", remedy)
+    return line
 
 
 def flag(value: object) -> bool:

@@ -12,7 +12,7 @@ from types import SimpleNamespace
 import pytest
 
 import synth
-from synth_evaluators.model import Design, Link, Loss, Network, Settings
+from synth_evaluators.model import Design, Link, Loss, Network, Node, Settings
 from synth_search.findings import Findings
 from synth_search.problem import Problem, StationRequest
 from synth_search.ranking import Scored
@@ -30,7 +30,10 @@ CHANGE_NO_ANSWER = {
     (Network, "rate_unit"),
     (Network, "source"),
     (Network, "assumptions"),
-    (Network, "default_cost_stated"),  # it acts through the costs of the problem's candidates
+    (Link, "cost_stated"),  # it acts through the costs of the problem's candidates
+    (Link, "area_risks"),  # they are among its risks
+    (Node, "area_risks"),
+    (Link, "was_radio"),
     (Settings, "memory_limit"),
 }
 
@@ -51,7 +54,8 @@ def single_changes(value):
             nested = dataclasses.is_dataclass(item) or (
                 isinstance(value, Problem) and isinstance(item, tuple)
             )
-            own = [] if nested else [(type(value), field.name, 0.12345)]
+            different = item[1:] if item and isinstance(item, tuple) else 0.12345
+            own = [] if nested else [(type(value), field.name, different)]
             for kind, name, changed in (*own, *single_changes(item)):
                 other = copy.copy(value)
                 object.__setattr__(other, field.name, changed)
@@ -74,7 +78,9 @@ def test_every_field_that_could_change_an_answer_changes_a_fingerprint():
     )
     before = fingerprints(problem)
     ignored = {(kind, name) for kind, name, other in single_changes(problem) if fingerprints(other) == before}
-    assert ignored == CHANGE_NO_ANSWER
+    assert ignored == CHANGE_NO_ANSWER | {(Link, "cost")}  # of the links that exist
+    dearer = tuple(replace(link, cost=link.cost + 1) for link in network.candidates)
+    assert fingerprints(posed(network, "q", dearer)) != fingerprints(posed(network, "q", network.candidates))
 
 
 @pytest.mark.parametrize("kind", NAMES, ids=lambda kind: kind.__name__)

@@ -54,11 +54,14 @@ def build(network: Network, candidates: Sequence[Link], design: Design) -> Netwo
     """The network with the design carried out. Added links follow the kept ones, in candidate order."""
     if design.added or design.upgrades:
         new_links = [candidates[index] for index in design.added]
-        links = [*network.links, *new_links]
+        links = [*network.links, *map(_paid_for, new_links)]
         for upgrade in design.upgrades:
             links[upgrade.link] = _upgraded(links[upgrade.link], upgrade)
         built = {id(link) for link in new_links}
         unbuilt = tuple(link for link in network.candidates if id(link) not in built)
+        for new in new_links:
+            if new.one_of is not None or new.replaces is not None:
+                unbuilt = tuple(link for link in unbuilt if not new.excludes(link))
         network = replace(network, links=tuple(links), candidates=unbuilt)
     if design.removed:
         network = without_links(network, design.removed, len(network.links) - len(design.added))
@@ -102,9 +105,18 @@ def without_links(network: Network, removed: Sequence[int], pinnable: int | None
     )
 
 
+def _paid_for(candidate: Link) -> Link:
+    """A candidate as a link that exists, which states what it cost."""
+    if candidate.stated_cost is not None and candidate.one_of is None and candidate.replaces is None:
+        return candidate
+    return replace(candidate, cost_stated=True, one_of=None, replaces=None)
+
+
 def _upgraded(link: Link, upgrade: Upgrade) -> Link:
-    bought = link.modules[upgrade.module].capacity * upgrade.count
+    """The link with the modules' capacity added to its own, and their price to its cost."""
+    module = link.modules[upgrade.module]
+    bought, cost = module.capacity * upgrade.count, (link.stated_cost or 0.0) + module.cost * upgrade.count
     reverse = link.reverse
     if reverse is not None and reverse.capacity is not None:
         reverse = replace(reverse, capacity=reverse.capacity + bought)
-    return replace(link, capacity=link.capacity + bought, reverse=reverse)
+    return replace(link, capacity=link.capacity + bought, reverse=reverse, cost=cost, cost_stated=True)

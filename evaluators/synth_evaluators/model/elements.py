@@ -1,17 +1,29 @@
 """The things that can fail: nodes, links and shared risks. They name each other by index."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 
-from .availability import FALLBACK_LINK_AVAILABILITY, AvailabilitySource
+from .availability import FALLBACK_LINK_AVAILABILITY, AvailabilitySource, Radio
+from .geometry import Position, distance_to_line_km
 
 UNLIMITED = math.inf
+FIBRE_MS_A_KM, RADIO_MS_A_KM = 0.005, 1 / 300
 
 
 @dataclass(frozen=True, slots=True)
 class Risk:
     id: str
     probability: float
+    lat: float | None = None  # the centre of its area, if it has one
+    lon: float | None = None
+    radius_km: float | None = None
+
+    def touches(self, line: Sequence[Position]) -> bool:
+        """Whether a link's line, or a node's one position, enters its area."""
+        if self.lat is None or self.lon is None or self.radius_km is None:
+            return False
+        return distance_to_line_km((self.lon, self.lat), line) <= self.radius_km
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,6 +40,8 @@ class Node:
     can_host: bool = True
     station_cost: float = 0.0
     management_rate: float | None = None
+    max_links: int | None = None
+    area_risks: tuple[int, ...] = field(default=(), compare=False)  # those of `risks` that it does not name
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,7 +63,7 @@ class Reverse:
 
 @dataclass(frozen=True, slots=True)
 class Link:
-    """A link that exists, or a candidate that could be built at `cost`."""
+    """A link that exists, or a candidate that could be built at its `price`."""
 
     source: int
     target: int
@@ -65,7 +79,51 @@ class Link:
     independent_directions: bool = False
     risks: tuple[int, ...] = ()
     modules: tuple[Module, ...] = ()
-    cost: float = 1.0
+    cost: float = 1.0  # the fixed part of the price
+    cost_per_km: float | None = None
+    opex: float = 0.0  # a year
+    latency_ms: float | None = None  # as stated: see `delay_ms`
+    shape: tuple[Position, ...] = ()
+    replaces: str | None = None  # the id of the link that building this candidate takes out
+    one_of: str | None = None  # at most one candidate with this name is built
+    cost_stated: bool = field(default=False, compare=False)  # tells a stated cost from an equal default
+    area_risks: tuple[int, ...] = field(default=(), compare=False)  # those of `risks` that it does not name
+    was_radio: bool = field(default=False, compare=False)  # until an option overrode its availability
+
+    @property
+    def is_radio(self) -> bool:
+        return self.was_radio or isinstance(self.stated, Radio)
+
+    @property
+    def delay_ms(self) -> float | None:
+        """The one-way latency: as stated, or else from the length. None when it has neither."""
+        if self.latency_ms is not None or self.length_km is None:
+            return self.latency_ms
+        return self.length_km * (RADIO_MS_A_KM if self.is_radio else FIBRE_MS_A_KM)
+
+    def excludes(self, other: "Link") -> bool:
+        """Whether two candidates cannot both be built."""
+        same_choice = self.one_of is not None and self.one_of == other.one_of
+        return same_choice or (self.replaces is not None and self.replaces == other.replaces)
+
+    @property
+    def stated_cost(self) -> float | None:
+        """`cost`, unless that is only its default."""
+        default = 1 if self.cost_per_km is None else 0
+        return self.cost if self.cost_stated or self.cost != default else None
+
+    def price(self, years: float = 0) -> float:
+        """What it costs to build, and to run for some years."""
+        return self._price_with(self.cost, years)
+
+    def stated_price(self, years: float = 0) -> float | None:
+        """The price with 0 for each part that is not stated, or None when no part is."""
+        if self.stated_cost is None and self.cost_per_km is None and not self.opex:
+            return None
+        return self._price_with(self.stated_cost or 0.0, years)
+
+    def _price_with(self, cost: float, years: float) -> float:
+        return cost + (self.cost_per_km or 0) * (self.length_km or 0) + years * self.opex
 
     @property
     def reverse_availability(self) -> float:

@@ -1,17 +1,21 @@
 """The frozen network that every score and search starts from."""
 
+import math
 from collections import Counter
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from ..lazy import cached_property
 from .availability import OpticalModel, great_circle_km, link_availability
 from .elements import UNLIMITED, Link, Node, Risk
 from .errors import InputError, suggestion
+from .geometry import Position
 from .traffic import Demand, Management, PinnedRoutes, Placement, Routing
 
 if TYPE_CHECKING:
     from .structure import Structure
+
+NodeOrLink = TypeVar("NodeOrLink", Node, Link)
 
 
 @dataclass(frozen=True, repr=False)
@@ -31,10 +35,10 @@ class Network:
     weight_by_length: bool = False  # chosen once, so that it holds for every design
     link_defaults: Link = field(default=Link(-1, -1))  # what a generated candidate takes
     optical: OpticalModel = field(default=OpticalModel())
+    route_factor: float = 1.0
     rate_unit: str = field(default="", compare=False)  # of every capacity and rate, where it is known
     source: str = field(default="", compare=False)  # the file or name that it was read from
     assumptions: tuple[str, ...] = field(default=(), compare=False)
-    default_cost_stated: bool = field(default=False, compare=False)  # tells a cost of 1 from none
 
     def __repr__(self) -> str:
         counts = f"{len(self.nodes)} nodes, {len(self.links)} links, {len(self.demands)} demands"
@@ -93,32 +97,69 @@ class Network:
             out = link.length_km if self.weight_by_length and link.length_km is not None else 1.0
         return out, out if link.reverse is None or link.reverse.weight is None else link.reverse.weight
 
+    @cached_property
+    def limits_latency(self) -> bool:
+        return any(demand.max_latency_ms is not None for demand in self.demands)
+
     def distance_km(self, source: int, target: int) -> float | None:
-        """The great-circle distance of two nodes, when both have geographic coordinates."""
+        """What stands in for a link's length: the great circle between its ends, times `route_factor`."""
         a, b = self.nodes[source], self.nodes[target]
         if self.drawing or a.lat is None or a.lon is None or b.lat is None or b.lon is None:
             return None
-        return great_circle_km(a.lat, a.lon, b.lat, b.lon)
+        return self.route_factor * great_circle_km(a.lat, a.lon, b.lat, b.lon)
+
+    def line(self, element: Node | Link) -> tuple[Position, ...]:
+        """Where it is on the globe: a link's shape, or else its ends, as far as they have coordinates."""
+        if isinstance(element, Link):
+            return element.shape or self.line(self.nodes[element.source]) + self.line(
+                self.nodes[element.target]
+            )
+        return (
+            ()
+            if self.drawing or element.lon is None or element.lat is None
+            else ((element.lon, element.lat),)
+        )
+
+    @cached_property
+    def areas(self) -> tuple[int, ...]:
+        """The risks that have an area."""
+        return tuple([index for index, risk in enumerate(self.risks) if risk.radius_km is not None])
+
+    def with_area_risks(self, element: NodeOrLink) -> NodeOrLink:
+        """The node or link, which now also has each risk whose area it enters."""
+        unnamed = (risk for risk in self.areas if risk not in element.risks)
+        touching = tuple([risk for risk in unnamed if self.risks[risk].touches(self.line(element))])
+        return replace(element, risks=element.risks + touching, area_risks=touching) if touching else element
 
     @property
     def default_cost(self) -> float | None:
-        """The cost that `defaults.link` gives, if it gives one."""
-        cost = self.link_defaults.cost
-        return cost if self.default_cost_stated or cost != 1 else None
+        """The fixed cost of a generated candidate, if `defaults.link` gives `cost` or `cost_per_km`."""
+        defaults = self.link_defaults
+        return defaults.stated_cost if defaults.cost_per_km is None else defaults.cost
+
+    def stated_price(self, years: float = 0) -> float | None:
+        """The stated prices of the links, with the stations' costs. None when no link states one."""
+        prices = [price for link in self.links if (price := link.stated_price(years)) is not None]
+        hosts = (self.placement.central, *self.placement.stations) if self.placement else ()
+        return math.fsum([*prices, *(self.nodes[host].station_cost for host in hosts)]) if prices else None
 
     def new_link(self, source: int, target: int, length_km: float | None, cost: float) -> Link:
-        """A two-way link that takes `defaults.link` and shares no risk."""
-        availability = link_availability(self.link_defaults.stated, length_km, self.optical)
-        return replace(
+        """A two-way link that takes `defaults.link`, and no risk but the areas that it enters."""
+        link = replace(
             self.link_defaults,
             source=source,
             target=target,
-            availability=availability,
+            availability=link_availability(self.link_defaults.stated, length_km, self.optical),
             length_km=length_km,
             cost=cost,
             one_way=False,
             risks=(),
         )
+        if length_km is None and (link.cost_per_km or (self.limits_latency and link.latency_ms is None)):
+            key = "cost_per_km" if link.cost_per_km else "max_latency_ms"
+            remedy = "Give the nodes coordinates, or list `candidates` with their length_km"
+            raise InputError(f"a new link has no length, which {key} needs", remedy, file=self.source or None)
+        return self.with_area_risks(link) if self.areas else link
 
     def link_name(self, link: Link) -> str:
         ends = f"{self.nodes[link.source].id}{'→' if link.one_way else '–'}{self.nodes[link.target].id}"

@@ -47,6 +47,14 @@ class Demand:
     max_hops: int | None = None
     paths: tuple[Pin, ...] | None = None  # None leaves the routing free; () blocks the demand
     id: str | None = None
+    sla: float | None = None  # the availability promised, each way
+    max_latency_ms: float | None = None  # one way, on each of its routes
+    criticality: float = 1.0
+
+    @property
+    def weight(self) -> float:
+        """What it counts for in an averaged score. It reserves only its rate."""
+        return self.rate * self.criticality
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,6 +80,7 @@ class Management:
     placement: Placement | None = None  # None when the file gives only the rates, for a station search
     rate: float = 1.0
     station_rate: float | None = None
+    failover: bool = False  # a node that loses its station goes to the nearest one that it can reach
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,7 +8,7 @@ Never change a name, a default or their order: the fingerprints in users' checkp
 import hashlib
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import astuple
+from dataclasses import astuple, replace
 from operator import attrgetter
 from typing import Any
 
@@ -70,6 +70,7 @@ NAMES: dict[type, Names] = {
         weight_by_length=False,
         link_defaults={"source": -1, "target": -1},
         optical={},
+        route_factor=1.0,
     ),
     model.Node: Names(
         "node",
@@ -85,6 +86,7 @@ NAMES: dict[type, Names] = {
         can_host=True,
         station_cost=0.0,
         management_rate=None,
+        max_links=None,
     ),
     model.Link: Names(
         "link",
@@ -103,10 +105,16 @@ NAMES: dict[type, Names] = {
         risks=(),
         modules=(),
         cost=1.0,
+        cost_per_km=None,
+        opex=0.0,
+        latency_ms=None,
+        shape=(),
+        replaces=None,
+        one_of=None,
     ),
     model.Reverse: Names("reverse", capacity=None, weight=None, stated=None),
     model.Module: Names("module", capacity=ALWAYS, cost=ALWAYS),
-    model.Risk: Names("risk", id=ALWAYS, probability=ALWAYS),
+    model.Risk: Names("risk", id=ALWAYS, probability=ALWAYS, lat=None, lon=None, radius_km=None),
     availability.Given: Names("given", availability=ALWAYS),
     availability.MeanTimes: Names("mean times", mtbf_hours=ALWAYS, mttr_hours=ALWAYS),
     availability.Rates: Names("rates", failure_rate=ALWAYS, repair_rate=ALWAYS),
@@ -132,10 +140,13 @@ NAMES: dict[type, Names] = {
         max_hops=None,
         paths=None,
         id=None,
+        sla=None,
+        max_latency_ms=None,
+        criticality=1.0,
     ),
     model.Pin: Names("pin", nodes=ALWAYS, links=None),
     model.PinnedRoutes: Names("pinned routes", source=ALWAYS, target=ALWAYS, paths=ALWAYS),
-    model.Management: Names("management", placement=None, rate=1.0, station_rate=None),
+    model.Management: Names("management", placement=None, rate=1.0, station_rate=None, failover=False),
     model.Routing: Names(
         "routing", reservation="primary", max_routes=4, disjoint="link", max_hops=None, max_weight=None
     ),
@@ -234,7 +245,9 @@ def from_data(data: Any) -> Any:
 
 
 def network_fingerprint(problem: Problem) -> str:
-    return _digest(_essence(problem.network))
+    # No search counts the cost of a link that exists, and the first release did not read it.
+    links = tuple(replace(link, cost=1.0) for link in problem.network.links)
+    return _digest(_essence(replace(problem.network, links=links)))
 
 
 def options_fingerprint(problem: Problem, strategy: Strategy) -> str:

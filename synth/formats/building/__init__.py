@@ -7,9 +7,10 @@ from dataclasses import replace
 from synth_evaluators.model import Link, Network, Node, Risk
 from synth_evaluators.wording import counted, listed
 
-from ..document import STARTER_HINT, Data, Document, shown
+from ..document import STARTER_HINT, Data, Document, UnreadableColumn, shown
 from ..ids import Index, refuse_repeated_ids
 from .elements import LinkBuilder, build_nodes, optical_model
+from .geography import check_shapes, with_area_risks
 from .traffic import PinBuilder, build_demands, build_management, build_routes, build_routing
 
 
@@ -35,17 +36,18 @@ def build_network(document: Document, data: Data) -> Network:
     defaults = data.get("defaults", {})
     sites = Network(
         nodes,
+        route_factor=defaults.get("route_factor", 1.0),
         drawing=data.get("drawing", False) or _off_the_globe(document, nodes),
         optical=optical_model(document, defaults.get("optical", {})),
     )
     link_builder = LinkBuilder(document, data, sites, node_index, risk_index)
     links, candidates = link_builder.section("links"), link_builder.section("candidates")
     if priced := sum("cost" in fields for fields in data.get("links", ())):
-        document.note(f"The cost of {counted(priced, 'existing link')} is not used.")
+        document.note(f"The cost of {counted(priced, 'existing link')} counts only in a ranking.")
     _note_unlinked(document, nodes, links)
     all_have_lengths = all(link.length_km is not None for link in links + candidates)
     pins = PinBuilder(document, node_index, links)
-    return replace(
+    network = replace(
         sites,
         links=links,
         risks=risks,
@@ -57,11 +59,43 @@ def build_network(document: Document, data: Data) -> Network:
         name=data.get("name", ""),
         weight_by_length=defaults.get("weight_by_length", all_have_lengths),
         link_defaults=link_builder.template,
-        default_cost_stated="cost" in link_builder.defaults,
         rate_unit=data.get("rate_unit", ""),
         source=document.file,
-        assumptions=tuple(dict.fromkeys(document.notes)),
     )
+    _check_replacements(document, network)
+    _require_delays(document, data, network)
+    check_shapes(document, network)
+    network = with_area_risks(document, data, network)
+    if network.route_factor != 1 and links and all("length_km" in fields for fields in data["links"]):
+        document.note("route_factor changes no link that exists: each has a length of its own.")
+    return replace(network, assumptions=tuple(dict.fromkeys(document.notes)))
+
+
+def _check_replacements(document: Document, network: Network) -> None:
+    remedy = "Give the link that it replaces an id, and name that"
+    links = Index(document, "existing link", (link.id for link in network.links), remedy)
+    for index, candidate in enumerate(network.candidates):
+        if candidate.replaces is not None:
+            links.find(candidate.replaces, ("candidates", index, "replaces"))
+
+
+def _require_delays(document: Document, data: Data, network: Network) -> None:
+    """A latency limit needs the delay of every link that a route could take."""
+    if not network.limits_latency:
+        return
+    limited = next(index for index, fields in enumerate(data["demands"]) if "max_latency_ms" in fields)
+    remedy = "Give it latency_ms or length_km, or give its ends coordinates"
+    for section, links in (("links", network.links), ("candidates", network.candidates)):
+        for index, link in enumerate(links):
+            if link.delay_ms is None:
+                problem = (
+                    f"a demand has max_latency_ms, but {network.link_name(link)} has no length or latency"
+                )
+                error = document.error(("demands", limited, "max_latency_ms"), problem, remedy)
+                # Under the key's own name, the column can be there for no other purpose.
+                if isinstance(error, UnreadableColumn) and error.origin.optional[error.key] != error.key:
+                    raise error
+                raise document.error((section, index), problem, remedy)
 
 
 def _implied_nodes(document: Document, data: Data) -> list[Data]:

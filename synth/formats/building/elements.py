@@ -12,6 +12,7 @@ from synth_evaluators.model.availability import (
     Rates,
     link_availability,
 )
+from synth_evaluators.model.geometry import line_length_km
 
 from ..document import Data, Document, KeyPath, shown
 from ..fields import SOURCE_KEYS, SOURCES, plain_fields
@@ -58,11 +59,16 @@ class LinkBuilder:
             if own.get("reverse"):
                 raise self.document.error(path, "a one-way link has no reverse", "Remove one of the two")
             fields.pop("reverse", None)
-        if path[0] == "links":
-            fields.pop("cost", None)
         stated = _own_source(self.document, own, path, self.defaults) or self.template.stated
-        if "length_km" not in fields:
+        if "shape" in own and "length_km" not in own:
+            fields["length_km"] = line_length_km(own["shape"])
+        elif "length_km" not in fields:
             fields["length_km"] = self.sites.distance_km(*ends)
+        if fields["length_km"] is None and (fields if path[0] == "candidates" else own).get("cost_per_km"):
+            problem = "cost_per_km applies to this link, which has no length"
+            raise self.document.error(
+                (*path, "cost_per_km"), problem, "Give it length_km, or its ends coordinates"
+            )
         return self._link(ends, fields, path, stated)
 
     def _link(
@@ -75,7 +81,8 @@ class LinkBuilder:
             reverse=self._reverse(fields, (*path, "reverse")) if fields.get("reverse") else None,
             risks=_risks(fields, path, self.risks),
             modules=tuple([Module(**module) for module in fields.get("modules", ())]),
-            **plain_fields(Link, fields),
+            cost_stated="cost" in fields,
+            **plain_fields(Link, {"cost": 0.0} | fields if "cost_per_km" in fields else fields),
         )
 
     def _reverse(self, link: Data, path: KeyPath) -> Reverse:

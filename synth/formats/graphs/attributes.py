@@ -16,9 +16,9 @@ from ..conventions import (
     without_loops,
 )
 from ..describing import describe
-from ..document import Data, Document, Part, shown
+from ..document import Data, Document, Origin, Part, shown
 from ..flat import flattened, inline_text, unflatten
-from ..headers import best_headers, note_unused, recognise
+from ..headers import assume_units, best_headers, note_unused, recognise_any
 from ..ids import Index, refuse_repeated_ids
 from ..json_reader import parse_json
 from ..values import text
@@ -182,7 +182,9 @@ def _fields(document: Document, section: str, parts: list[Part], reserved: tuple
     """The attributes that are fields of ours, under their own keys."""
     first_use = {name: part for part in reversed(parts) for name in part}
     known = [
-        header for name in first_use if (header := recognise(section, name)) and header.key not in reserved
+        header
+        for name in first_use
+        if (header := recognise_any(section, name)) and header.key not in reserved
     ]
     best, rivals = best_headers(known)
     if rivals and not any(rivals[0].text in part and rivals[1].text in part for part in parts):
@@ -194,6 +196,8 @@ def _fields(document: Document, section: str, parts: list[Part], reserved: tuple
         raise first_use[rivals[0].text].error(problem, "Remove or rename one of them")
     used = {header.text: (header.key, header.cell_unit) for header in best.values()}
     note_unused(document, section, sorted(first_use.keys() - used.keys()), f"the {section[:-1]} attributes")
+    optional = {header.key: header.text for header in best.values() if header.optional}
+    origin = (parts[0].origin if parts else Origin(document.file))._replace(optional=optional)
 
     def fields(part: Part) -> Part:
         given = [
@@ -202,9 +206,13 @@ def _fields(document: Document, section: str, parts: list[Part], reserved: tuple
         pairs = [
             (key, f"{value} {unit}" if unit and _is_bare(value) else value) for (key, unit), value in given
         ]
-        return unflatten(Part(pairs, part.origin, part.at))
+        return unflatten(Part(pairs, origin, part.at))
 
-    return [fields(part) for part in parts]
+    entries = [fields(part) for part in parts]
+    for header in best.values():
+        if header.optional:
+            assume_units(document, header, entries)
+    return entries
 
 
 def _is_bare(value: object) -> bool:

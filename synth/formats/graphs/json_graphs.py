@@ -56,9 +56,9 @@ def write_geojson(network: Network, path: Path) -> Output:
         return {"type": "Feature", "geometry": geometry, "properties": properties}
 
     features = [feature(node, "Point", places.get(node["id"])) for node in nodes]
-    for link in links:
+    for link, modelled in zip(links, network.links, strict=True):
         ends = [places.get(link["from"]), places.get(link["to"])]
-        features.append(feature(link, "LineString", None if None in ends else ends))
+        features.append(feature(link, "LineString", modelled.shape or (None if None in ends else ends)))
     output = Output({path: json_text({"type": "FeatureCollection", **attributes, "features": features})})
     if unplaced := len(nodes) - len(places):
         output.losses.append(f"A map cannot show {counted(unplaced, 'node')} with no place on the globe.")

@@ -8,10 +8,9 @@ from typing import Any
 from synth_evaluators.model import Network
 from synth_evaluators.wording import listed
 
-from ..building import build_network
 from ..document import Data, Document, Origin, Output, Part, shown
 from ..limits import MAX_DEPTH, too_deep
-from ..validation import validated
+from ..validation import checked_network
 from .attributes import OWN_ATTRIBUTE, Edge, Graph, read_graph, written_graph
 
 _SOURCE = "the networkx graph"
@@ -34,7 +33,7 @@ def from_networkx(graph: Any) -> Network:
     if unused := [shown(str(key)) for key, value in graph.graph.items() if key not in attributes and value]:
         document.note(f"Not used: the graph attributes {listed(unused)}.")
     read_graph(document, Graph(attributes, nodes, edges), use_labels=False)
-    return build_network(document, validated(document))
+    return checked_network(document)
 
 
 def to_networkx(network: Network) -> Any:

@@ -193,9 +193,10 @@ def _losses(sndlib: _SndlibNetwork, also: list[str]) -> list[str]:
     for section, held in _HELD.items():
         keys = Counter(key for entry in data.get(section, ()) for key in entry if key not in held)
         lost += [f"the {section}' {key}" for key in keys]
+    great_circles = replace(network, route_factor=1.0)
     checks = {
         "the links' length_km": any(
-            x.length_km != network.distance_km(x.source, x.target) for x in network.links
+            x.length_km != great_circles.distance_km(x.source, x.target) for x in network.links
         ),
         "a capacity of 0, which reads as unlimited": any(link.capacity == 0 for link in network.links),
         "a demand of 0, which is left out": any(not demand.rate for demand in network.demands),

@@ -10,7 +10,6 @@ from synth_evaluators.model import InputError
 from .. import values
 from ..document import shown
 
-NO_VALUE = {"-", "–", "—", "n/a", "na", "n.a.", "none", "null"}
 _SPACES = re.compile(r"\s")
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
@@ -129,7 +128,7 @@ def as_id(cell: str) -> str:
 
 def is_amount(cell: str) -> bool:
     """Whether a cell looks like a number, or like what is typed in place of one."""
-    return cell.lstrip("+-.,")[:1].isdigit() or cell.casefold() in NO_VALUE or values.is_infinite(cell)
+    return cell.lstrip("+-.,")[:1].isdigit() or cell.casefold() in values.NO_VALUE or values.is_infinite(cell)
 
 
 def is_comment(row: Row) -> bool:

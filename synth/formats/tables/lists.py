@@ -7,13 +7,23 @@ from synth_evaluators.model import InputError
 from synth_evaluators.wording import counted, listed
 
 from ..document import Document, Key, Origin, Part, shown
-from ..flat import unflatten
-from ..headers import ID_KEYS, RATE_KEYS, REQUIRED, Header, best_headers, note_unused, recognise
+from ..flat import NAME_KEYS, unflatten
+from ..headers import (
+    ID_KEYS,
+    RATE_KEYS,
+    REQUIRED,
+    Header,
+    assume_units,
+    best_headers,
+    note_unused,
+    recognise_any,
+)
+from ..values import NO_VALUE
 from .blocks import Block
-from .cells import NO_VALUE, Row, Sheet, as_id, column_name, is_amount, is_comment, is_total
+from .cells import Row, Sheet, as_id, column_name, is_amount, is_comment, is_total
 from .numerals import Numerals
 
-_TEXT_KEYS = (*ID_KEYS, "risks", "radio", "reverse", "modules", "paths", "key", "value")
+_TEXT_KEYS = (*ID_KEYS, *NAME_KEYS, "risks", "radio", "reverse", "modules", "paths", "shape", "key", "value")
 
 
 def read_list(document: Document, block: Block, section: str) -> list[Part]:
@@ -36,35 +46,54 @@ def _parts(document: Document, sheet: Sheet, headers: dict[int, Header], rows: l
         column = next((column for column, header in headers.items() if header.key == key), None)
         return sheet.place(row, column, "" if column is None else headers[column].text)
 
-    origin = Origin(sheet.file, place)
-    numeric = [column for column, header in headers.items() if header.quantity not in _TEXT_KEYS]
-    numerals = Numerals(document, sheet, (row.at(column) for row in rows for column in numeric))
-    parts = [Part((), origin, row.number) for row in rows]
+    def numerals(*, optional: bool) -> Numerals:
+        """An optional column never decides how the others' numbers are read."""
+        numeric = [at for at, h in headers.items() if h.quantity not in _TEXT_KEYS and h.optional <= optional]
+        return Numerals(document, sheet, (row.at(column) for row in rows for column in numeric))
+
+    origin = Origin(sheet.file, place, {each.key: each.text for each in headers.values() if each.optional})
+    parts, usual = [Part((), origin, row.number) for row in rows], numerals(optional=False)
     for column, header in headers.items():
-        key, quantity, unit, blanks = header.key, header.quantity, header.cell_unit, 0
-        for row, part in zip(rows, parts, strict=True):
-            if not (cell := row.at(column)):
-                continue
-            sheet.require_readable(cell, row.number, column)
-            if quantity in _TEXT_KEYS:
-                part[key] = as_id(cell) if key in ID_KEYS else cell
-            elif cell.casefold() in NO_VALUE:
-                blanks += 1
-            else:
-                part[key] = numerals.plain(cell, quantity, unit, row.number, column)
-        if blanks:
-            where = f"column {shown(header.text)} of {sheet.title}"
-            document.note(f"Read as empty: {counted(blanks, 'cell')} such as n/a or -, in {where}.")
+        try:
+            reader = numerals(optional=True) if header.optional else usual
+            _read_column(document, reader, column, header, rows, parts)
+        except InputError as error:
+            if not header.optional:
+                raise
+            document.drop_column(parts, origin, header.key, error)
     return [unflatten(part) for part in parts]
 
 
+def _read_column(
+    document: Document, numerals: Numerals, column: int, header: Header, rows: list[Row], parts: list[Part]
+) -> None:
+    sheet, key, quantity, unit, blanks = numerals.sheet, header.key, header.quantity, header.cell_unit, 0
+    for row, part in zip(rows, parts, strict=True):
+        if not (cell := row.at(column)):
+            continue
+        sheet.require_readable(cell, row.number, column)
+        if (header.optional or quantity not in _TEXT_KEYS) and cell.casefold() in NO_VALUE:
+            blanks += 1
+        elif quantity in _TEXT_KEYS:
+            part[key] = as_id(cell) if key in ID_KEYS or key in NAME_KEYS else cell
+        else:
+            part[key] = numerals.plain(cell, quantity, unit, row.number, column)
+    if blanks:
+        where = f"column {shown(header.text)} of {sheet.title}"
+        document.note(f"Read as empty: {counted(blanks, 'cell')} such as n/a or -, in {where}.")
+    if header.optional:
+        assume_units(document, header, parts)
+
+
 def _headers(sheet: Sheet, top: Row, section: str) -> dict[int, Header]:
-    known = {column: header for column, cell in enumerate(top.cells) if (header := recognise(section, cell))}
+    known = {
+        column: header for column, cell in enumerate(top.cells) if (header := recognise_any(section, cell))
+    }
     best, rivals = best_headers(known.values())
     if rivals:
         problem = f"the columns {shown(rivals[0].text)} and {shown(rivals[1].text)} both give {rivals[0].key}"
         raise sheet.error(top.number, None, problem, "Remove or rename one of them")
-    return {column: header for column, header in known.items() if best[header.key] is header}
+    return {column: header for column, header in known.items() if best.get(header.key) is header}
 
 
 def _take_units(headers: dict[int, Header], row: Row) -> bool:
@@ -73,7 +102,8 @@ def _take_units(headers: dict[int, Header], row: Row) -> bool:
     names = [row.at(column) for column, header in headers.items() if header.key in ID_KEYS]
     if set(names) != {""} and names != ["-", "-"]:
         return False
-    if any(unit[:1].isdigit() and not unit.startswith("1/") for unit in units.values()):
+    usual = [unit for column, unit in units.items() if not headers[column].optional]
+    if any(unit[:1].isdigit() and not unit.startswith("1/") for unit in usual):
         return False
     for column, unit in units.items():
         headers[column] = headers[column]._replace(unit=unit.strip("-–") or headers[column].unit)

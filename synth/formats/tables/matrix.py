@@ -8,8 +8,9 @@ from synth_evaluators.model import InputError
 
 from ..document import Document, shown
 from ..headers import Header, note_unused
+from ..values import NO_VALUE
 from .blocks import Block
-from .cells import NO_VALUE, Entry, Row, Sheet, as_id, column_name, is_amount, is_comment, is_total
+from .cells import Entry, Row, Sheet, as_id, column_name, is_amount, is_comment, is_total
 from .numerals import Numerals
 
 _LAYOUT = "Put the node ids along the first row and down the first column"

@@ -17,7 +17,7 @@ _GROUPED = {
 }
 _FRACTION = re.compile(r"(0?\.[5-9][0-9]*|1(\.0*)?)(?![0-9.eE])")  # from 0.5 to 1
 _OTHER = {".": ",", ",": "."}
-_NEVER_THOUSANDS = ("availability", "probability", "lat", "lon")
+_NEVER_THOUSANDS = ("availability", "probability", "sla", "lat", "lon")
 
 
 class Numerals:
@@ -34,7 +34,7 @@ class Numerals:
     def plain(self, cell: str, quantity: str, unit: str, row: int, column: int) -> str:
         """The cell with a decimal point, no grouping and the column's `unit`. What is no number is kept."""
         text = self._with_unit(cell, quantity, unit, row, column)
-        if unit and quantity == "availability" and not cell.endswith("%") and _FRACTION.match(text):
+        if unit and quantity in ("availability", "sla") and not cell.endswith("%") and _FRACTION.match(text):
             problem = f"the heading says %, but {shown(cell)} looks like a fraction"
             remedy = "Write 99.9 for 99.9% and 100 for 100%, or take the % out of the heading"
             raise self.sheet.error(row, column, problem, remedy)
@@ -43,7 +43,7 @@ class Numerals:
     def _with_unit(self, cell: str, quantity: str, unit: str, row: int, column: int) -> str:
         if isinstance(cell, Numeral) or (cell.isdigit() and cell.isascii()):
             return cell if cell.endswith("%") else cell + unit
-        if quantity.endswith("cost"):
+        if "cost" in quantity or quantity == "opex":
             cell = self._without_currency(cell, row, column)
         match = _NUMBER.fullmatch(_ungrouped(cell))
         if match is None:

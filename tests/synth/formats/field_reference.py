@@ -16,10 +16,15 @@ def refreshed(page):
     sections, waiting = {}, [("File", schema)]
     for name, record in waiting:
         if name not in sections:
-            sections[name] = section(name, record)
+            sections[name] = section(name, own_fields(name, record, schema))
             named = [each for field in record["properties"].values() for each in records_in(field)]
             waiting += [(each, schema["$defs"][each]) for each in named]
     return page.partition(MARK)[0] + MARK + "".join(sections.values())
+
+
+def own_fields(name, record, schema):
+    inherited = schema["$defs"]["Link"]["properties"] if name == "Candidate" else ()
+    return record | {"properties": {k: v for k, v in record["properties"].items() if k not in inherited}}
 
 
 def section(name, record):

@@ -158,7 +158,12 @@ def random_file(seed):
     def node_fields():
         named = rng.sample(risks, rng.randint(0, 2))
         return source(radio=False) | some(
-            capacity=amount(), weight=amount(), risks=named, station_cost=amount(), management_rate=amount()
+            capacity=amount(),
+            weight=amount(),
+            risks=named,
+            station_cost=amount(),
+            management_rate=amount(),
+            max_links=rng.randint(0, 3),
         )
 
     def link_fields():
@@ -166,17 +171,33 @@ def random_file(seed):
             capacity=rng.choice([amount(), 0, "unlimited"]),
             weight=amount(),
             length_km=amount(),
+            latency_ms=amount(),
+            cost=rng.choice([amount(), 0]),
+            opex=rng.choice([amount(), 0]),
             reverse=source() | some(capacity=amount(), weight=amount()),
             independent_directions=rng.random() < 0.7,
             risks=rng.sample(risks, rng.randint(0, 2)),
             modules=[{"capacity": amount(), "cost": amount()} for _ in range(rng.randint(0, 2))],
         )
 
+    def position():
+        return [rng.uniform(-170, 170), rng.uniform(-80, 80)]
+
+    def area():
+        centre = dict(zip(("lon", "lat"), position(), strict=True))
+        return centre | {"radius_km": 6000} if geographic and placed == 1 and rng.random() < share else {}
+
+    def candidate():
+        replaced = [{"replaces": each["id"]} for each in links if "id" in each]
+        return link() | some(one_of=rng.choice([*ids, "-", '"'])) | rng.choice([{}, *replaced])
+
     def ends():
         return dict(zip(("from", "to"), rng.sample(ids, 2), strict=True))
 
     def link():
         fields = ends() | link_fields() | some(id=next(spare_ids))
+        fields |= some(shape=[position() for _ in range(rng.randint(2, 4))]) if geographic else {}
+        fields |= some(cost_per_km=amount()) if fields.keys() & {"shape", "length_km"} else {}
         odd = some(one_way=True, shared_capacity=True)
         return fields | odd | ({"reverse": {}} if odd else {})
 
@@ -185,11 +206,16 @@ def random_file(seed):
         return {"from": over["from"], "to": over["to"], "paths": rng.choice([[], [path], [path]])}
 
     def demand():
+        promises = {"sla": rng.random(), "criticality": amount()} | (
+            {"max_latency_ms": amount()} if placed == 1 and geographic else {}
+        )
         free = ends() | some(two_way=True)
         fields = rng.choice([free, pinned(rng.choice(links))]) if links else free
-        return fields | {"rate": amount()} | some(priority=3, max_hops=2, id=next(spare_ids))
+        return fields | {"rate": amount()} | some(priority=3, max_hops=2, id=next(spare_ids), **promises)
 
     placed, scale = rng.choice([0, 0.7, 1]), rng.choice([80, 80, 500])
+    drawing = some(drawing=True)
+    geographic = scale == 80 and not drawing
     nodes = [{"id": name} | node_fields() for name in ids]
     for node in nodes:
         node |= (
@@ -201,22 +227,29 @@ def random_file(seed):
         node |= some(junction=True, can_host=False)
     links = [link() for _ in range(rng.randint(0, 6))]
     placement = {"central": ids[0], "stations": ids[1:2], "assignment": dict.fromkeys(ids[2:4], ids[1])}
-    return {
-        "name": rng.choice(["plain", "=SUM(A1)", "[draft] 1.10"]),
-        "defaults": some(
-            node=node_fields(),
-            link=link_fields() | some(cost=amount()),
-            optical={"cable_mttr_hours": 12},
-            weight_by_length=rng.random() < 0.5,
-        ),
-        "nodes": nodes,
-        "links": links,
-        "risks": [{"id": name, "probability": rng.random()} for name in risks],
-        "candidates": [link() | some(cost=amount()) for _ in range(rng.randint(0, 2))],
-        "demands": [demand() for _ in range(rng.randint(0, 3))],
-    } | some(
-        drawing=True,
-        management=rng.choice([{}, placement]) | some(rate=amount(), station_rate=amount()),
-        routing=some(reservation="all", max_routes="all", disjoint="risk", max_hops=4, max_weight=amount()),
-        routes=[pinned(over) for over in links[:1]],
+    return (
+        {
+            "name": rng.choice(["plain", "=SUM(A1)", "[draft] 1.10"]),
+            "defaults": some(
+                node=node_fields(),
+                link=link_fields() | (some(cost_per_km=amount()) if placed == 1 and geographic else {}),
+                route_factor=1.3,
+                optical={"cable_mttr_hours": 12},
+                weight_by_length=rng.random() < 0.5,
+            ),
+            "nodes": nodes,
+            "links": links,
+            "risks": [{"id": name, "probability": rng.random()} | area() for name in risks],
+            "candidates": [candidate() for _ in range(rng.randint(0, 2))],
+            "demands": [demand() for _ in range(rng.randint(0, 3))],
+        }
+        | drawing
+        | some(
+            management=rng.choice([{}, placement])
+            | some(rate=amount(), station_rate=amount(), failover=True),
+            routing=some(
+                reservation="all", max_routes="all", disjoint="risk", max_hops=4, max_weight=amount()
+            ),
+            routes=[pinned(over) for over in links[:1]],
+        )
     )

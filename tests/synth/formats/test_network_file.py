@@ -102,7 +102,7 @@ def test_what_is_left_out_or_unlinked_is_listed(read):
     network = read("a.yaml", one_link("cost: 3", "nodes: [A, B, C]\ndemands: [{from: A, to: B, rate: 0}]"))
     assert network.demands == ()
     assert network.assumptions == (
-        "The cost of 1 existing link is not used.",
+        "The cost of 1 existing link counts only in a ranking.",
         "No link reaches 'C'.",
         "Left out 1 demand of rate 0.",
     )
@@ -120,7 +120,7 @@ def test_anchors_merges_and_pasted_spaces_are_read(read):
         ("# nothing\n", "a.yaml: the file is empty"),
         ("- A\n- B", "line 1: the file holds a list"),
         ("name: x", "no nodes and no links"),
-        ("format: 2\nnovelty: 1", "line 1: this file has format 2, and this netsynth reads format 1"),
+        ("format: 3\nnovelty: 1", "line 1: this file has format 3, and this netsynth reads formats up to 2"),
         ("nodes: [A\nlinks: []", "line 2: this is not YAML"),
         ("links:\n\t- x", "Indent with spaces"),
         (ABC + "---\n" + ABC, "line 6: a second YAML document"),

@@ -38,7 +38,9 @@ def read_back(network, extension):
 @given(seed=seeds)
 def test_every_field_comes_back(extension, seed):
     network = rich_network(seed)
-    assert read_back(network, extension)[0] == network
+    back, _ = read_back(network, extension)
+    assert back == network
+    assert [x.stated_cost for x in back.links] == [x.stated_cost for x in network.links]
 
 
 @given(seeds)
@@ -72,6 +74,8 @@ def test_sndlib_keeps_what_it_holds_and_names_the_rest(extension, seed):
     assert held(back) == held(network)
     assert "risks" in loss
     assert ("candidates" in loss) == bool(network.candidates)
+    assert ("demands' sla" in loss) == any(demand.sla is not None for demand in network.demands)
+    assert ("links' shape" in loss) == any(link.shape for link in network.links)
     assert ("one_way" in loss) == any(link.one_way for link in network.links)
     assert ("id, which" in loss) >= ([n.id for n in back.nodes] != [n.id for n in network.nodes])
 
