@@ -21,7 +21,7 @@ from tests.networks import EXAMPLES, example, grid, ring
 from tests.search.problems import posed
 
 LIMIT, ALLOWED = 10, 13
-SHORTEST_PATH = "synth_search.ilp.formulation.route_graphs:StepGraph._explore"
+SHORTEST_PATH = "synth_search.ilp.formulation.route_graphs:StepGraph.explore"
 ONE_SCORE = "synth_evaluators.scores:Evaluation.record"
 
 

@@ -13,8 +13,8 @@ from .formulation.flow_model import FlowModel, Scope
 from .formulation.goals import LeftOut
 from .formulation.instance import Instance
 from .formulation.plan import SPLIT_TOLERANCE, Path, Purchase, RoutingPlan, Share, missing
-from .formulation.route_graphs import RouteGraphs, Step
-from .heuristics.repair import ResidualCapacity, arc_hazard, best_paths
+from .formulation.route_graphs import Step
+from .heuristics.repair import ResidualCapacity, best_paths
 from .solvers.solver import Solver
 
 MOST_CUTS = 5
@@ -25,8 +25,8 @@ _HAZARD_BESIDE_LOAD = 1e-9
 class UncapacitatedRoutes:
     """Whether each flow has a route that keeps the rules, with no capacity in its way."""
 
-    def __init__(self, instance: Instance, graphs: RouteGraphs) -> None:
-        self._instance, self._graphs = instance, graphs
+    def __init__(self, instance: Instance) -> None:
+        self._instance = instance
         self._decided: dict[Flow, tuple[Path, ...] | None] = {}
 
     def decide(self, flow: Flow, solver: Solver) -> bool:
@@ -39,13 +39,13 @@ class UncapacitatedRoutes:
             return True
         solver.check()
         paths = self.paths(flow)
-        if paths is not None or self._graphs.of(flow).shortest(lambda step: 1) is None:
+        if paths is not None or self._instance.routes(flow).shortest(lambda step: 1) is None:
             self._decided[key] = paths
             return True
         alone = Instance(
             without_capacities(self._instance.network), [key], replace(self._instance.rules, split=False)
         )
-        model = FlowModel(alone, RouteGraphs(alone), Scope([0], Purchase()))
+        model = FlowModel(alone, Scope([0], Purchase()))
         model.model.minimize(LeftOut(alone, [0]).sum_in(model))
         answer = solver.solve(model.model)
         if answer.finished and answer.values is not None:
@@ -56,7 +56,7 @@ class UncapacitatedRoutes:
     def paths(self, flow: Flow) -> tuple[Path, ...] | None:
         if (key := _whatever_its_rate(flow)) in self._decided:
             return self._decided[key]
-        return best_paths(self._instance, self._graphs, flow, lambda arc: arc_hazard(self._instance, arc))
+        return best_paths(self._instance, flow, self._instance.arc_hazard)
 
     def has_none(self, flow: Flow) -> bool:
         """Whether that has been proved."""
@@ -66,7 +66,7 @@ class UncapacitatedRoutes:
         """No plan that carries every flow has a lower hazard: it leaves out the risks along the way."""
         instance, total = self._instance, []
         for flow in instance.flows:
-            path = self._graphs.of(flow).shortest(
+            path = instance.routes(flow).shortest(
                 lambda step: sum(instance.arcs[arc].hazard for arc in step.arcs)
             )
             hazard = instance.end_hazard(flow) + sum(instance.arcs[arc].hazard for arc in path or ())
@@ -91,7 +91,7 @@ class Bottleneck(NamedTuple):
 
 
 def bottlenecks(
-    instance: Instance, graphs: RouteGraphs, uncapacitated: UncapacitatedRoutes, plan: RoutingPlan
+    instance: Instance, uncapacitated: UncapacitatedRoutes, plan: RoutingPlan
 ) -> tuple[list[Bottleneck], bool]:
     """The cuts, then the elements, each with the largest shortfall first; and whether there was time for all.
 
@@ -111,11 +111,11 @@ def bottlenecks(
 
     def search() -> list[Bottleneck]:
         for flow, rate in waiting[:_MOST_FLOWS_TRACED]:
-            for side in _sides(instance, graphs, residual, flow, rate):
+            for side in _sides(instance, residual, flow, rate):
                 if side not in tried and (cut := _overloaded_cut(instance, residual, routable, side)):
                     cuts[cut.arcs] = min(cuts.get(cut.arcs, cut), cut, key=plainness)
                 tried.add(side)
-        return list(_overloaded_elements(instance, graphs, uncapacitated, residual, waiting))
+        return list(_overloaded_elements(instance, uncapacitated, residual, waiting))
 
     def plainness(cut: Bottleneck) -> tuple[int, tuple[int, ...]]:
         return min(len(cut.nodes), len(instance.network.nodes) - len(cut.nodes)), cut.nodes
@@ -131,7 +131,7 @@ def _urgency(bottleneck: Bottleneck) -> tuple[float, int]:
 
 
 def _sides(
-    instance: Instance, graphs: RouteGraphs, residual: ResidualCapacity, flow: Flow, rate: float
+    instance: Instance, residual: ResidualCapacity, flow: Flow, rate: float
 ) -> Iterator[frozenset[int]]:
     """Sets of nodes that hold a left-out flow's source and not its target, where its way out may be full."""
     needed = flow.rate * SPLIT_TOLERANCE if instance.divisible(flow) else rate
@@ -140,8 +140,8 @@ def _sides(
         return 1 if residual.fits(instance.arcs[step.arcs[0]].rows, needed) else math.inf
 
     nodes = range(len(instance.network.nodes))
-    reached = graphs.free.distances(flow.source, length)
-    reaching = graphs.free.reversed.distances(flow.target, length)
+    reached = instance.graphs.free.distances(flow.source, length)
+    reaching = instance.graphs.free.reversed.distances(flow.target, length)
     for side in (
         frozenset(node for node in nodes if node in reached),
         frozenset(node for node in nodes if node not in reaching),
@@ -187,7 +187,6 @@ def _capacity_of(instance: Instance, residual: ResidualCapacity, arcs: tuple[int
 
 def _overloaded_elements(
     instance: Instance,
-    graphs: RouteGraphs,
     uncapacitated: UncapacitatedRoutes,
     residual: ResidualCapacity,
     waiting: list[tuple[Flow, float]],
@@ -201,9 +200,9 @@ def _overloaded_elements(
             added = sum(
                 min(rate, max(0.0, residual.loads[row] + rate - residual.limits[row])) for row in rows
             )
-            return added / rate + arc_hazard(instance, arc) * _HAZARD_BESIDE_LOAD
+            return added / rate + instance.arc_hazard(arc) * _HAZARD_BESIDE_LOAD
 
-        if paths := best_paths(instance, graphs, flow, overload) or uncapacitated.paths(flow):
+        if paths := best_paths(instance, flow, overload) or uncapacitated.paths(flow):
             residual.add(flow, Share(rate, paths))
     for index, row in enumerate(instance.rows):
         if not residual.fits((index,), 0.0):

@@ -24,7 +24,6 @@ from .formulation.goals import Cost, Goal, Hazard, LeftOut
 from .formulation.instance import Instance
 from .formulation.plan import RoutingPlan
 from .formulation.purchase_options import PurchaseOptions
-from .formulation.route_graphs import RouteGraphs
 from .lexicographic import Effort, LexicographicSearch, require_room_to_export, whole_model
 from .pinning import checked_routes, pinned
 from .routing import admitted_plan, rule_notes, solver_for
@@ -56,7 +55,6 @@ class Designer:
         self.instance = Instance(
             self.purchase_options.network, self._admission.flows, problem.routing_model, self.purchase_options
         )
-        self.graphs = RouteGraphs(self.instance)
         self.traffic = (
             [] if problem.carry_all else [LeftOut(self.instance, rank) for rank in self.instance.ranks]
         )
@@ -79,7 +77,7 @@ class Designer:
     def new_search(self) -> LexicographicSearch:
         goals: list[Goal] = [*self.traffic, self.cost, self._hazard]
         memory = memory_limit(self._problem.settings)
-        return LexicographicSearch(self.instance, self.graphs, self._solver, goals, memory, self._seed)
+        return LexicographicSearch(self.instance, self._solver, goals, memory, self._seed)
 
     def find(self, search: LexicographicSearch, effort: Effort, routing: Effort | None) -> None:
         """Leaves its best plan in the search, however it ends. `routing` is the effort on availability."""
@@ -240,7 +238,7 @@ def _no_design_error(run: Run, designer: Designer, search: LexicographicSearch) 
         remedy = "Raise --add or --budget, or offer more candidates"
         return UnreachableError(f"no design within the limits {clauses}".strip(), remedy, file=file)
     text = " and ".join(filter(None, ("no design carries all traffic", clauses)))
-    uncapacitated = UncapacitatedRoutes(designer.instance, designer.graphs)
+    uncapacitated = UncapacitatedRoutes(designer.instance)
     for flow in designer.instance.flows:
         uncapacitated.decide(flow, search.solver)
         if uncapacitated.has_none(flow):

@@ -19,7 +19,7 @@ from .formulation.flow_model import FlowModel, Scope, size_of
 from .formulation.goals import Cost, Goal, Hazard, LeftOut
 from .formulation.instance import Instance
 from .formulation.plan import SPLIT_TOLERANCE, RoutingPlan, missing
-from .formulation.route_graphs import RouteGraphs, TooManyPairs
+from .formulation.route_graphs import TooManyPairs
 from .heuristics.repair import polished, repaired
 from .heuristics.route_pool import RoutePool
 from .solvers.model import Model
@@ -65,15 +65,9 @@ class RankResult(NamedTuple):
 
 class LexicographicSearch:
     def __init__(
-        self,
-        instance: Instance,
-        graphs: RouteGraphs,
-        solver: Solver,
-        goals: Sequence[Goal],
-        memory: int,
-        seed: int = 0,
+        self, instance: Instance, solver: Solver, goals: Sequence[Goal], memory: int, seed: int = 0
     ) -> None:
-        self.instance, self.graphs, self.solver, self.goals = instance, graphs, solver, goals
+        self.instance, self.solver, self.goals = instance, solver, goals
         self.plan: RoutingPlan | None = None  # the best so far
         self.met: list[RoutingPlan] = []  # every plan that met the request
         self.bounds = dict.fromkeys(goals, 0.0)  # each holds while the earlier goals are as good as now
@@ -81,7 +75,7 @@ class LexicographicSearch:
         self.unprovable: dict[Goal, str] = {}  # why, where the solver ended and more time would not help
         self._values: list[float] = []
         self._most_variables = memory // BYTES_PER_VARIABLE
-        self._pool = RoutePool(instance, graphs, seed)
+        self._pool = RoutePool(instance, seed)
         self._rng = np.random.default_rng(seed)
 
     @property
@@ -107,7 +101,7 @@ class LexicographicSearch:
     def repair_and_record(self, draft: RoutingPlan, *, buying: bool = False) -> None:
         """Reroute the flows that break a limit, and record the result if it is the best so far."""
         self._pool.learn(draft)
-        plan, residual = repaired(self.instance, self.graphs, draft, buying=buying)
+        plan, residual = repaired(self.instance, draft, buying=buying)
         variants = [plan]
         if (trimmed := residual.refitted()) != plan.purchase:
             variants.insert(0, replace(plan, purchase=trimmed))
@@ -162,7 +156,7 @@ class LexicographicSearch:
 
     def model_of(self, goal: Goal, scope: Scope) -> FlowModel:
         """A model that keeps the traffic of every earlier goal."""
-        model = FlowModel(self.instance, self.graphs, scope)
+        model = FlowModel(self.instance, scope)
         for earlier, value in zip(self.goals[: self.goals.index(goal)], self._values, strict=False):
             if isinstance(earlier, LeftOut):
                 _hold(model, earlier, value)
@@ -173,7 +167,7 @@ class LexicographicSearch:
 
     def _size(self, goal: Goal) -> float:
         try:
-            return size_of(self.instance, self.graphs, self._scope(goal))
+            return size_of(self.instance, self._scope(goal))
         except TooManyPairs:
             if isinstance(goal, Hazard):  # only a preference, which the heuristics can serve
                 return math.inf
@@ -189,7 +183,7 @@ class LexicographicSearch:
     def _approach(self, goal: Goal, effort: Effort, size: float) -> None:
         """Bring the bound and the plan near each other without the whole model."""
         scope = replace(self._scope(goal), relaxed=True)
-        relaxed_size = size_of(self.instance, self.graphs, scope)
+        relaxed_size = size_of(self.instance, scope)
         hard = self._buys(goal) and relaxed_size > _QUICKLY_BRANCHED
         in_time = watch.seconds_left() * _RELAXED_VARIABLES_PER_SECOND
         if relaxed_size <= min(self._most_variables, _RELAXATION_ALLOWANCE * effort.largest, in_time):
@@ -204,7 +198,7 @@ class LexicographicSearch:
         ):
             self._relax(goal, effort, scope)
         if isinstance(goal, Hazard) and self.plan is not None and not self.proved(goal):
-            self.repair_and_record(polished(self.instance, self.graphs, self.plan))
+            self.repair_and_record(polished(self.instance, self.plan))
 
     def _close_gap(self, goal: Goal, effort: Effort, size: float) -> None:
         if self._fits(size, effort.largest):
@@ -324,7 +318,7 @@ def _hold(model: FlowModel, goal: Goal, value: float) -> None:
 
 def require_room_to_export(search: LexicographicSearch, memory: int) -> None:
     """Refuse before the search, whose answer would otherwise be lost."""
-    variables = size_of(search.instance, search.graphs, Scope(range(len(search.instance.flows)), None))
+    variables = size_of(search.instance, Scope(range(len(search.instance.flows)), None))
     if (needed := variables * _EXPORT_BYTES_PER_VARIABLE) > memory:
         raise LimitError(
             f"the model has about {variables:,} variables, and would take {format_bytes(needed)} to write",

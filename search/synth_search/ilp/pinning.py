@@ -31,9 +31,7 @@ def checked_routes(
         return Route(nodes, tuple(numbers[arc // 2] for arc in path))
 
     def part(flow: Flow, share: Share) -> Part:
-        lightest_first = sorted(
-            share.paths, key=lambda path: (sum(instance.arcs[arc].weight for arc in path), len(path))
-        )
+        lightest_first = sorted(share.paths, key=lambda path: (instance.weight(path), len(path)))
         return Part(share.rate, tuple(route(flow, path) for path in lightest_first))
 
     flows = instance.flows

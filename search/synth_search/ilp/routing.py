@@ -16,7 +16,6 @@ from .checker import Loads, Part, loads_of
 from .formulation.goals import Hazard, LeftOut
 from .formulation.instance import Instance
 from .formulation.plan import Purchase, RoutingPlan, Share, missing
-from .formulation.route_graphs import RouteGraphs
 from .lexicographic import Effort, LexicographicSearch, RankResult, require_room_to_export, whole_model
 from .pinning import checked_routes, pinned
 from .solvers.model import Model
@@ -87,12 +86,11 @@ class _Router:
         solver = solver_for(network, rules)
         self.admission = admit(network, settings)
         self.instance = instance = Instance(network, self.admission.flows, rules)
-        self.graphs = RouteGraphs(instance)
-        self.uncapacitated = UncapacitatedRoutes(instance, self.graphs)
+        self.uncapacitated = UncapacitatedRoutes(instance)
         self.traffic = [LeftOut(instance, rank) for rank in instance.ranks]
         self.hazard = Hazard(instance)
         self.search = LexicographicSearch(
-            instance, self.graphs, solver, [*self.traffic, self.hazard], memory_limit(settings)
+            instance, solver, [*self.traffic, self.hazard], memory_limit(settings)
         )
         self.unexamined = set(range(len(instance.flows)))  # not known to have a route, or to have none
 
@@ -135,7 +133,7 @@ class _Router:
         ranks = [search.rank(goal) for goal in self.traffic]
         left_out = [missing(flow.rate, shares) for flow, shares in zip(flows, plan.shares, strict=True)]
         with watch.time_limit(watch.seconds_left() * _BOTTLENECK_SHARE):
-            short, complete = bottlenecks(instance, self.graphs, self.uncapacitated, plan)
+            short, complete = bottlenecks(instance, self.uncapacitated, plan)
         notes = rule_notes(network, instance.rules) + search.notes
         if not complete:
             notes.append(f"The list of what is short is incomplete: {watch.cause_of_stop()} cut it short.")

@@ -15,7 +15,6 @@ from synth_search.ilp.formulation import route_graphs
 from synth_search.ilp.formulation.flow_model import FlowModel, Scope
 from synth_search.ilp.formulation.goals import LeftOut
 from synth_search.ilp.formulation.instance import Instance
-from synth_search.ilp.formulation.route_graphs import RouteGraphs
 from synth_search.ilp.solvers import pulp_solvers
 from synth_search.ilp.solvers.solver import Solver
 from synth_search.problem import RoutingModel
@@ -57,7 +56,7 @@ def test_two_solvers_agree_on_the_whole_model_with_no_heuristic_to_help(solver, 
     network = congested(seed)
     instance = Instance(network, list_flows(network), RoutingModel(backup=backup))
     everything = range(len(instance.flows))
-    model = FlowModel(instance, RouteGraphs(instance), Scope(everything, None))
+    model = FlowModel(instance, Scope(everything, None))
     model.model.minimize(LeftOut(instance, everything).sum_in(model))
     ours, theirs = Solver().solve(model.model), Solver(solver).solve(model.model)
     assert (theirs.finished, theirs.bound) == (True, ours.bound)

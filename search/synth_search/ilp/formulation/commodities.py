@@ -10,13 +10,13 @@ from synth_evaluators.flows import Flow
 from ..solvers.model import Model
 from .instance import Instance
 from .plan import Path, Share, Shares
-from .route_graphs import Pair, Routes, State, Step, without_loops
+from .route_graphs import Pair, Routes, State, Step
 
 _TRACE = 1e-7  # of a flow's rate: less than this on a route is the solver's rounding
 _DIGITS = 12
 
 
-def new_terms() -> dict[int, float]:
+def _new_terms() -> dict[int, float]:
     return defaultdict(float)
 
 
@@ -28,9 +28,9 @@ class Sums:
     instance: Instance
     present: Mapping[int, int]  # the variable of each link that a design may lack
     left_out: dict[int, int] = field(default_factory=dict)  # each flow's variable: the share not carried
-    loads: dict[int, dict[int, float]] = field(default_factory=lambda: defaultdict(new_terms))  # by row
-    base_loads: dict[int, float] = field(default_factory=new_terms)
-    hazard: dict[int, float] = field(default_factory=new_terms)
+    loads: dict[int, dict[int, float]] = field(default_factory=lambda: defaultdict(_new_terms))  # by row
+    base_loads: dict[int, float] = field(default_factory=_new_terms)
+    hazard: dict[int, float] = field(default_factory=_new_terms)
     base_hazard: float = 0.0
 
     def add_flow(self, index: int, ends: Iterable[int], *, whole: bool) -> int:
@@ -74,10 +74,10 @@ class WholeFlow:
         ]
         self._covers: dict[int, list[int]] = {}  # variables that are 1 when any of some others is
         for variables in self._copies:
-            conserve(sums.model, variables, [(routes, self._left_out, 1.0)])
+            _conserve(sums.model, variables, [(routes, self._left_out, 1.0)])
             self._limit_length(variables)
             sums.add_to_links(variables, flow.rate)
-        by_link = link_users(self._copies)
+        by_link = _link_users(self._copies)
         sums.need_links(by_link, 1)
         if len(self._copies) > 1:
             self._keep_apart(by_link.values())
@@ -97,7 +97,7 @@ class WholeFlow:
         values = {
             variables[step]: 1.0
             for variables, path in zip(self._copies, shares[self._index][0].paths, strict=True)
-            for step in steps_along(self._routes, variables, path)
+            for step in _steps_along(self._routes, variables, path)
         }
         return values | {
             cover: 1.0 for cover, others in self._covers.items() if not values.keys().isdisjoint(others)
@@ -113,7 +113,7 @@ class WholeFlow:
         if (hops := instance.hop_limit(self._flow)) < math.inf:
             model.at_most("hops", dict.fromkeys(variables.values(), 1.0), hops)
         if (weight := instance.weight_limit(self._flow)) < math.inf:
-            weights = {variable: instance.arcs[step.arcs[0]].weight for step, variable in variables.items()}
+            weights = {variable: instance.weight(step.arcs) for step, variable in variables.items()}
             model.at_most("weight", weights, max(weight, 0.0))
 
     def _keep_apart(self, groups: Iterable[Iterable[int]]) -> None:
@@ -139,12 +139,11 @@ class WholeFlow:
                     self._sums.loads[row][variable] += flow.rate
 
     def _add_risks(self) -> None:
-        instance, unavoidable = self._instance, self._instance.end_risks(self._flow)
-        flags = defaultdict(list)
+        instance, flags = self._instance, defaultdict(list)
         for copy, variables in enumerate(self._copies if instance.network.risks else ()):
             exposed = defaultdict(list)
             for step, variable in variables.items():
-                for risk in frozenset().union(*(instance.arcs[arc].risks for arc in step.arcs)) - unavoidable:
+                for risk in instance.risks_along(self._flow, step.arcs):
                     exposed[risk].append([variable])
             for risk, steps in exposed.items():
                 flags[risk].append(self._cover(f"exposed_f{self._index}_c{copy}_r{risk}", steps))
@@ -181,10 +180,10 @@ class Stream:
             (members[index], left_out, flow.rate / self._unit)
             for (index, left_out), flow in zip(self._left_out.items(), flows, strict=True)
         ]
-        conserve(sums.model, self._amounts, sent)
+        _conserve(sums.model, self._amounts, sent)
         copies = max(map(instance.copies, flows))
         sums.add_to_links(self._amounts, self._unit * copies)
-        sums.need_links(link_users([self._amounts]), total / copies)
+        sums.need_links(_link_users([self._amounts]), total / copies)
         unavoidable = frozenset().union(*map(instance.end_risks, flows))
         for step, variable in self._amounts.items():
             for arc in map(instance.arcs.__getitem__, step.arcs):
@@ -201,13 +200,13 @@ class Stream:
         }
 
     def start(self, shares: Sequence[Shares]) -> dict[int, float]:
-        values = new_terms()
+        values = _new_terms()
         for index, routes in self._members.items():
             rate = self._instance.flows[index].rate
             values[self._left_out[index]] = max(0.0, 1 - sum(share.rate for share in shares[index]) / rate)
             for share in shares[index]:
                 for path in share.paths:
-                    for step in steps_along(routes, self._amounts, path):
+                    for step in _steps_along(routes, self._amounts, path):
                         values[self._amounts[step]] += share.rate / self._unit / len(share.paths)
         return values
 
@@ -220,14 +219,12 @@ class Stream:
             width = unspent.get(step, 0.0)
             return max(1.0, wanted / width) ** 2 if width > trace else math.inf
 
-        while (
-            wanted > trace and (walk := routes.graph.shortest(routes.start, routes.end, length)) is not None
-        ):
+        while wanted > trace and (walk := routes.shortest_walk(length)) is not None:
             rate = min([wanted, *(unspent[step] for step in walk)])
             for step in walk:
                 unspent[step] -= rate
             wanted -= rate
-            rates[without_loops(self._instance, tuple(arc for step in walk for arc in step.arcs))] += rate
+            rates[_without_loops(self._instance, tuple(arc for step in walk for arc in step.arcs))] += rate
         return tuple(
             Share(_rounded(rate), (path,)) for path, rate in sorted(rates.items(), key=lambda item: -item[1])
         )
@@ -275,7 +272,7 @@ def _rounded(rate: float) -> float:
     return float(f"{rate:.{_DIGITS}g}")
 
 
-def conserve(model: Model, variables: Mapping[Step, int], sent: Iterable[tuple[Routes, int, float]]) -> None:
+def _conserve(model: Model, variables: Mapping[Step, int], sent: Iterable[tuple[Routes, int, float]]) -> None:
     """What leaves a state, less what enters it, is what starts there less what ends there."""
     balance: dict[State, dict[int, float]] = defaultdict(dict)
     supply: dict[State, float] = defaultdict(float)
@@ -291,7 +288,7 @@ def conserve(model: Model, variables: Mapping[Step, int], sent: Iterable[tuple[R
         model.exactly("conserve", terms, supply[state])
 
 
-def link_users(copies: Iterable[Mapping[Step, int]]) -> dict[int, dict[int, float]]:
+def _link_users(copies: Iterable[Mapping[Step, int]]) -> dict[int, dict[int, float]]:
     users: dict[int, dict[int, float]] = defaultdict(dict)
     for variables in copies:
         for step, variable in variables.items():
@@ -300,10 +297,21 @@ def link_users(copies: Iterable[Mapping[Step, int]]) -> dict[int, dict[int, floa
     return users
 
 
-def steps_along(routes: Routes, steps: Mapping[Step, int], path: Path) -> list[Step]:
+def _steps_along(routes: Routes, steps: Mapping[Step, int], path: Path) -> list[Step]:
     arcs = set(path)
 
     def length(step: Step) -> float:
         return 1 if arcs.issuperset(step.arcs) and step in steps else math.inf
 
-    return routes.graph.shortest(routes.start, routes.end, length) or []
+    return routes.shortest_walk(length) or []
+
+
+def _without_loops(instance: Instance, path: Path) -> Path:
+    """A walk through states can pass a node twice. Cutting the loop out only lowers loads and lengths."""
+    kept: list[int] = []
+    for arc in path:
+        kept.append(arc)
+        tails = [instance.arcs[each].tail for each in kept]
+        if (head := instance.arcs[arc].head) in tails:
+            del kept[tails.index(head) :]
+    return tuple(kept)

@@ -12,7 +12,7 @@ from .commodities import ProtectedParts, Stream, Sums, WholeFlow
 from .instance import ROUNDING, Instance
 from .plan import Purchase, RoutingPlan, Shares
 from .purchase_model import PurchaseModel
-from .route_graphs import RouteGraphs, Step
+from .route_graphs import Step
 
 
 @dataclass(frozen=True)
@@ -26,9 +26,7 @@ class Scope:
 Commodity = WholeFlow | ProtectedParts | Stream
 
 
-def _by_commodity(
-    instance: Instance, graphs: RouteGraphs, scope: Scope
-) -> tuple[list[int], list[int], list[list[int]]]:
+def _by_commodity(instance: Instance, scope: Scope) -> tuple[list[int], list[int], list[list[int]]]:
     """The whole flows, the split ones with backups, and the others in groups that share their variables."""
     whole: list[int] = []
     protected: list[int] = []
@@ -40,28 +38,28 @@ def _by_commodity(
         if not scope.relaxed and instance.divisible(flow) and instance.copies(flow) > 1:
             protected.append(index)
         elif scope.relaxed or instance.divisible(flow):
-            streams[graphs.of(flow).graph, flow.source].append(index)
+            streams[instance.routes(flow).graph, flow.source].append(index)
         else:
             whole.append(index)
     return whole, protected, list(streams.values())
 
 
-def size_of(instance: Instance, graphs: RouteGraphs, scope: Scope) -> int:
+def size_of(instance: Instance, scope: Scope) -> int:
     """About how many variables the model would have."""
-    whole, protected, streams = _by_commodity(instance, graphs, scope)
+    whole, protected, streams = _by_commodity(instance, scope)
     flows = instance.flows
     return (
-        sum(len(graphs.of(flows[index]).graph.steps) * instance.copies(flows[index]) for index in whole)
-        + sum(len(graphs.pairs(flows[index])) for index in protected)
-        + sum(len(graphs.of(flows[members[0]]).graph.steps) + len(members) for members in streams)
+        sum(len(instance.routes(flows[index]).graph.steps) * instance.copies(flows[index]) for index in whole)
+        + sum(len(instance.route_pairs(flows[index])) for index in protected)
+        + sum(len(instance.routes(flows[members[0]]).graph.steps) + len(members) for members in streams)
     )
 
 
 class FlowModel:
-    def __init__(self, instance: Instance, graphs: RouteGraphs, scope: Scope) -> None:
+    def __init__(self, instance: Instance, scope: Scope) -> None:
         self.model = Model("netsynth")
         self._scope = scope
-        self._instance, self._graphs = instance, graphs
+        self._instance = instance
         self.buying = None
         if scope.purchase is None and instance.purchase_options is not None:
             self.buying = PurchaseModel(
@@ -111,28 +109,26 @@ class FlowModel:
         return widths
 
     def _add_commodities(self) -> list[Commodity]:
-        flows, graphs = self._instance.flows, self._graphs
-        whole, protected, streams = _by_commodity(self._instance, graphs, self._scope)
+        instance, flows = self._instance, self._instance.flows
+        whole, protected, streams = _by_commodity(instance, self._scope)
         commodities: list[Commodity] = []
         for index in whole:
             watch.check_time()
             commodities.append(
-                WholeFlow(self._sums, index, graphs.of(flows[index]), self._whole_steps(index))
+                WholeFlow(self._sums, index, instance.routes(flows[index]), self._whole_steps(index))
             )
         for index in protected:
             watch.check_time()
             pairs = [
                 pair
-                for pair in graphs.pairs(flows[index])
+                for pair in instance.route_pairs(flows[index])
                 if all(self._widths[arc] > 0 for path in pair for arc in path)
             ]
             commodities.append(ProtectedParts(self._sums, index, pairs))
         for members in streams:
             watch.check_time()
-            routes = {index: graphs.of(flows[index]) for index in members}
-            least = min(
-                0.0 if self._instance.divisible(flows[index]) else flows[index].rate for index in members
-            )
+            routes = {index: instance.routes(flows[index]) for index in members}
+            least = min(0.0 if instance.divisible(flows[index]) else flows[index].rate for index in members)
             graph, start, _ = routes[members[0]]
             steps = [step for step in graph.steps if step.head != start and self._passable(step, least)]
             commodities.append(Stream(self._sums, routes, steps))
@@ -143,21 +139,21 @@ class FlowModel:
 
     def _whole_steps(self, index: int) -> list[Step]:
         """Leaves out only the steps that no allowed route can take."""
-        instance, graphs, flow = self._instance, self._graphs, self._instance.flows[index]
-        graph, start, end = graphs.of(flow)
+        instance, flow = self._instance, self._instance.flows[index]
+        graph, start, end = instance.routes(flow)
         if start == end:
             return []
         steps = [step for step in graph.steps if self._passable(step, flow.rate)]
-        if graph is not graphs.free:
+        if graph is not instance.graphs.free:
             return steps
-        before, after = graphs.hops_from(start), graphs.hops_to(end)
+        before, after = instance.graphs.hops_from(start), instance.graphs.hops_to(end)
         most_hops = min(instance.hop_limit(flow), len(instance.network.nodes) - 1)
         return [
             step
             for step in steps
             if step.head != start
             and step.tail != end
-            and instance.arcs[step.arcs[0]].weight <= instance.weight_limit(flow)
+            and instance.weight(step.arcs) <= instance.weight_limit(flow)
             and before.get(step.tail, math.inf) + 1 + after.get(step.head, math.inf) <= most_hops
         ]
 
@@ -170,9 +166,7 @@ class FlowModel:
                     terms[self.buying.counts[row.link, number]] = (
                         -module.capacity * instance.rules.max_utilization
                     )
-            if (
-                row.link is not None and row.link in sums.present and terms and room > 0
-            ):  # it has this room only if it is there
+            if row.link in sums.present and terms and room > 0:  # it has this room only if it is there
                 terms[sums.present[row.link]], room = -room, 0.0
             name = f"capacity_n{row.node}" if row.link is None else f"capacity_l{row.link}"
             self.model.at_most(name, terms, room - sums.base_loads.get(index, 0.0))

@@ -1,4 +1,4 @@
-"""A routing problem as the models and heuristics see it: arcs, capacity rows and ranks of flows."""
+"""A routing problem as the models and heuristics see it: arcs, capacity rows, flows and their routes."""
 
 import math
 from collections import defaultdict
@@ -13,22 +13,12 @@ from ...needs import is_ever_up
 from ...problem import RoutingModel
 from .plan import Path, Purchase
 from .purchase_options import PurchaseOptions
+from .route_graphs import ARRIVED, Arc, Elements, Pair, RouteGraphs, Routes
 
 ROUNDING = 1e-12  # of a capacity: lets 0.1 + 0.2 fit in 0.3
 _HAZARD_OF_A_HOP = 1e-9  # so that the shorter of two perfect routes wins
 _LEAST_AVAILABILITY = 1e-12
 _WEIGHT_RESOLUTION = 5e-10
-
-
-class Arc(NamedTuple):
-    """One direction of a link, with the node that it enters."""
-
-    tail: int
-    head: int
-    weight: float
-    hazard: float  # −log availability, without the risks
-    risks: frozenset[int]
-    rows: tuple[int, ...]  # the link's, and not the node's
 
 
 class Row(NamedTuple):
@@ -60,6 +50,7 @@ class Instance:
         self.arcs: dict[int, Arc] = {}
         for link in range(len(network.links)):
             self._add_arcs(link)
+        self.graphs = RouteGraphs(self.arcs, len(network.nodes))
         by_rank = groupby(range(len(flows)), lambda index: (flows[index].kind, flows[index].priority))
         self.ranks = [tuple(members) for _, members in by_rank]  # management first, then by priority
 
@@ -82,6 +73,29 @@ class Instance:
     def copies(self, flow: Flow) -> int:
         return 2 if self.rules.backup and flow.source != flow.target else 1
 
+    def routes(self, flow: Flow) -> Routes:
+        """Only a divisible flow has its route limits built in: one whole path can be measured instead."""
+        if flow.pins is not None:
+            return Routes(self.graphs.pinned(flow.pins), flow.source, ARRIVED)
+        limits = self.hop_limit(flow), self.weight_limit(flow)
+        if self.divisible(flow) and min(limits) < math.inf:
+            limited = self.graphs.limited(flow.source, flow.target, *limits)
+            return Routes(limited, (flow.source, 0, 0.0), ARRIVED)
+        return Routes(self.graphs.free, flow.source, flow.target)
+
+    def route_pairs(self, flow: Flow) -> list[Pair]:
+        return self.graphs.pairs(self.routes(flow), flow.source, lambda path: self.unshared(flow, path))
+
+    def unshared(self, flow: Flow, path: Path) -> Elements:
+        """What the backup of this route must avoid."""
+        arcs = [self.arcs[arc] for arc in path]
+        elements = {("link", arc // 2) for arc in path}
+        if self.rules.backup != "link":
+            elements |= {("node", arc.head) for arc in arcs[:-1]}
+        if self.rules.backup == "risk":
+            elements |= {("risk", risk) for risk in self.risks_along(flow, path)}
+        return elements
+
     def rows_of(self, flow: Flow, paths: Iterable[Path]) -> set[int]:
         """Where a flow on these paths reserves its rate: once on each, as `reservation: all` does."""
         rows = set(self.node_rows[flow.source])
@@ -92,9 +106,19 @@ class Instance:
 
     def hazard(self, flow: Flow, path: Path) -> float:
         """−log of the availability of one path."""
-        arcs = [self.arcs[arc] for arc in path]
-        risks = frozenset().union(*(arc.risks for arc in arcs)) - self.end_risks(flow)
-        return self.end_hazard(flow) + sum(arc.hazard for arc in arcs) + self.risk_hazard(risks)
+        own = sum(self.arcs[arc].hazard for arc in path)
+        return self.end_hazard(flow) + own + self.risk_hazard(self.risks_along(flow, path))
+
+    def arc_hazard(self, arc: int) -> float:
+        found = self.arcs[arc]
+        return found.hazard + self.risk_hazard(found.risks) if found.risks else found.hazard
+
+    def weight(self, path: Path) -> float:
+        return sum(self.arcs[arc].weight for arc in path)
+
+    def risks_along(self, flow: Flow, path: Path) -> frozenset[int]:
+        """The risks of a path, less those of the flow's ends, which no route avoids."""
+        return frozenset().union(*(self.arcs[arc].risks for arc in path)) - self.end_risks(flow)
 
     def end_risks(self, flow: Flow) -> frozenset[int]:
         nodes = self.network.nodes
@@ -110,8 +134,9 @@ class Instance:
         return sum(self.risk_hazards[risk] for risk in risks)
 
     def hop_limit(self, flow: Flow) -> float:
-        free = flow.pins is not None or flow.max_hops is None or flow.max_hops >= len(self.network.nodes) - 1
-        return math.inf if free or flow.max_hops is None else flow.max_hops
+        if flow.pins is not None or flow.max_hops is None or flow.max_hops >= len(self.network.nodes) - 1:
+            return math.inf
+        return flow.max_hops
 
     def weight_limit(self, flow: Flow) -> float:
         """On the arcs' weights, which leave out the source's own."""
@@ -121,8 +146,7 @@ class Instance:
         return limit - self.network.nodes[flow.source].weight + _WEIGHT_RESOLUTION
 
     def within_limits(self, flow: Flow, path: Path) -> bool:
-        weight = sum(self.arcs[arc].weight for arc in path)
-        return len(path) <= self.hop_limit(flow) and weight <= self.weight_limit(flow)
+        return len(path) <= self.hop_limit(flow) and self.weight(path) <= self.weight_limit(flow)
 
     def allows(self, flow: Flow, paths: Sequence[Path]) -> bool:
         """Whether paths from a relaxation, or another flow's reversed, suit this flow."""
@@ -142,15 +166,16 @@ class Instance:
 
     def _add_arcs(self, index: int) -> None:
         link, out, back = self.network.links[index], 2 * index, 2 * index + 1
-        shared = link.shared_capacity and not link.one_way
-        out_rows = self._rows(link.capacity, link=index, arcs=(out, back) if shared else (out,))
+        most_out, most_back, most_together = link.capacities
+        shared = most_together < UNLIMITED and not link.one_way
+        out_rows = self._rows(most_out, link=index, arcs=(out, back) if shared else (out,))
         weight_out, weight_back = self.network.weights(link)
         self._add_arc(out, link.source, link.target, weight_out, link.availability, out_rows)
         if link.one_way:
             return
         back_rows = out_rows if shared else ()
-        if not shared or link.reverse_capacity < link.capacity:
-            back_rows += self._rows(link.reverse_capacity, link=index, arcs=(back,))
+        if most_back < most_together:
+            back_rows += self._rows(most_back, link=index, arcs=(back,))
         self._add_arc(back, link.target, link.source, weight_back, link.reverse_availability, back_rows)
 
     def _add_arc(

@@ -15,7 +15,7 @@ from ..formulation.instance import Instance
 from ..formulation.plan import Path, RoutingPlan, Share, Shares
 from ..formulation.purchase_options import by_value
 from .annealing_kernel import Capacities, Draws, Options, anneal
-from .repair import ResidualCapacity, arc_hazard
+from .repair import ResidualCapacity
 from .route_pool import RoutePool
 
 Option = dict[int, tuple[Path, ...]]  # the paths of each of a mover's flows; none when it is left out
@@ -80,7 +80,7 @@ def _arc_prices(instance: Instance, plan: RoutingPlan, goal: Goal) -> dict[int, 
     if isinstance(goal, LeftOut):
         return dict.fromkeys(arcs, 1.0)
     if isinstance(goal, Hazard):
-        return {arc: arc_hazard(instance, arc) for arc in arcs}
+        return {arc: instance.arc_hazard(arc) for arc in arcs}
     best = {arc: by_value(instance.modules(arc // 2))[:1] for arc in arcs}
     prices = {arc: module.cost / module.capacity for arc in arcs for _, module in best[arc] if module.cost}
     return dict.fromkeys(arcs, min(prices.values()) / 2) | prices if prices else {}

@@ -10,7 +10,7 @@ from synth_evaluators.flows import Flow
 from ..formulation.instance import ROUNDING, Instance
 from ..formulation.plan import SPLIT_TOLERANCE, Path, Purchase, RoutingPlan, Share, Shares
 from ..formulation.purchase_options import Bundle, cheap_bundle
-from ..formulation.route_graphs import RouteGraphs, Step
+from ..formulation.route_graphs import Step
 
 ArcLength = Callable[[int], float]  # infinite closes the arc
 _HAZARD_BESIDE_PRICE = 1e-6  # hazards only settle ties between prices
@@ -117,7 +117,7 @@ def _bought(modules: dict[tuple[int, int], int]) -> dict[tuple[int, int], int]:
 
 
 def repaired(
-    instance: Instance, graphs: RouteGraphs, draft: RoutingPlan, *, buying: bool = False
+    instance: Instance, draft: RoutingPlan, *, buying: bool = False
 ) -> tuple[RoutingPlan, ResidualCapacity]:
     """Give each flow its drafted routes where they fit, and otherwise the most available that do.
 
@@ -130,15 +130,13 @@ def repaired(
             flow = instance.flows[index]
             shares[index] = _granted(instance, residual, flow, draft.shares[index])
             if not shares[index] and watch.seconds_left() > 0:
-                shares[index] = (
-                    watch.attempt(partial(_placed, instance, graphs, residual, flow, buying)) or ()
-                )
+                shares[index] = watch.attempt(partial(_placed, instance, residual, flow, buying)) or ()
                 for share in shares[index]:
                     residual.add(flow, share)
     return RoutingPlan(tuple(shares), residual.purchase), residual
 
 
-def polished(instance: Instance, graphs: RouteGraphs, plan: RoutingPlan) -> RoutingPlan:
+def polished(instance: Instance, plan: RoutingPlan) -> RoutingPlan:
     """Move each whole flow in turn to a more available route, where the others leave room for one."""
     residual, shares = ResidualCapacity.of(instance, plan), list(plan.shares)
 
@@ -149,46 +147,37 @@ def polished(instance: Instance, graphs: RouteGraphs, plan: RoutingPlan) -> Rout
         if not shares[index] or instance.divisible(flow) or watch.seconds_left() <= 0:
             continue
         residual.remove(flow, shares[index][0])
-        other = watch.attempt(partial(_placed, instance, graphs, residual, flow, buying=False)) or ()
+        other = watch.attempt(partial(_placed, instance, residual, flow, buying=False)) or ()
         options = (*shares[index], *other)
         shares[index] = (min(options, key=partial(hazard, flow)),)
         residual.add(flow, shares[index][0])
     return RoutingPlan(tuple(shares), plan.purchase)
 
 
-def best_paths(
-    instance: Instance, graphs: RouteGraphs, flow: Flow, length: ArcLength
-) -> tuple[Path, ...] | None:
+def best_paths(instance: Instance, flow: Flow, length: ArcLength) -> tuple[Path, ...] | None:
     """A short route within the flow's limits, then a backup. It can miss a pair that exists."""
-    first = _best_path(instance, graphs, flow, length)
+    first = _best_path(instance, flow, length)
     if first is None or instance.copies(flow) == 1:
         return None if first is None else (first,)
-    arcs, backup = [instance.arcs[arc] for arc in first], instance.rules.backup
-    links = {arc // 2 for arc in first}
-    nodes = set() if backup == "link" else {arc.head for arc in arcs[:-1]}
-    risks = {risk for arc in arcs for risk in arc.risks if backup == "risk"} - instance.end_risks(flow)
+    avoided = instance.unshared(flow, first)
 
     def length_apart(arc: int) -> float:
         found = instance.arcs[arc]
-        return math.inf if arc // 2 in links or found.head in nodes or risks & found.risks else length(arc)
+        used = ("link", arc // 2), ("node", found.head), *(("risk", risk) for risk in found.risks)
+        return length(arc) if avoided.isdisjoint(used) else math.inf
 
-    second = _best_path(instance, graphs, flow, length_apart)
+    second = _best_path(instance, flow, length_apart)
     return None if second is None else (first, second)
 
 
-def arc_hazard(instance: Instance, arc: int) -> float:
-    found = instance.arcs[arc]
-    return found.hazard + instance.risk_hazard(found.risks) if found.risks else found.hazard
-
-
-def _best_path(instance: Instance, graphs: RouteGraphs, flow: Flow, length: ArcLength) -> Path | None:
-    routes, length = graphs.of(flow), cache(length)
+def _best_path(instance: Instance, flow: Flow, length: ArcLength) -> Path | None:
+    routes, length = instance.routes(flow), cache(length)
 
     def preferred(step: Step) -> float:
         return sum(map(length, step.arcs))
 
     def lightest(step: Step) -> float:
-        return graphs.weight(step) if preferred(step) < math.inf else math.inf
+        return instance.weight(step.arcs) if preferred(step) < math.inf else math.inf
 
     def fewest_hops(step: Step) -> float:
         return len(step.arcs) if preferred(step) < math.inf else math.inf
@@ -215,21 +204,19 @@ def _granted(instance: Instance, residual: ResidualCapacity, flow: Flow, drafted
     return tuple(granted)
 
 
-def _placed(
-    instance: Instance, graphs: RouteGraphs, residual: ResidualCapacity, flow: Flow, buying: bool
-) -> Shares:
+def _placed(instance: Instance, residual: ResidualCapacity, flow: Flow, buying: bool) -> Shares:
     if not residual.fits(instance.node_rows[flow.source], flow.rate):
         return ()
 
     def free_length(arc: int) -> float:
-        return arc_hazard(instance, arc) if residual.is_open(arc, flow.rate) else math.inf
+        return instance.arc_hazard(arc) if residual.is_open(arc, flow.rate) else math.inf
 
     def priced_length(arc: int) -> float:
-        return residual.price(arc, flow.rate) + arc_hazard(instance, arc) * _HAZARD_BESIDE_PRICE
+        return residual.price(arc, flow.rate) + instance.arc_hazard(arc) * _HAZARD_BESIDE_PRICE
 
-    paths = best_paths(instance, graphs, flow, free_length)
+    paths = best_paths(instance, flow, free_length)
     if paths is None and buying and instance.purchase_options is not None and flow.rate:
-        paths = best_paths(instance, graphs, flow, priced_length)
+        paths = best_paths(instance, flow, priced_length)
         if paths is None or not instance.purchase_options.affords(
             purchase := residual.with_room_for(paths, flow.rate)
         ):

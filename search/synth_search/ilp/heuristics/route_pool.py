@@ -8,7 +8,6 @@ from synth_evaluators import watch
 
 from ..formulation.instance import Instance
 from ..formulation.plan import Path, RoutingPlan
-from ..formulation.route_graphs import RouteGraphs
 from .repair import best_paths
 
 _NEW_EACH_TIME = 4
@@ -19,8 +18,8 @@ _SHUNNING = 2.0  # what a route's arcs are multiplied by, so that the next diffe
 class RoutePool:
     """A few good routes for each flow, for annealing to choose among. No proof rests on them."""
 
-    def __init__(self, instance: Instance, graphs: RouteGraphs, seed: int) -> None:
-        self._instance, self._graphs = instance, graphs
+    def __init__(self, instance: Instance, seed: int) -> None:
+        self._instance = instance
         self._routes: list[dict[tuple[Path, ...], None]] = [{} for _ in instance.flows]
         self._rng = random.Random(seed)
 
@@ -46,9 +45,7 @@ class RoutePool:
                 return lengths.get(arc, math.inf) * factors.get(arc, 1.0)
 
             for _ in range(_NEW_EACH_TIME):
-                if (
-                    paths := best_paths(self._instance, self._graphs, self._instance.flows[index], length)
-                ) is None:
+                if (paths := best_paths(self._instance, self._instance.flows[index], length)) is None:
                     break
                 self._add(index, paths)
                 for arc in (arc for path in paths for arc in path):
