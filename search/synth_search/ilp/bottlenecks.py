@@ -59,7 +59,7 @@ class UncapacitatedRoutes:
         return best_paths(self._instance, flow, self._instance.arc_hazard)
 
     def has_none(self, flow: Flow) -> bool:
-        """Whether that has been proved."""
+        """Whether the flow is proved to have no route."""
         return bool(self._decided) and self._decided.get(_whatever_its_rate(flow), ()) is None
 
     def least_hazard(self) -> float:
@@ -195,11 +195,10 @@ def _overloaded_elements(
     for flow, rate in waiting:
 
         def overload(arc: int, rate: float = rate) -> float:
-            found = instance.arcs[arc]
-            rows = (*found.rows, *instance.node_rows[found.head])
-            added = sum(
-                min(rate, max(0.0, residual.loads[row] + rate - residual.limits[row])) for row in rows
+            excesses = (
+                residual.loads[row] + rate - residual.limits[row] for row in instance.arcs[arc].all_rows
             )
+            added = sum(min(rate, max(0.0, excess)) for excess in excesses)
             return added / rate + instance.arc_hazard(arc) * _HAZARD_BESIDE_LOAD
 
         if paths := best_paths(instance, flow, overload) or uncapacitated.paths(flow):

@@ -9,8 +9,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-import numpy as np
-
 from synth_evaluators import watch
 from synth_evaluators.memory import format_bytes
 from synth_evaluators.model import LimitError
@@ -20,8 +18,8 @@ from .formulation.goals import Cost, Goal, Hazard, LeftOut
 from .formulation.instance import Instance
 from .formulation.plan import SPLIT_TOLERANCE, RoutingPlan, missing
 from .formulation.route_graphs import TooManyPairs
+from .heuristics.annealing import Annealer
 from .heuristics.repair import polished, repaired
-from .heuristics.route_pool import RoutePool
 from .solvers.model import Model
 from .solvers.solver import Answer, Solver
 
@@ -75,8 +73,7 @@ class LexicographicSearch:
         self.unprovable: dict[Goal, str] = {}  # why, where the solver ended and more time would not help
         self._values: list[float] = []
         self._most_variables = memory // BYTES_PER_VARIABLE
-        self._pool = RoutePool(instance, seed)
-        self._rng = np.random.default_rng(seed)
+        self._annealer = Annealer(instance, seed)
 
     @property
     def impossible(self) -> bool:
@@ -90,23 +87,16 @@ class LexicographicSearch:
 
     def rank(self, goal: LeftOut) -> RankResult:
         assert self.plan is not None
-        flow, proved, carried = (
-            self.instance.flows[goal.members[0]],
-            self.proved(goal),
-            goal.carried(self.plan),
-        )
+        flow = self.instance.flows[goal.members[0]]
+        proved, carried = self.proved(goal), goal.carried(self.plan)
         bound = carried if proved else goal.offered - self.bounds[goal]
         return RankResult(flow.kind, flow.priority, goal.offered, carried, bound, proved)
 
     def repair_and_record(self, draft: RoutingPlan, *, buying: bool = False) -> None:
         """Reroute the flows that break a limit, and record the result if it is the best so far."""
-        self._pool.learn(draft)
-        plan, residual = repaired(self.instance, draft, buying=buying)
-        variants = [plan]
-        if (trimmed := residual.refitted()) != plan.purchase:
-            variants.insert(0, replace(plan, purchase=trimmed))
-        for variant in variants:
-            self.record_if_allowed(variant)
+        self._annealer.learn(draft)
+        for plan in repaired(self.instance, draft, buying=buying):
+            self.record_if_allowed(plan)
 
     def record_if_allowed(self, plan: RoutingPlan) -> None:
         """Record a validly routed plan, if it carries what it must and its purchase is allowed."""
@@ -144,10 +134,9 @@ class LexicographicSearch:
             return
         with self.solver.within(seconds):
             size = self._size(goal)
+            largest = effort.largest if self._buys(goal) else math.inf
             # A model of split flows is about as small as its own relaxation.
-            if self.instance.rules.split and self._fits(
-                size, effort.largest if self._buys(goal) else math.inf
-            ):
+            if self.instance.rules.split and self._fits(size, largest):
                 self._solve_whole(goal, effort)
                 return
             self._approach(goal, effort, size)
@@ -190,12 +179,8 @@ class LexicographicSearch:
             self._relax(goal, effort, replace(scope, buys_fractions=hard))
         if size > _QUICKLY_SOLVED:
             self._anneal(goal, effort.rounds)
-        if (
-            hard
-            and effort.largest == math.inf
-            and self._fits(relaxed_size, math.inf)
-            and not self.proved(goal)
-        ):
+        unlimited = effort.largest == math.inf
+        if hard and unlimited and self._fits(relaxed_size, math.inf) and not self.proved(goal):
             self._relax(goal, effort, scope)
         if isinstance(goal, Hazard) and self.plan is not None and not self.proved(goal):
             self.repair_and_record(polished(self.instance, self.plan))
@@ -212,7 +197,7 @@ class LexicographicSearch:
     def _relax(self, goal: Goal, effort: Effort, scope: Scope) -> None:
         with self.solver.within(watch.seconds_left() * _RELAXATION_SHARE):
             model = self.model_of(goal, scope)
-            answer = self._solved(model, goal, effort.nodes(len(model.model.variables)))
+            answer = self._solved(model, goal, effort)
             whole_cost = isinstance(goal, Cost) and not scope.buys_fractions
             self._take_solver_bound(goal, answer.bound, exact=answer.finished and whole_cost)
             if answer.values is None:
@@ -227,23 +212,19 @@ class LexicographicSearch:
         model = self.model_of(goal, Scope(goal.flows, rough.purchase, relaxed=True))
         if isinstance(goal, LeftOut):
             _hold(model, goal, goal.value(rough) * (1 + _SOLVER_NOISE))
-        model.model.minimize(model.hazard)
+        model.model.minimize(Hazard(self.instance).sum_in(model))
         if (values := self.solver.solve(model.model).values) is not None:
             self.repair_and_record(model.plan(values), buying=True)
 
     def _anneal(self, goal: Goal, rounds: float) -> None:
-        from .heuristics.annealing import annealed
-
         while self.plan is not None and rounds > 0 and not self.proved(goal):
             watch.progress(self._status(goal))
-            self.repair_and_record(
-                annealed(self.instance, self._pool, self.plan, goal, self._rng), buying=isinstance(goal, Cost)
-            )
+            self.repair_and_record(self._annealer.draft(self.plan, goal), buying=isinstance(goal, Cost))
             rounds -= 1
 
     def _solve_whole(self, goal: Goal, effort: Effort) -> None:
         model = self.model_of(goal, self._scope(goal))
-        answer = self._solved(model, goal, effort.nodes(len(model.model.variables)))
+        answer = self._solved(model, goal, effort)
         if answer.values is not None:
             self.repair_and_record(model.plan(answer.values))
         self._take_solver_bound(goal, answer.bound, exact=answer.finished)
@@ -255,16 +236,17 @@ class LexicographicSearch:
         reasons = [self.unprovable.get(goal) for goal in goals if not self.proved(goal)]
         return reasons[0] if reasons and all(reasons) else None
 
-    def _solved(self, model: FlowModel, goal: Goal, nodes: int | None) -> Answer:
+    def _solved(self, model: FlowModel, goal: Goal, effort: Effort) -> Answer:
         """Solve, and again with the cuts that the answer breaks, until it breaks none."""
         model.model.minimize(goal.sum_in(model))
+        options, nodes = self.instance.purchase_options, effort.nodes(len(model.model.variables))
         start = None if self.plan is None or not any(model.model.whole) else model.start(self.plan)
         while True:
             watch.progress(self._status(goal))
             answer = self.solver.solve(model.model, start, nodes)
-            if answer.values is None or model.buying is None or self.instance.purchase_options is None:
+            if answer.values is None or model.buying is None or options is None:
                 return answer
-            if not (cuts := self.instance.purchase_options.broken_cuts(model.buying.purchase(answer.values))):
+            if not (cuts := options.broken_cuts(model.buying.purchase(answer.values))):
                 return answer
             self._take_solver_bound(goal, answer.bound, exact=False)
             model.buying.require(cuts)
@@ -272,11 +254,8 @@ class LexicographicSearch:
     def _take_solver_bound(self, goal: Goal, bound: float, *, exact: bool) -> None:
         if self._refutes(goal, bound):
             return  # the solver's tolerances have lost a plan that we hold
-        if (
-            isinstance(goal, Hazard)
-            and self.instance.network.risks
-            and (self.instance.rules.split or not exact)
-        ):
+        has_streams = self.instance.rules.split or not exact
+        if isinstance(goal, Hazard) and self.instance.network.risks and has_streams:
             return  # a stream pays for a risk on every link, and a route only once
         if math.isfinite(bound) and not exact:
             size = goal.offered if isinstance(goal, LeftOut) else abs(bound)

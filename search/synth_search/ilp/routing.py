@@ -112,12 +112,8 @@ class _Router:
             else:
                 self.unexamined.add(index)
         for goal in self.traffic:
-            search.raise_bound(
-                goal,
-                math.fsum(
-                    flows[index].rate for index in goal.members if uncapacitated.has_none(flows[index])
-                ),
-            )
+            stranded = (flows[index].rate for index in goal.members if uncapacitated.has_none(flows[index]))
+            search.raise_bound(goal, math.fsum(stranded))
         search.minimize_in_turn(self.traffic, Effort())
         if not any(goal.value(self._plan) for goal in self.traffic):
             search.raise_bound(self.hazard, uncapacitated.least_hazard())

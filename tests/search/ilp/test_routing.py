@@ -10,7 +10,6 @@ from hypothesis import given, settings, strategies
 import synth
 from synth_evaluators.flows import admit, list_flows
 from synth_evaluators.model import Demand, Management, Placement, Risk
-from synth_search.ilp import lexicographic
 from synth_search.ilp.formulation import route_graphs
 from synth_search.ilp.formulation.flow_model import FlowModel, Scope
 from synth_search.ilp.formulation.goals import LeftOut
@@ -164,9 +163,8 @@ def crowded_grid(capacity):
     return limited(grid(4), capacity, *(Demand(a, b, 1 + (a * b) % 5, two_way=True) for a, b in pairs))
 
 
-def test_the_heuristics_alone_beat_admission_and_leave_an_honest_gap(monkeypatch):
-    monkeypatch.setattr(lexicographic, "BYTES_PER_VARIABLE", 10**6)
-    result = routed(crowded_grid(11), memory_limit="1GB")
+def test_the_heuristics_alone_beat_admission_and_leave_an_honest_gap():
+    result = routed(crowded_grid(11), memory_limit="12MB")
     assert result.admitted < result.carried <= result.bound < result.offered
     assert result.feasible is False
     assert result.optimal is (result.gap == 0)

@@ -63,10 +63,11 @@ class Sums:
 class WholeFlow:
     """A 0-or-1 variable for each step of the route, and as many again for the backup."""
 
-    def __init__(self, sums: Sums, index: int, routes: Routes, steps: Sequence[Step]) -> None:
-        self._sums, self._index, self._routes = sums, index, routes
+    def __init__(self, sums: Sums, index: int, steps: Sequence[Step]) -> None:
+        self._sums, self._index = sums, index
         self._instance = instance = sums.instance
         self._flow = flow = instance.flows[index]
+        self._routes = routes = instance.routes(flow)
         self._left_out = sums.add_flow(index, (flow.source, flow.target), whole=True)
         self._copies = [
             {step: sums.model.variable(f"{name}_f{index}_s{number}") for number, step in enumerate(steps)}
@@ -165,9 +166,9 @@ class Stream:
     It also relaxes whole flows. A backup then doubles the load on links, where the two routes never meet.
     """
 
-    def __init__(self, sums: Sums, members: Mapping[int, Routes], steps: Sequence[Step]) -> None:
+    def __init__(self, sums: Sums, members: Sequence[int], steps: Sequence[Step]) -> None:
         self._instance = instance = sums.instance
-        self._members = members
+        self._members = {index: instance.routes(instance.flows[index]) for index in members}
         flows = [instance.flows[index] for index in members]
         self._unit = min(flow.rate for flow in flows)
         total = math.fsum(flow.rate for flow in flows) / self._unit
@@ -177,7 +178,7 @@ class Stream:
         }
         self._left_out = {index: sums.add_flow(index, (flows[0].source,), whole=False) for index in members}
         sent = [
-            (members[index], left_out, flow.rate / self._unit)
+            (self._members[index], left_out, flow.rate / self._unit)
             for (index, left_out), flow in zip(self._left_out.items(), flows, strict=True)
         ]
         _conserve(sums.model, self._amounts, sent)

@@ -2,12 +2,12 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from synth_evaluators import watch
 
-from ..solvers.model import Model, Sum
+from ..solvers.model import Model
 from .commodities import ProtectedParts, Stream, Sums, WholeFlow
 from .instance import ROUNDING, Instance
 from .plan import Purchase, RoutingPlan, Shares
@@ -58,37 +58,24 @@ def size_of(instance: Instance, scope: Scope) -> int:
 class FlowModel:
     def __init__(self, instance: Instance, scope: Scope) -> None:
         self.model = Model("netsynth")
-        self._scope = scope
         self._instance = instance
         self.buying = None
-        if scope.purchase is None and instance.purchase_options is not None:
-            self.buying = PurchaseModel(
-                self.model, instance, instance.purchase_options, whole=not scope.buys_fractions
-            )
-        self._sums = Sums(self.model, instance, self.buying.present if self.buying else {})
+        if scope.purchase is None and (options := instance.purchase_options) is not None:
+            self.buying = PurchaseModel(self.model, instance, options, whole=not scope.buys_fractions)
+        self.sums = Sums(self.model, instance, self.buying.present if self.buying else {})
         self._owned = scope.purchase or Purchase()
         self._room = instance.limits(self._owned)
-        self._widths = self._arc_widths()
-        self._commodities = self._add_commodities()
+        self._widths = {arc: self._width(arc) for arc in instance.arcs}
+        self._commodities = self._add_commodities(scope)
         self._add_capacities()
-
-    @property
-    def left_out(self) -> Mapping[int, int]:
-        return self._sums.left_out
-
-    @property
-    def hazard(self) -> Sum:
-        return Sum(self._sums.hazard, self._sums.base_hazard)
 
     def plan(self, values: Sequence[float]) -> RoutingPlan:
         """The solver's answer as it stands: when the model is relaxed, it may break the rules."""
-        shares: dict[int, Shares] = {}
+        shares: dict[int, Shares] = dict.fromkeys(range(len(self._instance.flows)), ())
         for commodity in self._commodities:
             shares |= commodity.shares(values)
         purchase = self.buying.purchase(values) if self.buying else self._owned
-        return RoutingPlan(
-            tuple(shares.get(index, ()) for index in range(len(self._instance.flows))), purchase
-        )
+        return RoutingPlan(tuple(shares.values()), purchase)
 
     def start(self, plan: RoutingPlan) -> dict[int, float]:
         values = self.buying.start(plan.purchase) if self.buying else {}
@@ -96,27 +83,21 @@ class FlowModel:
             values |= commodity.start(plan.shares)
         return values
 
-    def _can_grow(self, row: int) -> bool:
-        return self.buying is not None and bool(self._instance.modules(self._instance.rows[row].link))
+    def _width(self, arc: int) -> float:
+        """The largest rate that could cross an arc."""
+        if arc // 2 in self._owned.absent:
+            return 0.0
+        instance, rows = self._instance, self._instance.arcs[arc].all_rows
+        fixed = (row for row in rows if not (self.buying and instance.modules(instance.rows[row].link)))
+        return min((self._room[row] * (1 + ROUNDING) for row in fixed), default=math.inf)
 
-    def _arc_widths(self) -> dict[int, float]:
-        """The largest rate that could cross each arc."""
-        instance, widths = self._instance, {}
-        for index, arc in instance.arcs.items():
-            rows = [row for row in (*arc.rows, *instance.node_rows[arc.head]) if not self._can_grow(row)]
-            width = min((self._room[row] * (1 + ROUNDING) for row in rows), default=math.inf)
-            widths[index] = 0.0 if index // 2 in self._owned.absent else width
-        return widths
-
-    def _add_commodities(self) -> list[Commodity]:
+    def _add_commodities(self, scope: Scope) -> list[Commodity]:
         instance, flows = self._instance, self._instance.flows
-        whole, protected, streams = _by_commodity(instance, self._scope)
+        whole, protected, streams = _by_commodity(instance, scope)
         commodities: list[Commodity] = []
         for index in whole:
             watch.check_time()
-            commodities.append(
-                WholeFlow(self._sums, index, instance.routes(flows[index]), self._whole_steps(index))
-            )
+            commodities.append(WholeFlow(self.sums, index, self._whole_steps(index)))
         for index in protected:
             watch.check_time()
             pairs = [
@@ -124,14 +105,13 @@ class FlowModel:
                 for pair in instance.route_pairs(flows[index])
                 if all(self._widths[arc] > 0 for path in pair for arc in path)
             ]
-            commodities.append(ProtectedParts(self._sums, index, pairs))
+            commodities.append(ProtectedParts(self.sums, index, pairs))
         for members in streams:
             watch.check_time()
-            routes = {index: instance.routes(flows[index]) for index in members}
             least = min(0.0 if instance.divisible(flows[index]) else flows[index].rate for index in members)
-            graph, start, _ = routes[members[0]]
+            graph, start, _ = instance.routes(flows[members[0]])
             steps = [step for step in graph.steps if step.head != start and self._passable(step, least)]
-            commodities.append(Stream(self._sums, routes, steps))
+            commodities.append(Stream(self.sums, members, steps))
         return commodities
 
     def _passable(self, step: Step, rate: float) -> bool:
@@ -158,15 +138,13 @@ class FlowModel:
         ]
 
     def _add_capacities(self) -> None:
-        instance, sums = self._instance, self._sums
+        instance, sums, utilization = self._instance, self.sums, self._instance.rules.max_utilization
         for index, row in enumerate(instance.rows):
             terms, room = dict(sums.loads.get(index, {})), self._room[index]
             if self.buying is not None and row.link is not None:
                 for number, module in enumerate(instance.modules(row.link)):
-                    terms[self.buying.counts[row.link, number]] = (
-                        -module.capacity * instance.rules.max_utilization
-                    )
-            if row.link in sums.present and terms and room > 0:  # it has this room only if it is there
-                terms[sums.present[row.link]], room = -room, 0.0
+                    terms[self.buying.counts[row.link, number]] = -module.capacity * utilization
+                if row.link in sums.present and terms and room > 0:  # it has this room only if it is there
+                    terms[sums.present[row.link]], room = -room, 0.0
             name = f"capacity_n{row.node}" if row.link is None else f"capacity_l{row.link}"
             self.model.at_most(name, terms, room - sums.base_loads.get(index, 0.0))

@@ -44,13 +44,8 @@ class LeftOut:
         return math.fsum(rate - missing(rate, plan.shares[index]) for index, rate in self._rates.items())
 
     def sum_in(self, model: FlowModel) -> Sum:
-        return Sum(
-            {
-                variable: self._rates[index]
-                for index, variable in model.left_out.items()
-                if index in self._rates
-            }
-        )
+        left_out = model.sums.left_out
+        return Sum({left_out[index]: self._rates[index] for index in left_out if index in self._rates})
 
     def tolerance(self, value: float) -> float:
         return value * SPLIT_TOLERANCE if self._divides else self.offered * _WHOLE_TOLERANCE
@@ -95,7 +90,7 @@ class Hazard:
         )
 
     def sum_in(self, model: FlowModel) -> Sum:
-        return model.hazard
+        return Sum(model.sums.hazard, model.sums.base_hazard)
 
     def tolerance(self, value: float) -> float:
         return value * _HAZARD_TOLERANCE

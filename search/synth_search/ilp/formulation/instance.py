@@ -43,7 +43,7 @@ class Instance:
         self.rules = rules
         self.purchase_options = options
         self.carry_all = options is not None and options.problem.carry_all
-        self.risk_hazards = [hazard_of(1 - risk.probability) for risk in network.risks]
+        self.risk_hazards = [_hazard_of(1 - risk.probability) for risk in network.risks]
         self.rows: list[Row] = []
         self.link_rows: dict[int | None, list[int]] = defaultdict(list)
         self.node_rows = [self._rows(node.capacity, node=index) for index, node in enumerate(network.nodes)]
@@ -100,8 +100,8 @@ class Instance:
         """Where a flow on these paths reserves its rate: once on each, as `reservation: all` does."""
         rows = set(self.node_rows[flow.source])
         for path in paths:
-            for arc in map(self.arcs.__getitem__, path):
-                rows.update(arc.rows, self.node_rows[arc.head])
+            for arc in path:
+                rows.update(self.arcs[arc].all_rows)
         return rows
 
     def hazard(self, flow: Flow, path: Path) -> float:
@@ -126,9 +126,8 @@ class Instance:
 
     def end_hazard(self, flow: Flow) -> float:
         """What every route of a flow has, apart from its arcs' own hazards."""
-        return hazard_of(self.network.nodes[flow.source].availability) + self.risk_hazard(
-            self.end_risks(flow)
-        )
+        source = self.network.nodes[flow.source]
+        return _hazard_of(source.availability) + self.risk_hazard(self.end_risks(flow))
 
     def risk_hazard(self, risks: Iterable[int]) -> float:
         return sum(self.risk_hazards[risk] for risk in risks)
@@ -188,10 +187,12 @@ class Instance:
         ):
             return
         node = self.network.nodes[head]
-        hazard = hazard_of(availability * node.availability) + _HAZARD_OF_A_HOP
+        hazard = _hazard_of(availability * node.availability) + _HAZARD_OF_A_HOP
         risks = frozenset((*self.network.links[arc // 2].risks, *node.risks))
-        self.arcs[arc] = Arc(tail, head, weight + node.weight, hazard, risks, rows)
+        self.arcs[arc] = Arc(
+            tail, head, weight + node.weight, hazard, risks, rows, rows + self.node_rows[head]
+        )
 
 
-def hazard_of(availability: float) -> float:
+def _hazard_of(availability: float) -> float:
     return -math.log(max(availability, _LEAST_AVAILABILITY))

@@ -41,6 +41,7 @@ class Arc(NamedTuple):
     hazard: float  # −log availability, without the risks
     risks: frozenset[int]
     rows: tuple[int, ...]  # the link's, and not the node's
+    all_rows: tuple[int, ...]  # with the node's
 
 
 class Step(NamedTuple):

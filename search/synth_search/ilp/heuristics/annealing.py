@@ -1,9 +1,11 @@
 """Improving a plan by simulated annealing on a pool of routes. Overload is allowed at a rising price."""
 
+import math
+import random
 import statistics
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import accumulate
+from itertools import accumulate, chain
 
 import numpy as np
 
@@ -12,14 +14,16 @@ from synth_evaluators.flows import Flow
 
 from ..formulation.goals import Cost, Goal, Hazard, LeftOut
 from ..formulation.instance import Instance
-from ..formulation.plan import Path, RoutingPlan, Share, Shares
+from ..formulation.plan import Path, Purchase, RoutingPlan, Share, Shares
 from ..formulation.purchase_options import by_value
 from .annealing_kernel import Capacities, Draws, Options, anneal
-from .repair import ResidualCapacity
-from .route_pool import RoutePool
+from .repair import ResidualCapacity, best_paths
 
 Option = dict[int, tuple[Path, ...]]  # the paths of each of a mover's flows; none when it is left out
 
+_NEW_ROUTES = 4  # for each flow, before each run
+_ROUTES_OFFERED = 16
+_ARC_PENALTY = 2.0  # the most by which a route lengthens its arcs, so that the next differs
 _STAGES = 60
 _MOVES_PER_MOVER = 60_000
 _MOST_MOVES = 6_000_000
@@ -29,29 +33,96 @@ _FIRST_STAGE, _LAST_STAGE = (1.0, 0.5), (0.02, 50.0)
 _SPARING_TRAFFIC, _SPARING_COST = 0.02, 0.3
 
 
-def annealed(
-    instance: Instance, pool: RoutePool, plan: RoutingPlan, goal: Goal, rng: np.random.Generator
-) -> RoutingPlan:
-    """A draft that may overload. It has the same links, and for `Cost` the modules that it needs."""
-    prices = _arc_prices(instance, plan, goal)
-    pool.explore([index for index in goal.flows if plan.shares[index] or _may_drop(goal, index)], prices)
-    pool.learn(plan)
-    movers = list(_movers(instance, pool, plan, goal))
-    if not movers or not prices:
-        return plan
-    options = [option for mover in movers for option in mover]
-    arrays = _option_arrays(instance, movers, [_cost(instance, goal, prices, option) for option in options])
-    capacities = _capacities(instance, plan, growing=isinstance(goal, Cost))
-    rate = statistics.fmean(sum(instance.flows[index].rate for index in mover[0]) for mover in movers)
-    shares: list[Shares] = [() if index in goal.flows else each for index, each in enumerate(plan.shares)]
-    for chosen in _cooled(arrays, capacities, statistics.fmean(prices.values()), rate, rng):
-        for index, paths in options[chosen].items():
-            shares[index] = (Share(instance.flows[index].rate, paths),) if paths else ()
-    if not isinstance(goal, Cost):
-        return RoutingPlan(tuple(shares), plan.purchase)
-    return RoutingPlan(
-        tuple(shares), ResidualCapacity.of(instance, RoutingPlan(tuple(shares), plan.purchase)).refitted()
-    )
+class Annealer:
+    """Keeps a pool of a few good routes for each flow, to choose among. No proof rests on the pool."""
+
+    def __init__(self, instance: Instance, seed: int) -> None:
+        self._instance = instance
+        self._pool: list[dict[tuple[Path, ...], None]] = [{} for _ in instance.flows]
+        self._route_rng, self._move_rng = random.Random(seed), np.random.default_rng(seed)
+
+    def learn(self, plan: RoutingPlan) -> None:
+        """Add a plan's routes to the pool."""
+        for index, shares in enumerate(plan.shares):
+            for share in shares:
+                self._add(index, share.paths)
+
+    def draft(self, plan: RoutingPlan, goal: Goal) -> RoutingPlan:
+        """Routes that may overload the plan's links. For `Cost`, with the modules that they need."""
+        instance = self._instance
+        prices = _arc_prices(instance, plan, goal)
+        for index in goal.flows:
+            if plan.shares[index] or _may_drop(goal, index):
+                self._explore(index, prices)
+        self.learn(plan)
+        movers = list(self._movers(plan, goal))
+        if not movers or not prices:
+            return plan
+        options = [option for mover in movers for option in mover]
+        arrays = _option_arrays(instance, movers, [_cost(instance, goal, prices, each) for each in options])
+        capacities = _capacities(instance, plan, growing=isinstance(goal, Cost))
+        rate = statistics.fmean(sum(instance.flows[index].rate for index in mover[0]) for mover in movers)
+        shares: list[Shares] = [() if index in goal.flows else each for index, each in enumerate(plan.shares)]
+        for chosen in _cooled(arrays, capacities, statistics.fmean(prices.values()), rate, self._move_rng):
+            for index, paths in options[chosen].items():
+                shares[index] = (Share(instance.flows[index].rate, paths),) if paths else ()
+        draft = RoutingPlan(tuple(shares), plan.purchase)
+        if not isinstance(goal, Cost):
+            return draft
+        return RoutingPlan(draft.shares, ResidualCapacity.of(instance, draft).refitted())
+
+    def _explore(self, index: int, prices: dict[int, float]) -> None:
+        """Add routes that are cheap at these prices, roughly. An arc with no price is closed."""
+        watch.check_time()
+        flow = self._instance.flows[index]
+        factors: dict[int, float] = {}
+
+        def length(arc: int) -> float:
+            return prices.get(arc, math.inf) * factors.get(arc, 1.0)
+
+        for _ in range(_NEW_ROUTES):
+            if (paths := best_paths(self._instance, flow, length)) is None:
+                break
+            self._add(index, paths)
+            for arc in chain(*paths):
+                factors[arc] = factors.get(arc, 1.0) * (1 + _ARC_PENALTY * self._route_rng.random() ** 2)
+
+    def _add(self, index: int, paths: tuple[Path, ...]) -> None:
+        if self._instance.allows(self._instance.flows[index], paths):
+            self._pool[index].pop(paths, None)
+            self._pool[index][paths] = None
+
+    def _options(self, index: int, plan: RoutingPlan) -> list[Option]:
+        """The flow's latest routes, among those that use only the plan's links."""
+        latest, absent = reversed(self._pool[index]), plan.purchase.absent
+        usable = [paths for paths in latest if absent.isdisjoint(arc // 2 for arc in chain(*paths))]
+        return [{index: paths} for paths in usable[:_ROUTES_OFFERED]]
+
+    def _movers(self, plan: RoutingPlan, goal: Goal) -> Iterator[list[Option]]:
+        """A module serves both ways, so for `Cost` a flow and its way back move as one."""
+        waiting: dict[Flow, list[int]] = defaultdict(list)  # flows, by the way back that they would pair with
+        for index in goal.flows:
+            flow = self._instance.flows[index]
+            if _may_drop(goal, index):
+                yield [*self._options(index, plan), {index: ()}]
+            elif plan.shares[index] and not isinstance(goal, Cost):
+                yield self._options(index, plan)
+            elif plan.shares[index] and not waiting[flow]:
+                pins = flow.pins and tuple(pin.reversed() for pin in flow.pins)
+                waiting[flow._replace(source=flow.target, target=flow.source, pins=pins)].append(index)
+            elif plan.shares[index]:
+                yield from self._paired(plan, index, waiting[flow].pop())
+        for index in chain(*waiting.values()):
+            yield self._options(index, plan)
+
+    def _paired(self, plan: RoutingPlan, index: int, partner: int) -> list[list[Option]]:
+        alone, together = self._options(index, plan), []
+        for option in alone:
+            back = tuple(tuple(arc ^ 1 for arc in reversed(path)) for path in option[index])
+            if not self._instance.allows(self._instance.flows[partner], back):
+                return [alone, self._options(partner, plan)]
+            together.append(option | {partner: back})
+        return [together]
 
 
 def _cooled(
@@ -86,37 +157,6 @@ def _arc_prices(instance: Instance, plan: RoutingPlan, goal: Goal) -> dict[int, 
     return dict.fromkeys(arcs, min(prices.values()) / 2) | prices if prices else {}
 
 
-def _movers(instance: Instance, pool: RoutePool, plan: RoutingPlan, goal: Goal) -> Iterator[list[Option]]:
-    """A module serves both ways, so for `Cost` a flow and its way back move as one."""
-    waiting: dict[Flow, list[int]] = defaultdict(list)  # flows, by the way back that they would pair with
-    for index in goal.flows:
-        flow = instance.flows[index]
-        routes = pool.of(index, plan.purchase.absent)
-        if _may_drop(goal, index):
-            yield [*({index: paths} for paths in routes), {index: ()}]
-        elif plan.shares[index] and not isinstance(goal, Cost):
-            yield [{index: paths} for paths in routes]
-        elif plan.shares[index] and not waiting[flow]:
-            pins = flow.pins and tuple(pin.reversed() for pin in flow.pins)
-            waiting[flow._replace(source=flow.target, target=flow.source, pins=pins)].append(index)
-        elif plan.shares[index]:
-            yield from _paired(instance, pool, plan, index, waiting[flow].pop())
-    for index in (index for unpaired in waiting.values() for index in unpaired):
-        yield [{index: paths} for paths in pool.of(index, plan.purchase.absent)]
-
-
-def _paired(
-    instance: Instance, pool: RoutePool, plan: RoutingPlan, index: int, partner: int
-) -> list[list[Option]]:
-    alone = [[{each: paths} for paths in pool.of(each, plan.purchase.absent)] for each in (index, partner)]
-    together = []
-    for option in alone[0]:
-        back = tuple(tuple(arc ^ 1 for arc in reversed(path)) for path in option[index])
-        if instance.allows(instance.flows[partner], back):
-            together.append(option | {partner: back})
-    return [together] if len(together) == len(alone[0]) else alone
-
-
 def _cost(instance: Instance, goal: Goal, prices: dict[int, float], option: Option) -> float:
     cost = 0.0
     for index, paths in option.items():
@@ -125,15 +165,13 @@ def _cost(instance: Instance, goal: Goal, prices: dict[int, float], option: Opti
             cost += flow.rate * sum(instance.hazard(flow, path) for path in paths)
         else:
             sparing = _SPARING_COST if isinstance(goal, Cost) else _SPARING_TRAFFIC
-            cost += flow.rate * (
-                sparing * sum(prices[arc] for path in paths for arc in path) if paths else 1.0
-            )
+            cost += flow.rate * (sparing * sum(prices[arc] for arc in chain(*paths)) if paths else 1.0)
     return cost
 
 
 def _option_arrays(instance: Instance, movers: Sequence[Sequence[Option]], costs: Sequence[float]) -> Options:
     loads = []
-    for option in (option for mover in movers for option in mover):
+    for option in chain(*movers):
         load: Counter[int] = Counter()
         for index, paths in option.items():
             flow = instance.flows[index]
@@ -161,9 +199,7 @@ def _capacities(instance: Instance, plan: RoutingPlan, *, growing: bool) -> Capa
     ]
     share = instance.rules.max_utilization
     return Capacities(
-        np.array(
-            [row.capacity * share for row in rows] if growing else instance.limits(plan.purchase), np.float64
-        ),
+        np.array(instance.limits(Purchase() if growing else plan.purchase), np.float64),
         np.array(twins, np.int64),
         np.array([0, *accumulate(map(len, modules))], np.int64),
         np.array([module.capacity * share for each in modules for module in each], np.float64),

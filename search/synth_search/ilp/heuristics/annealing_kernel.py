@@ -81,7 +81,7 @@ def _shift(
 
 @inlined
 def _price(capacities: Capacities, row: int, needed: float) -> float:
-    """The cost of `cheap_bundle`."""
+    """The cost of `purchase_options.cheap_bundle`."""
     best, spent = math.inf, 0.0
     for module in range(capacities.module_start[row], capacities.module_start[row + 1]):
         size, cost = capacities.module_capacity[module], capacities.module_cost[module]

@@ -51,12 +51,7 @@ class ResidualCapacity:
         return all(self.loads[row] + rate <= self.limits[row] * (1 + ROUNDING) for row in rows)
 
     def is_open(self, arc: int, rate: float) -> bool:
-        found = self._instance.arcs[arc]
-        return (
-            arc // 2 not in self.purchase.absent
-            and self.fits(found.rows, rate)
-            and self.fits(self._instance.node_rows[found.head], rate)
-        )
+        return arc // 2 not in self.purchase.absent and self.fits(self._instance.arcs[arc].all_rows, rate)
 
     def price(self, arc: int, rate: float) -> float:
         """What it would cost to make room on an arc: infinite when no money can."""
@@ -116,12 +111,11 @@ def _bought(modules: dict[tuple[int, int], int]) -> dict[tuple[int, int], int]:
     return {module: count for module, count in modules.items() if count}
 
 
-def repaired(
-    instance: Instance, draft: RoutingPlan, *, buying: bool = False
-) -> tuple[RoutingPlan, ResidualCapacity]:
+def repaired(instance: Instance, draft: RoutingPlan, *, buying: bool = False) -> list[RoutingPlan]:
     """Give each flow its drafted routes where they fit, and otherwise the most available that do.
 
     Within a rank, flows with a draft go first, and the large before the small, which fill the gaps.
+    If other modules suit the loads better, the same routes with those come first.
     """
     residual = ResidualCapacity(instance, draft.purchase)
     shares: list[Shares] = [() for _ in instance.flows]
@@ -133,7 +127,9 @@ def repaired(
                 shares[index] = watch.attempt(partial(_placed, instance, residual, flow, buying)) or ()
                 for share in shares[index]:
                     residual.add(flow, share)
-    return RoutingPlan(tuple(shares), residual.purchase), residual
+    refitted = residual.refitted()
+    purchases = [refitted] if refitted == residual.purchase else [refitted, residual.purchase]
+    return [RoutingPlan(tuple(shares), purchase) for purchase in purchases]
 
 
 def polished(instance: Instance, plan: RoutingPlan) -> RoutingPlan:
@@ -215,11 +211,9 @@ def _placed(instance: Instance, residual: ResidualCapacity, flow: Flow, buying: 
         return residual.price(arc, flow.rate) + instance.arc_hazard(arc) * _HAZARD_BESIDE_PRICE
 
     paths = best_paths(instance, flow, free_length)
-    if paths is None and buying and instance.purchase_options is not None and flow.rate:
+    if paths is None and buying and (options := instance.purchase_options) is not None and flow.rate:
         paths = best_paths(instance, flow, priced_length)
-        if paths is None or not instance.purchase_options.affords(
-            purchase := residual.with_room_for(paths, flow.rate)
-        ):
+        if paths is None or not options.affords(purchase := residual.with_room_for(paths, flow.rate)):
             return ()
         residual.buy(purchase)
     if paths is None or residual.room(flow, paths) < flow.rate:

@@ -1,9 +1,9 @@
-"""A PuLP model that minimizes, written the same way on PuLP 3 and PuLP 4."""
+"""A model that minimizes, written the same way on PuLP 3 and 4, and how it is handed to a solver."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from time import perf_counter
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from synth_evaluators.memory import shortage_behind
 from synth_evaluators.model import InputError
@@ -105,3 +105,30 @@ def common_unit(amounts: Iterable[float]) -> float:
     if any(round(amount, _DECIMALS) != amount for amount in distinct):
         return 0.0
     return math.gcd(*(round(amount * 10**_DECIMALS) for amount in distinct)) / 10.0**_DECIMALS
+
+
+class Job(NamedTuple):
+    model: Model
+    start: Mapping[int, float] | None  # a solution to begin from; variables left out are 0
+    seconds: float  # may be infinite
+    nodes: int | None  # of branch-and-bound: a limit that gives the same answer on any machine
+
+
+class Reply(NamedTuple):
+    values: list[float] | None
+    finished: bool  # the values are optimal, or else there are none
+    bound: float | None = None  # in the solver's units
+    doubted: bool = False  # the solver says that it finished, and cannot be believed
+
+
+class Backend(Protocol):
+    name: str
+    takes_fractions: bool
+    takes_integers: bool
+    coarse: bool  # it runs at its own tolerances, so an optimum in whole numbers can be a little off
+
+    def run(self, job: Job) -> Reply:
+        """Called on a thread of its own."""
+
+    def stop(self) -> None:
+        """Ask the running job to reply with what it has."""

@@ -9,7 +9,7 @@ from typing import Any
 
 from ortools.linear_solver import linear_solver_pb2, pywraplp
 
-from .backend import Job, Reply
+from .model import Job, Reply
 
 ENGINES = {"ortools": "SCIP", "scip": "SCIP", "cp-sat": "CP_SAT"}
 _NAMES = {"ortools": "OR-Tools", "scip": "OR-Tools SCIP", "cp-sat": "OR-Tools CP-SAT"}

@@ -7,7 +7,7 @@ from typing import Any
 
 import pulp
 
-from .backend import Job, Reply
+from .model import Job, Reply
 
 _WHOLE_NUMBERS_ONLY = ("CPSAT", "CHOCO_CMD")
 _FRACTIONS_ONLY = ("GLOP", "CLARABEL")

@@ -14,8 +14,7 @@ from synth_evaluators.model import InputError, LimitError
 from synth_evaluators.model.errors import suggestion
 
 from . import pulp_solvers
-from .backend import Backend, Job, Reply
-from .model import HIGHSPY_REMEDY, Model, common_unit
+from .model import HIGHSPY_REMEDY, Backend, Job, Model, Reply, common_unit
 from .or_tools import ENGINES, OrTools
 
 Value = TypeVar("Value")

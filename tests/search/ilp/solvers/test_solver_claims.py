@@ -13,15 +13,14 @@ from hypothesis import given, settings
 import synth
 from synth_evaluators import watch
 from synth_search.ilp.solvers import or_tools, pulp_solvers
-from synth_search.ilp.solvers.backend import Reply
-from synth_search.ilp.solvers.model import Model, Sum
+from synth_search.ilp.solvers.model import Model, Reply, Sum
 from synth_search.ilp.solvers.solver import Solver
 from tests.command_line import text
 from tests.networks import example, seeds
 
 pytestmark = pytest.mark.filterwarnings("ignore:PULP_CBC_CMD is deprecated")
 
-FAULTS = Path(__file__).parents[2] / "faults"
+FAULTS = Path(__file__).parents[3] / "faults"
 INSTALLED = [name for name in pulp_solvers.installed() if name in ("PULP_CBC_CMD", "COIN_CMD", "GLPK_CMD")]
 
 

@@ -1,17 +1,18 @@
 """Choosing, limiting and interrupting a solver."""
 
 import random
+from dataclasses import replace
 from functools import partial
 
 import pytest
 
 import synth
 from synth_evaluators import watch
-from synth_search.ilp import lexicographic
+from synth_evaluators.model import Demand
 from synth_search.ilp.solvers import or_tools, solver
 from synth_search.ilp.solvers.model import Model, Sum
 from synth_search.ilp.solvers.solver import Solver
-from tests.networks import example
+from tests.networks import example, grid
 
 
 def market_split():
@@ -106,10 +107,10 @@ def test_a_solver_that_would_be_ignored_is_refused(strategy, name, message):
 
 @pytest.mark.parametrize("command", [synth.route, partial(synth.optimize, strategy="ilp")])
 def test_a_model_too_large_to_write_is_refused_before_the_search(tmp_path, monkeypatch, command):
-    monkeypatch.setattr(lexicographic, "_EXPORT_BYTES_PER_VARIABLE", 10**15)
+    network = replace(grid(3), demands=tuple(Demand(0, node, 1) for node in range(1, 9)))
     monkeypatch.setattr(Solver, "solve", None)
-    with pytest.raises(synth.LimitError, match="Raise --memory-limit"):
-        command(example("congested"), export_model=tmp_path / "model.lp")
+    with pytest.raises(synth.LimitError, match=r"to write.*Raise --memory-limit"):
+        command(network, export_model=tmp_path / "model.lp", memory_limit="100kB")
 
 
 def test_a_finished_checkpoint_says_that_it_wrote_no_model(tmp_path):
