@@ -182,7 +182,7 @@ def designs(problem):
         for each in combinations(range(len(problem.candidates)), count)
     )
     for added in subsets:
-        links = [*network.links, *(problem.candidates[index] for index in added)]
+        links = [*network.links, *(problem.candidates[index].link for index in added)]
         offers = [
             (index, number, module)
             for index, link in enumerate(links)

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import pytest
 from hypothesis import given, settings, strategies
-from synth_search.survival import survives
 
 import synth
 from synth_evaluators.flows import admit, list_flows
@@ -41,7 +40,8 @@ def test_the_cheapest_design_that_carries_everything_equals_brute_force(seed, su
     costs = (
         problem.cost(design)
         for design in designs(problem)
-        if survives(problem, design) and sum(best_routing(problem.build(design), backup)[0]) == offered
+        if all(each.holds(problem, design) for each in problem.constraints)
+        and sum(best_routing(problem.build(design), backup)[0]) == offered
     )
     if (least := next(costs, None)) is None:
         with pytest.raises(synth.UnreachableError):
@@ -186,13 +186,13 @@ def test_what_the_model_cannot_honour_is_refused(options, message):
         ilp(example("congested"), **options)
 
 
-def test_auto_buys_modules_within_a_budget_and_then_claims_no_proof():
+def test_auto_buys_modules_within_a_budget_and_proves_the_choice():
     links = (link(0, 1, capacity=1, modules=(Module(4, 2),)), link(1, 2, capacity=1, modules=(Module(4, 2),)))
     network = replace(path(3), links=links, demands=(Demand(0, 2, 5),), candidates=(link(0, 2, capacity=1),))
     result = synth.optimize(network, budget=4, workers=1)
     best = result.designs[0]
     assert ([each.capacity for each in best.upgraded], best.scores.q) == ([5, 5], pytest.approx(0.81))
-    assert (result.optimal, result.bound, best.network.demands) == (False, None, network.demands)
+    assert (result.optimal, result.bound, best.network.demands) == (True, best.scores.q, network.demands)
 
 
 def test_auto_calls_no_solver_when_nothing_is_blocked(monkeypatch):
