@@ -105,7 +105,7 @@ class Router:
             if np.count_nonzero(batch.outcomes["truncated"]) > _TRUNCATED_FLOWS_LISTED:
                 self.whole(batch.flows, batch.outcomes)
             if tally["short_of_labels"] or tally["short_of_store"]:
-                self._grow()
+                self.grow()
             else:
                 watch.progress("Routing flows", int(tally["position"]), len(batch.sequence))
             watch.check_time()
@@ -129,7 +129,8 @@ class Router:
         require_whole_routes(self.truncation(flows, outcomes))
         return outcomes
 
-    def _grow(self) -> None:
+    def grow(self) -> None:
+        """Give the kernels the memory that the tally says they are short of."""
         tally = self.work.tally[0]
         needed = 3 * (self.work.labels if tally["short_of_labels"] else self.work.store).nbytes
         if needed > _BYTES_THAT_ALWAYS_FIT and needed > (limit := memory_limit(self.settings)):
