@@ -21,11 +21,11 @@ def terminal_floor(network: Network, terminals: Sequence[int]) -> float:
 
 
 def demand_pairs(network: Network) -> tuple[list[tuple[int, int]], Floats]:
-    """The distinct ends of the demands, lower index first, and their shares of all traffic."""
+    """The distinct ends of the demands, lower index first, and their shares of all their weight."""
     traffic: dict[tuple[int, int], float] = {}
     for demand in network.demands:
         source, target = demand.source, demand.target
         ends = (source, target) if source < target else (target, source)
-        traffic[ends] = traffic.get(ends, 0.0) + (2 * demand.rate if demand.two_way else demand.rate)
+        traffic[ends] = traffic.get(ends, 0.0) + demand.weight * (2 if demand.two_way else 1)
     rates = np.array(list(traffic.values()), np.float64)
     return list(traffic), rates / (rates.sum() or 1.0)

@@ -7,7 +7,16 @@ import numpy as np
 from ..lazy import cached_property
 from ..model import DEFAULT_SETTINGS, Network, Placement, Route, Settings
 from ..model.structure import Floats, Ints
-from .flow_list import UNMANAGED, Flow, PinBook, as_flows, demand_table, flow_weights, management_table
+from .flow_list import (
+    UNMANAGED,
+    Flow,
+    PinBook,
+    as_flows,
+    demand_table,
+    demand_weights,
+    flow_weights,
+    management_table,
+)
 from .graph import Records, RouteGraph
 from .router import Router, mean_failure, stored_routes
 from .unions import chance_of_either, count_common, new_scratch
@@ -146,7 +155,7 @@ class Admitter:
     def __init__(self, network: Network, settings: Settings = DEFAULT_SETTINGS, spare_links: int = 0) -> None:
         self.router = Router(network, settings, spare_links)
         self._demands = demand_table(network, self.router.pins)
-        self._demand_weights = flow_weights(self._demands)
+        self._demand_weights = demand_weights(network, self._demands)
         self._first: Admission | None = None
 
     def complete(self, placement: Placement) -> Placement:

@@ -12,6 +12,7 @@ from .workspace import FLOW, PIN_STEP
 
 UNMANAGED = -1  # the manager of a junction
 _NO_HOP_LIMIT = np.iinfo(np.int64).max
+_NO_DELAY = 1e-300  # stands for a latency limit of 0, which in a table means none
 
 
 class Flow(NamedTuple):
@@ -23,6 +24,7 @@ class Flow(NamedTuple):
     demand: int | None  # its index among the network's demands
     max_hops: int | None  # the demand's own limit, or else the network's
     pins: tuple[Pin, ...] | None  # None leaves the routing free; () blocks the flow
+    max_latency_ms: float | None = None  # binds pinned routes too
 
 
 class PinBook:
@@ -70,7 +72,7 @@ def demand_table(network: Network, pins: PinBook) -> Records:
     owner = np.concatenate((np.arange(len(demands)), np.flatnonzero(two_way)))
     sources = np.array([demand.source for demand in demands], np.int64)
     targets = np.array([demand.target for demand in demands], np.int64)
-    flows = np.empty(len(owner), FLOW)
+    flows = np.zeros(len(owner), FLOW)
     flows["demand"] = owner
     flows["source"] = source = np.concatenate((sources, targets[two_way]))
     flows["target"] = target = np.concatenate((targets, sources[two_way]))
@@ -78,6 +80,9 @@ def demand_table(network: Network, pins: PinBook) -> Records:
     flows["priority"] = np.array([demand.priority for demand in demands], np.int64)[owner]
     limits = [max_hops if demand.max_hops is None else demand.max_hops for demand in demands]
     flows["max_hops"] = np.array(limits, np.int64)[owner]
+    if network.limits_latency:
+        latencies = [0.0 if d.max_latency_ms is None else max(d.max_latency_ms, _NO_DELAY) for d in demands]
+        flows["max_latency"] = np.array(latencies, np.float64)[owner]
     flows["pins"] = pins.of_pairs(flows)
     for row in np.flatnonzero(np.isin(owner, list(pins.by_demand))) if pins.by_demand else ():
         flows[row]["pins"] = pins.by_demand[owner[row]][int(row >= len(demands))]
@@ -102,10 +107,10 @@ def management_table(
     rows = []
     for priority, lower, higher, rate in sorted(pairs):
         if lower == higher:
-            rows.append((lower, lower, priority, -1, max_hops, pinned.get((lower, lower), -1), 2 * rate))
+            rows.append((lower, lower, priority, -1, max_hops, pinned.get((lower, lower), -1), 2 * rate, 0.0))
         else:
-            rows.append((lower, higher, priority, -1, max_hops, pinned.get((lower, higher), -1), rate))
-            rows.append((higher, lower, priority, -1, max_hops, pinned.get((higher, lower), -1), rate))
+            rows.append((lower, higher, priority, -1, max_hops, pinned.get((lower, higher), -1), rate, 0.0))
+            rows.append((higher, lower, priority, -1, max_hops, pinned.get((higher, lower), -1), rate, 0.0))
     return np.array(rows, FLOW)
 
 
@@ -115,6 +120,13 @@ def flow_weights(flows: Records) -> Floats:
     if rates.any():
         return rates
     return np.where((flows["source"] == flows["target"]) & (flows["demand"] < 0), 2.0, 1.0)
+
+
+def demand_weights(network: Network, flows: Records) -> Floats:
+    """The same for the demands' flows, times their criticality."""
+    criticality = np.array([demand.criticality for demand in network.demands], np.float64)
+    weights: Floats = flow_weights(flows) * criticality[flows["demand"]]
+    return weights
 
 
 def as_flows(flows: Records, pins: PinBook) -> tuple[Flow, ...]:
@@ -128,6 +140,7 @@ def as_flows(flows: Records, pins: PinBook) -> tuple[Flow, ...]:
             None if demand < 0 else demand,
             None if max_hops == _NO_HOP_LIMIT else max_hops,
             None if pin_set < 0 else pins.sets[pin_set],
+            max_latency or None,
         )
-        for source, target, priority, demand, max_hops, pin_set, rate in flows.tolist()
+        for source, target, priority, demand, max_hops, pin_set, rate, max_latency in flows.tolist()
     )

@@ -29,7 +29,7 @@ NODE = record_type(ints="first_risk end_risk first_arc end_arc", floats="weight 
 # `block` and `bridge` place the link among the biconnected components of the physical spans.
 ARC = record_type(
     ints="tail head element first_risk end_risk block",
-    floats="weight capacity shared_capacity",
+    floats="latency weight capacity shared_capacity",
     flags="built usable bridge",
 )
 
@@ -82,8 +82,9 @@ def set_links(graph: RouteGraph, network: Network, first: int, links: Sequence[L
             down += [1.0 - link.span_availability, 0.0]
         out = (out_weight + nodes[target].weight, out_capacity, shared, True, True, False)
         back = (back_weight + nodes[source].weight, back_capacity, shared, True, not link.one_way, False)
-        rows.append((source, target, element, start, end, 0, *out))
-        rows.append((target, source, element + link.independent_directions, start, end, 0, *back))
+        latency = link.delay_ms or 0.0
+        rows.append((source, target, element, start, end, 0, latency, *out))
+        rows.append((target, source, element + link.independent_directions, start, end, 0, latency, *back))
         element += 2
     end_arc = 2 * first + len(rows)
     graph.arcs[2 * first : end_arc] = rows

@@ -3,7 +3,7 @@
 A label is the end of a path: it names its last arc, and the label of the path before that arc.
 """
 
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from ..model.structure import Ints
 from .graph import Records, record_type
 
 # `estimate` is a lower bound on the weight of any whole route that begins with the path.
-LABEL = record_type(ints="parent arc node hops branch pin", floats="weight estimate")
+LABEL = record_type(ints="parent arc node hops branch pin", floats="weight estimate latency")
 
 # numba compiles a callee once more for each plain int constant that it is passed.
 NONE, ZERO, ONE = cast(list[int], [np.int64(-1), np.int64(0), np.int64(1)])
@@ -27,6 +27,11 @@ def is_heavier(weight: float, other: float) -> bool:
 
 
 outweighs = lean_subkernel(is_heavier)
+
+
+@lean_subkernel
+def is_too_slow(flow: Any, latency: float) -> bool:
+    return bool(flow.max_latency > 0.0 and outweighs(latency, flow.max_latency))
 
 
 @lean_subkernel

@@ -5,12 +5,12 @@ from typing import Any
 
 from ..jit import lean_subkernel
 from ..model.structure import Floats
-from .branches import best_free, best_pinned, excludes
+from .branches import best_free, best_pinned, excludes, varies_beginning
 from .capacity import node_has_room
 from .disjoint import ban_shared
 from .distances import distance_row
 from .graph import Records, RouteGraph
-from .labels import NONE, ZERO, outweighs, pop, precedes, push
+from .labels import NONE, ZERO, is_too_slow, outweighs, pop, precedes, push
 from .workspace import Rules, Workspace
 
 STEPS_IN_A_SLICE = 250_000
@@ -46,7 +46,7 @@ def find_routes(graph: RouteGraph, work: Workspace, rules: Rules, flow: Any, out
             continue
         start = outcome.end
         pinned_twice = flow.pins >= 0 and outcome.routes > 0 and not precedes(labels, tally.last_route, best)
-        if not pinned_twice:
+        if not pinned_twice and not is_too_slow(flow, labels[best].latency):
             if outcome.routes == rules.max_routes:
                 outcome.truncated = True
                 break
@@ -54,7 +54,7 @@ def find_routes(graph: RouteGraph, work: Workspace, rules: Rules, flow: Any, out
             if outcome.routes == rules.max_routes and not rules.capped:
                 break
         if rules.disjoint == 0 or flow.pins >= 0:
-            _branch_off(graph, work, rules, best, remaining)
+            _branch_off(graph, work, rules, flow, best, remaining)
         elif ban_shared(graph, work, rules.disjoint, flow, start) and _has_way_in(graph, work, flow.target):
             push(labels, work.waiting, labels[best].branch)
     if tally.short_of_labels:
@@ -78,6 +78,7 @@ def _begin(graph: RouteGraph, work: Workspace, rules: Rules, flow: Any, outcome:
     source = labels[0]
     source.parent, source.arc, source.node, source.hops = -1, -1, flow.source, 0
     source.weight = source.estimate = graph.nodes[flow.source].weight
+    source.latency = 0.0
     work.waiting[0] = 0
     if rules.capacitated and not node_has_room(graph.nodes, work.nodes, flow.source, flow.rate):
         return
@@ -116,7 +117,9 @@ def _store(work: Workspace, outcome: Any, route: int) -> None:
 
 
 @lean_subkernel
-def _branch_off(graph: RouteGraph, work: Workspace, rules: Rules, route: int, remaining: Floats) -> None:
+def _branch_off(
+    graph: RouteGraph, work: Workspace, rules: Rules, flow: Any, route: int, remaining: Floats
+) -> None:
     """Split the rest of the route's branch by where it leaves the route, and give each part a lower bound."""
     labels, tally = work.labels, work.tally[0]
     tally.stamp += 1
@@ -126,10 +129,10 @@ def _branch_off(graph: RouteGraph, work: Workspace, rules: Rules, route: int, re
         state.settled, state.hops = tally.stamp, labels[path].hops
         path = labels[path].parent
     whole = labels[route].branch
-    path = route
-    while path != labels[whole].parent:
+    path, fixed_hops = route, labels[labels[whole].parent].hops
+    while labels[path].hops > fixed_hops:
         taken, path = labels[path].arc, labels[path].parent
-        wider = whole if path == labels[whole].parent else NONE
+        wider = whole if labels[path].hops == fixed_hops else NONE
         branch = _new_branch(labels, tally, path, taken, wider, labels[whole].pin)
         node, least = graph.nodes[labels[path].node], math.inf
         for place in range(node.first_arc, node.end_arc):
@@ -144,7 +147,8 @@ def _branch_off(graph: RouteGraph, work: Workspace, rules: Rules, route: int, re
             ):
                 least = arc.weight + remaining[arc.head]
         if least < math.inf:
-            labels[branch].estimate = labels[path].weight + least
+            varies = varies_beginning(rules, flow)
+            labels[branch].estimate = labels[route].weight if varies else labels[path].weight + least
             push(labels, work.waiting, branch)
 
 

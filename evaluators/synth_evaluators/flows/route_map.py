@@ -9,7 +9,7 @@ import numpy as np
 
 from ..model import DEFAULT_SETTINGS, Network, Settings
 from .admission import FlowTable
-from .flow_list import demand_table, flow_weights
+from .flow_list import demand_table, demand_weights
 from .graph import Records
 from .groups import score_groups
 from .labels import is_heavier
@@ -59,7 +59,7 @@ class GroupRouter(Router):
         self.rules = self.rules._replace(disjoint=0, capacitated=False, grouped=True)
 
     def directions(self) -> FlowTable:
-        """One flow for each ordered pair with demand. It takes the loosest of their hop limits."""
+        """One flow for each ordered pair with demand. It takes the loosest of each of their limits."""
         demands = demand_table(self.network, self.pins)
         count = len(self.network.nodes)
         pairs, direction = np.unique(demands["source"] * count + demands["target"], return_inverse=True)
@@ -68,7 +68,10 @@ class GroupRouter(Router):
         rows["pins"] = -1
         rows["rate"] = np.bincount(direction, demands["rate"])
         np.maximum.at(rows["max_hops"], direction, demands["max_hops"])
-        return FlowTable(rows, np.bincount(direction, flow_weights(demands)).astype(float), 0, None, [])
+        np.maximum.at(rows["max_latency"], direction, demands["max_latency"])
+        rows["max_latency"][direction[demands["max_latency"] == 0]] = 0
+        weights = np.bincount(direction, demand_weights(self.network, demands)).astype(float)
+        return FlowTable(rows, weights, 0, None, [])
 
     def settle(self, flow: np.void, outcome: np.void) -> float:
         return math.prod(group.failure for group in self.groups(flow, outcome))
@@ -77,7 +80,7 @@ class GroupRouter(Router):
         """The groups of one direction. One with too many routes to list marks the outcome as truncated."""
         source, store = int(flow["source"]), self.work.store[outcome["start"] : outcome["end"]]
         failures, counts = np.empty((2, outcome["routes"]))
-        score_groups(self.graph, self.scratch, self.rules.max_weight, source, store, failures, counts)
+        score_groups(self.graph, self.scratch, self.rules.max_weight, flow, store, failures, counts)
         heads = store.copy()
         heads[store >= 0] = self.graph.arcs["head"][store[store >= 0]]
         groups = []
@@ -86,24 +89,33 @@ class GroupRouter(Router):
         ):
             nodes = (source, *later_nodes)
             if failure == PENDING:
-                routes = self._routes_along(nodes)
+                routes = self._routes_along(nodes, float(flow["max_latency"]) or math.inf)
                 outcome["truncated"] |= len(routes) > ALL_ROUTES
                 del routes[ALL_ROUTES:]
                 failure, count = routes_failure(self.graph, source, routes, self.settings), len(routes)
             groups.append(RouteGroup(nodes, len(later_nodes), int(count), failure))
         return groups
 
-    def _routes_along(self, nodes: tuple[int, ...]) -> list[tuple[int, ...]]:
-        """The choices of parallel links within `max_weight`, lightest first, up to one past the cap."""
+    def _routes_along(self, nodes: tuple[int, ...], max_latency: float) -> list[tuple[int, ...]]:
+        """The choices of parallel links within the limits, lightest first, up to one past the cap."""
         graph = self.graph
-        paths: list[tuple[float, tuple[int, ...]]] = [(graph.nodes[nodes[0]]["weight"], ())]
+        hops = []
         for tail, head in zip(graph.nodes[list(nodes[:-1])], nodes[1:], strict=True):
             leaving = graph.leaving[tail["first_arc"] : tail["end_arc"]]
             parallel = leaving[graph.arcs["usable"][leaving] & (graph.arcs["head"][leaving] == head)]
-            steps = list(zip(parallel.tolist(), graph.arcs["weight"][parallel].tolist(), strict=True))
-            longer = [(weight + more, (*arcs, arc)) for weight, arcs in paths for arc, more in steps]
+            hops.append([(arc, *graph.arcs[["weight", "latency"]][arc].item()) for arc in parallel.tolist()])
+        quickest = [min(latency for *_, latency in steps) for steps in hops]
+        paths: list[tuple[float, tuple[int, ...], float]] = [(graph.nodes[nodes[0]]["weight"], (), 0.0)]
+        for taken, steps in enumerate(hops, 1):
+            to_come = sum(quickest[taken:])
+            longer = [
+                (weight + more, (*arcs, arc), latency + delay)
+                for weight, arcs, latency in paths
+                for arc, more, delay in steps
+                if not is_heavier(latency + delay + to_come, max_latency)
+            ]
             paths = heapq.nsmallest(ALL_ROUTES + 1, longer)
-        return [arcs for weight, arcs in paths if not is_heavier(weight, self.rules.max_weight)]
+        return [arcs for weight, arcs, _ in paths if not is_heavier(weight, self.rules.max_weight)]
 
 
 @dataclass(frozen=True, eq=False, repr=False)

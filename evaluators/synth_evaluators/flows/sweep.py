@@ -38,7 +38,7 @@ def admit_slice(graph: RouteGraph, work: Workspace, scratch: UnionScratch, rules
                 return -1
             if rules.grouped:
                 outcome.failure = direction_failure(
-                    graph, scratch, rules.max_weight, flow.source, work.store, outcome
+                    graph, scratch, rules.max_weight, flow, work.store, outcome
                 )
             else:
                 outcome.failure = union_failure(graph, scratch, flow.source, work.store, outcome)

@@ -9,7 +9,8 @@ from .graph import Records, RouteGraph, record_type
 from .labels import LABEL
 
 # `pins` is an index into `Rules.pin_start`, and `demand` into the network's demands; −1 is none.
-FLOW = record_type(ints="source target priority demand max_hops pins", floats="rate")
+# `max_latency` is 0 where there is no limit.
+FLOW = record_type(ints="source target priority demand max_hops pins", floats="rate max_latency")
 
 # What a flow got. Its routes are store[start:end], each a run of arcs closed by −1. The arcs that its search
 # found full follow, up to `refused_end`. A `known` outcome stands while its routes fit and those arcs do not.
@@ -19,7 +20,7 @@ OUTCOME = record_type(ints="start end refused_end routes", floats="failure", fla
 PIN_STEP = record_type(ints="node link")
 
 # Marks hold the stamp of the search or flow that set them, so that nothing has to be cleared.
-_NODE_STATE = record_type(ints="reached settled hops", floats="weight load")
+_NODE_STATE = record_type(ints="reached settled hops label", floats="weight load")
 _ARC_STATE = record_type(ints="banned refused reserved", floats="load")
 
 _TALLY = record_type(

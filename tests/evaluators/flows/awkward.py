@@ -22,11 +22,16 @@ def awkward_network(seed, *, nodes=6, links=8, candidates=0, managed=None):
     )
     weights = rng.choice([[1], [0, 1], [0.1, 0.2, 0.3], [1 / 3, 2 / 3, 1], [1, 2, 3.5, 6]])
 
+    promises = random.Random(f"promises {seed}")
+
     def sometimes(*choices, otherwise=None):
         return rng.choice(choices) if rng.random() < 0.2 else otherwise
 
     def reweighted(some_links):
-        return tuple(replace(link, weight=rng.choice(weights)) for link in some_links)
+        return tuple(
+            replace(link, weight=rng.choice(weights), latency_ms=promises.choice([0, 0.1, 0.2, 0.3, 0.7]))
+            for link in some_links
+        )
 
     def some_pins(source, target):
         paths = ranked_paths(network, source, target)
@@ -42,7 +47,13 @@ def awkward_network(seed, *, nodes=6, links=8, candidates=0, managed=None):
 
     def odd_demand(demand):
         pins = sometimes(some_pins(demand.source, demand.target))
-        return replace(demand, max_hops=sometimes(1, 2, 3), paths=pins)
+        return replace(
+            demand,
+            max_hops=sometimes(1, 2, 3),
+            paths=pins,
+            max_latency_ms=promises.choice([None, None, 0, 0.3, 0.6, 0.8, 1.1]),
+            criticality=promises.choice([1, 1, 0.5, 20]),
+        )
 
     stations = rng.sample(range(len(network.nodes)), rng.randint(1, min(3, len(network.nodes))))
     odd_nodes = tuple(odd_node(index, node) for index, node in enumerate(network.nodes))

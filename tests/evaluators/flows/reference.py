@@ -17,6 +17,7 @@ class Admitted(NamedTuple):
     kind: str
     rate: float
     routes: list
+    criticality: float
 
 
 def is_forward(network, link, tail):
@@ -49,6 +50,12 @@ def ranked_paths(network, source, target):
     return sorted(grow(Path((source,), ())), key=lambda path: (weight(network, path), len(path.links), path))
 
 
+def quick_enough(network, paths, max_latency):
+    if max_latency is None:
+        return paths
+    return [p for p in paths if round(sum(network.links[i].delay_ms for i in p.links), 9) <= max_latency]
+
+
 def within_limits(network, paths, max_hops):
     max_weight = network.rules.max_weight
     return [
@@ -77,11 +84,11 @@ def managers(network):
 
 
 def ordered_flows(network):
-    """Each flow as (source, target, kind, rate, max_hops, pins)."""
+    """Each flow as (source, target, kind, rate, max_hops, pins, max_latency, criticality)."""
     pinned = {(routes.source, routes.target): routes.paths for routes in network.routes}
     keyed = []
 
-    def add(kind, priority, source, target, rate, max_hops=None, pins=None):
+    def add(kind, priority, source, target, rate, max_hops=None, pins=None, demand=None):
         key = (
             kind == "demand",
             priority,
@@ -101,6 +108,8 @@ def ordered_flows(network):
                     rate,
                     max_hops,
                     pinned.get((source, target)) if pins is None else pins,
+                    demand and demand.max_latency_ms,
+                    demand.criticality if demand else 1,
                 ),
             )
         )
@@ -132,10 +141,20 @@ def ordered_flows(network):
             demand.rate,
             demand.max_hops,
             demand.paths,
+            demand,
         )
         if demand.two_way:
             back = None if demand.paths is None else [pin.reversed() for pin in demand.paths]
-            add("demand", demand.priority, demand.target, demand.source, demand.rate, demand.max_hops, back)
+            add(
+                "demand",
+                demand.priority,
+                demand.target,
+                demand.source,
+                demand.rate,
+                demand.max_hops,
+                back,
+                demand,
+            )
     return [flow for _, flow in sorted(keyed, key=lambda pair: pair[0])]
 
 
@@ -181,8 +200,8 @@ def fits(network, load, path, rate):
 def admit(network):
     """The admitted flows, and the load on each node and on each (link, forwards)."""
     rules, load, admitted = network.rules, Counter(), []
-    for source, target, kind, rate, max_hops, pins in ordered_flows(network):
-        paths = ranked_paths(network, source, target)
+    for source, target, kind, rate, max_hops, pins, max_latency, criticality in ordered_flows(network):
+        paths = quick_enough(network, ranked_paths(network, source, target), max_latency)
         if pins is None:
             paths = within_limits(network, paths, max_hops)
         else:
@@ -197,7 +216,7 @@ def admit(network):
         reserving = routes if rules.reservation == "all" else routes[:1]
         for place in {place for route in reserving for place in (*route.nodes, *hops(network, route))}:
             load[place] += rate
-        admitted.append(Admitted(source, target, kind, rate, routes))
+        admitted.append(Admitted(source, target, kind, rate, routes, criticality))
     return admitted, load
 
 
@@ -233,8 +252,8 @@ def failure(network, routes, node_up=None):
 
 def mean_failure(network, flows, kind, node_up=None):
     flows = [flow for flow in flows if flow.kind == kind]
-    lost = sum(flow.rate * failure(network, flow.routes, node_up) for flow in flows)
-    return lost / sum(flow.rate for flow in flows) if flows else None
+    lost = sum(flow.rate * flow.criticality * failure(network, flow.routes, node_up) for flow in flows)
+    return lost / sum(flow.rate * flow.criticality for flow in flows) if flows else None
 
 
 def estimate_loss(network, flows, lower):
@@ -267,23 +286,29 @@ def exact_loss(network, flows):
             if loop and manager in managed:
                 managed.add(node)
         usable = {route for route in working if managed.issuperset(route.nodes)}
-        lost += chance * sum(flow.rate for flow in demands if usable.isdisjoint(flow.routes))
-    return lost / sum(flow.rate for flow in demands)
+        lost += chance * sum(
+            flow.rate * flow.criticality for flow in demands if usable.isdisjoint(flow.routes)
+        )
+    return lost / sum(flow.rate * flow.criticality for flow in demands)
 
 
 def route_map(network):
     """For each direction, its rate and its groups, each as (nodes, number of routes, failure)."""
     demands = defaultdict(list)
-    for source, target, kind, rate, max_hops, _ in ordered_flows(network):
+    for source, target, kind, rate, max_hops, _, max_latency, _ in ordered_flows(network):
         if kind == "demand":
-            demands[source, target].append((rate, math.inf if max_hops is None else max_hops))
+            demands[source, target].append(
+                (rate, *(math.inf if limit is None else limit for limit in (max_hops, max_latency)))
+            )
     directions = {}
     for ends, members in sorted(demands.items()):
         groups = defaultdict(list)
-        for path in within_limits(network, ranked_paths(network, *ends), max(limit for _, limit in members)):
+        rates, hop_limits, latency_limits = zip(*members, strict=True)
+        paths = quick_enough(network, ranked_paths(network, *ends), max(latency_limits))
+        for path in within_limits(network, paths, max(hop_limits)):
             groups[path.nodes].append(path)
         kept = list(groups.items())[: network.rules.max_routes]
-        rate = sum(rate for rate, _ in members)
+        rate = sum(rates)
         directions[ends] = rate, [(nodes, len(routes), failure(network, routes)) for nodes, routes in kept]
     return directions
 

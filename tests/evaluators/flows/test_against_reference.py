@@ -27,7 +27,7 @@ def test_routes_and_loads_follow_the_rules(seed):
     network = awkward_network(seed, nodes=7, links=13)
     expected, load = reference.admit(network)
     admission = flows.admit(network)
-    assert routes_of(admission) == expected
+    assert routes_of(admission) == [flow[:5] for flow in expected]
     assert admission.flows == flows.list_flows(network)
     assert admission.node_load.tolist() == [load[node] for node in range(len(network.nodes))]
     assert admission.link_load.tolist() == [
@@ -79,8 +79,11 @@ def test_the_route_map_equals_grouping_every_path(seed):
         for direction in capacity.directions()
     }
     assert found == expected
-    lost = sum(rate * math.prod(group[2] for group in groups) for rate, groups in expected.values())
-    assert capacity.loss == close(lost / sum(rate for rate, _ in expected.values()))
+    weights = [
+        (flow[:2], flow[3] * flow[-1]) for flow in reference.ordered_flows(network) if flow[2] == "demand"
+    ]
+    lost = sum(weight * math.prod(group[2] for group in expected[ends][1]) for ends, weight in weights)
+    assert capacity.loss == close(lost / sum(weight for _, weight in weights))
 
 
 @given(seeds)
