@@ -145,7 +145,7 @@ class Router:
 def distances_to(network: Network, hosts: Sequence[int]) -> Floats:
     """Least routing weights, nodes × hosts. A host out of reach is further than all the others together."""
     graph, count = route_graph(network), len(network.nodes)
-    work, nearest = new_workspace(graph), np.empty(count, np.int64)
+    work, nearest = new_workspace(graph, routing=False), np.empty(count, np.int64)
     distance = np.empty((count, len(hosts)))
     for column, host in enumerate(hosts):
         watch.check_time()

@@ -58,10 +58,11 @@ class Workspace(NamedTuple):
     distance_target: Ints
 
 
-def new_workspace(graph: RouteGraph) -> Workspace:
+def new_workspace(graph: RouteGraph, *, routing: bool = True) -> Workspace:
+    """Without `routing`, it only measures distances, and keeps those to one node."""
     nodes, arcs = len(graph.nodes), len(graph.arcs)
     labels = 4 * (nodes + arcs) + 64
-    rows = max(1, min(nodes, _DISTANCES_KEPT // nodes))
+    rows = max(1, min(nodes, _DISTANCES_KEPT // nodes)) if routing else 1
     return Workspace(
         tally=np.zeros(1, _TALLY),
         nodes=np.zeros(nodes, _NODE_STATE),
@@ -71,7 +72,7 @@ def new_workspace(graph: RouteGraph) -> Workspace:
         waiting=np.empty(labels + 1, np.int64),
         trail=np.empty(nodes, np.int64),
         refused=np.empty(arcs, np.int64),
-        store=np.empty(1 << 16, np.int64),
+        store=np.empty(1 << 16 if routing else 1, np.int64),
         distances=np.empty((rows, nodes), np.float64),
         distance_target=np.full(rows, -1, np.int64),
     )

@@ -93,6 +93,10 @@ def _route_faults(network: Network, flow: Flow, route: Route, removed: Collectio
         if index in removed or not (back or hop == (link.source, link.target)):
             yield "crosses a link that does not run that way"
         weight += network.weights(link)[back]
+    if flow.max_latency_ms is not None:
+        latency = math.fsum(network.links[index].delay_ms or 0.0 for index in links)
+        if latency > flow.max_latency_ms + _WEIGHT_RESOLUTION:
+            yield "has a route that is too slow"
     if flow.pins is not None:
         if not any(pin.nodes == nodes and pin.links in (None, links) for pin in flow.pins):
             yield "leaves its pinned routes"

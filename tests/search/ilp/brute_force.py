@@ -33,7 +33,17 @@ def congested(seed, **sizes):
         ]
         return replace(demand, **rng.choice([{"paths": tuple(dict.fromkeys(pins))}, {"max_hops": 1}]))
 
-    return replace(network, demands=tuple(map(restricted, network.demands)))
+    demands = [restricted(demand) for demand in network.demands]
+
+    def delayed(links):
+        return tuple(replace(link, latency_ms=rng.choice([0.1, 0.2, 0.5])) for link in links)
+
+    return replace(
+        network,
+        links=delayed(network.links),
+        candidates=delayed(network.candidates),
+        demands=tuple(replace(each, max_latency_ms=rng.choice([None, None, 0.3, 0.6])) for each in demands),
+    )
 
 
 def with_modules(network, seed):
@@ -66,6 +76,11 @@ def steps(network, route):
 
 def allowed_routes(network, flow):
     def allowed(nodes, links):
+        if (
+            flow.max_latency_ms
+            and round(sum(network.links[i].delay_ms for i in links), 9) > flow.max_latency_ms
+        ):
+            return False
         if flow.pins is not None:
             return Pin(nodes) in flow.pins or Pin(nodes, links) in flow.pins
         weight = sum(network.nodes[node].weight for node in nodes)

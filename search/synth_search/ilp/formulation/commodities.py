@@ -116,6 +116,9 @@ class WholeFlow:
         if (weight := instance.weight_limit(self._flow)) < math.inf:
             weights = {variable: instance.weight(step.arcs) for step, variable in variables.items()}
             model.at_most("weight", weights, max(weight, 0.0))
+        if (latency := instance.latency_limit(self._flow)) < math.inf:
+            delays = {variable: instance.latency(step.arcs) for step, variable in variables.items()}
+            model.at_most("latency", delays, latency)
 
     def _keep_apart(self, groups: Iterable[Iterable[int]]) -> None:
         for variables in groups:

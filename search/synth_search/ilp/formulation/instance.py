@@ -75,12 +75,15 @@ class Instance:
 
     def routes(self, flow: Flow) -> Routes:
         """Only a divisible flow has its route limits built in: one whole path can be measured instead."""
+        if flow.pins is not None and flow.max_latency_ms is not None and self.divisible(flow):
+            quick = self.graphs.quick_pins(flow.pins, flow.source, self.latency_limit(flow))
+            return Routes(quick, flow.source, ARRIVED)
         if flow.pins is not None:
             return Routes(self.graphs.pinned(flow.pins), flow.source, ARRIVED)
-        limits = self.hop_limit(flow), self.weight_limit(flow)
+        limits = self.hop_limit(flow), self.weight_limit(flow), self.latency_limit(flow)
         if self.divisible(flow) and min(limits) < math.inf:
             limited = self.graphs.limited(flow.source, flow.target, *limits)
-            return Routes(limited, (flow.source, 0, 0.0), ARRIVED)
+            return Routes(limited, (flow.source, 0, 0.0, 0.0), ARRIVED)
         return Routes(self.graphs.free, flow.source, flow.target)
 
     def route_pairs(self, flow: Flow) -> list[Pair]:
@@ -144,7 +147,16 @@ class Instance:
             return math.inf
         return limit - self.network.nodes[flow.source].weight + _WEIGHT_RESOLUTION
 
+    def latency_limit(self, flow: Flow) -> float:
+        """Unlike the other two, it binds pinned routes too."""
+        return math.inf if flow.max_latency_ms is None else flow.max_latency_ms + _WEIGHT_RESOLUTION
+
+    def latency(self, path: Path) -> float:
+        return sum(self.arcs[arc].latency for arc in path)
+
     def within_limits(self, flow: Flow, path: Path) -> bool:
+        if flow.max_latency_ms is not None and self.latency(path) > self.latency_limit(flow):
+            return False
         return len(path) <= self.hop_limit(flow) and self.weight(path) <= self.weight_limit(flow)
 
     def allows(self, flow: Flow, paths: Sequence[Path]) -> bool:
@@ -189,8 +201,9 @@ class Instance:
         node = self.network.nodes[head]
         hazard = _hazard_of(availability * node.availability) + _HAZARD_OF_A_HOP
         risks = frozenset((*self.network.links[arc // 2].risks, *node.risks))
+        latency = self.network.links[arc // 2].delay_ms or 0.0
         self.arcs[arc] = Arc(
-            tail, head, weight + node.weight, hazard, risks, rows, rows + self.node_rows[head]
+            tail, head, weight + node.weight, hazard, risks, rows, rows + self.node_rows[head], latency
         )
 
 

@@ -1,7 +1,7 @@
 """Every route that a flow may take, as the walks between two states of a graph.
 
-A state is a node when the routing is free, a place along a pin when it is pinned, and a node with the hops
-and weight used so far when route limits must hold for each part of a split flow.
+A state is a node when the routing is free, a place along a pin when it is pinned, and a node with the hops,
+weight and latency used so far when route limits must hold for each part of a split flow.
 """
 
 import heapq
@@ -42,6 +42,7 @@ class Arc(NamedTuple):
     risks: frozenset[int]
     rows: tuple[int, ...]  # the link's, and not the node's
     all_rows: tuple[int, ...]  # with the node's
+    latency: float
 
 
 class Step(NamedTuple):
@@ -118,12 +119,14 @@ class RouteGraphs:
         self._limited_steps = self._trials = 0
         self._pairs: dict[Routes, list[Pair]] = {}
         self.pinned = cache(self._pinned_graph)
+        self.quick_pins = cache(self._quick_pins_graph)
         self.limited = cache(self._limited_graph)
         self.hops_from = cache(lambda node: self.free.distances(node, lambda step: 1))
         self.hops_to = cache(lambda node: self.free.reversed.distances(node, lambda step: 1))
         self._weight_to = cache(
             lambda node: self.free.reversed.distances(node, lambda step: arcs[step.arcs[0]].weight)
         )
+        self._latency_to = cache(lambda node: self.free.reversed.distances(node, self._latency))
 
     def pairs(self, routes: Routes, source: int, unshared: Callable[[Path], Elements]) -> list[Pair]:
         """Every route with every backup that it may have, which amounts on links could not tell apart."""
@@ -173,31 +176,58 @@ class RouteGraphs:
                 steps += [Step(tail, head, (arc,)) for (tail, head), arcs in hops for arc in arcs]
         return StepGraph(steps)
 
-    def _limited_graph(self, source: int, target: int, most_hops: float, most_weight: float) -> StepGraph:
+    def _latency(self, step: Step) -> float:
+        return sum(self._arcs[arc].latency for arc in step.arcs)
+
+    def _quick_pins_graph(self, pins: tuple[Pin, ...], source: int, most_latency: float) -> StepGraph:
+        """One step for each pinned route that is quick enough."""
+        steps: list[Step] = []
+        unfinished = [Step(source, source, ())]
+        while unfinished:
+            self._check_size(len(steps) + len(unfinished))
+            walk = unfinished.pop()
+            if walk.head == ARRIVED:
+                steps.append(walk)
+            onward = self.pinned(pins).leaving.get(walk.head, ())
+            longer = (Step(source, step.head, walk.arcs + step.arcs) for step in onward)
+            unfinished += [each for each in longer if self._latency(each) <= most_latency]
+        self._limited_steps += len(steps)
+        return StepGraph(steps)
+
+    def _check_size(self, steps: int) -> None:
+        watch.check_time()
+        if self._limited_steps + steps > MOST_LIMITED_STEPS:
+            raise LimitError(
+                f"splitting flows within the route limits takes over {MOST_LIMITED_STEPS:,} variables",
+                "Tighten or drop max_weight, max_hops and max_latency_ms, or leave out --split",
+            )
+
+    def _limited_graph(
+        self, source: int, target: int, most_hops: float, most_weight: float, most_latency: float
+    ) -> StepGraph:
         hops_left, weight_left = self.hops_to(target), self._weight_to(target)
+        latency_left = self._latency_to(target) if most_latency < math.inf else dict.fromkeys(hops_left, 0.0)
         leaving = defaultdict(list)
         for index, arc in self._arcs.items():
             if arc.head in hops_left and arc.head != source:
                 leaving[arc.tail].append((index, arc))
         longest = min(most_hops, self._node_count - 1)
-        steps, states = [], [(source, 0, 0.0)]
+        steps, states = [], [(source, 0, 0.0, 0.0)]
         seen = set(states)
         for state in states:
-            watch.check_time()
-            node, hops, weight = state
+            node, hops, weight, latency = state
             for index, arc in leaving[node]:
                 used = round(weight + arc.weight, 12) if most_weight < math.inf else 0.0
                 if hops + 1 + hops_left[arc.head] > longest or used + weight_left[arc.head] > most_weight:
                     continue
-                following = (arc.head, hops + 1, used)
+                delay = round(latency + arc.latency, 12) if most_latency < math.inf else 0.0
+                if delay + latency_left[arc.head] > most_latency:
+                    continue
+                following = (arc.head, hops + 1, used, delay)
                 steps.append(Step(state, ARRIVED if arc.head == target else following, (index,)))
                 if arc.head != target and following not in seen:
                     seen.add(following)
                     states.append(following)
-            if self._limited_steps + len(steps) > MOST_LIMITED_STEPS:
-                raise LimitError(
-                    f"splitting flows within the route limits takes over {MOST_LIMITED_STEPS:,} variables",
-                    "Tighten or drop max_weight and max_hops, or leave out --split",
-                )
+            self._check_size(len(steps))
         self._limited_steps += len(steps)
         return StepGraph(steps)

@@ -178,7 +178,10 @@ def _best_path(instance: Instance, flow: Flow, length: ArcLength) -> Path | None
     def fewest_hops(step: Step) -> float:
         return len(step.arcs) if preferred(step) < math.inf else math.inf
 
-    for measure in (preferred, lightest, fewest_hops):
+    def quickest(step: Step) -> float:
+        return instance.latency(step.arcs) if preferred(step) < math.inf else math.inf
+
+    for measure in (preferred, lightest, fewest_hops, quickest)[: 3 if flow.max_latency_ms is None else 4]:
         path = routes.shortest(measure)
         if path is None or instance.within_limits(flow, path):
             return path
