@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from ..jit import inlined, lean_kernel, lean_subkernel
 from ..model.structure import Flags, Floats, Ints
 from .capacity import arc_has_room, node_has_room, reserve
-from .distances import measure
+from .distances import distance_row, measure
 from .graph import Records, RouteGraph
 from .labels import ONE, outweighs
 from .ranking import STEPS_IN_A_SLICE, find_routes
@@ -28,6 +28,7 @@ ROUTED, UNUSED, END_DOWN, CUT_OFF, NO_ROUTE = range(5)
 
 START, END, ROUTES, _HEADER = range(4)  # places in an answer's header, and its length
 _NO_ROOM = -1.0  # even for a rate of 0
+_NO_WEIGHT_LIMIT = 1e300
 _STORE_KEPT = 1 << 22  # past this, and twice what the first state took, the trees start afresh
 
 
@@ -124,7 +125,7 @@ def _begin(graph: RouteGraph, work: Workspace, kept: Readmission, failed: Ints, 
     if tally.stored > kept.cursor[1]:
         tally.stored = 0
         for flow in range(len(kept.tree)):
-            kept.tree[flow] = -1
+            kept.tree[flow] = kept.answer[flow] = -1
     take_down(graph, kept, failed)
     _number_parts(graph, kept.part, work.trail)
     for node in range(len(graph.nodes)):
@@ -202,12 +203,14 @@ def _admit_flows(
         ):
             fate[index] = NO_ROUTE
         else:
-            header, child = kept.tree[index], -1
-            while header >= 0:
-                child = _disagreement(graph, work, header, flow.rate)
-                if child < 0:
-                    break
-                header = store[child]
+            header, child = kept.answer[index], -1
+            if header < 0 or _disagreement(graph, work, header, flow.rate) >= 0:
+                header = kept.tree[index]
+                while header >= 0:
+                    child = _disagreement(graph, work, header, flow.rate)
+                    if child < 0:
+                        break
+                    header = store[child]
             if header < 0:
                 header = _search(graph, work, rules, flow, outcome)
                 if header < 0:
@@ -242,6 +245,8 @@ def _search(graph: RouteGraph, work: Workspace, rules: Rules, flow: Any, outcome
     if not find_routes(graph, work, rules, flow, outcome) or outcome.truncated:
         return -1
     header: int = outcome.refused_end
+    if rules.max_routes == 1 and flow.pins < 0 and flow.max_hops >= len(graph.nodes) - 1:  # LAT
+        header = _drop_useless_refusals(graph, work, rules, flow, outcome)
     end = header + _HEADER + header - outcome.start
     if end > len(work.store):
         tally.stored, tally.short_of_store = outcome.start, True
@@ -252,3 +257,25 @@ def _search(graph: RouteGraph, work: Workspace, rules: Rules, flow: Any, outcome
         work.store[child] = -1
     tally.stored = end
     return header
+
+
+@inlined
+def _drop_useless_refusals(graph: RouteGraph, work: Workspace, rules: Rules, flow: Any, outcome: Any) -> int:
+    """Keep only the refused arcs that could give as good a route, and return where they now end.
+
+    It reads the weights that one search, limited by weight alone, left on the nodes.
+    """
+    tally, end = work.tally[0], outcome.end
+    remaining = work.distances[distance_row(graph, work, flow.target)]
+    best = work.labels[tally.last_route].weight if outcome.routes else rules.max_weight
+    any_way_serves = best > _NO_WEIGHT_LIMIT
+    source = work.nodes[flow.source]
+    source.reached, source.weight = tally.stamp, graph.nodes[flow.source].weight
+    for place in range(outcome.end, outcome.refused_end):
+        arc = graph.arcs[work.store[place]]
+        head, weight = work.nodes[arc.head], work.nodes[arc.tail].weight + arc.weight
+        has_better_way = head.reached == tally.stamp and (any_way_serves or outweighs(weight, head.weight))
+        if not has_better_way and not outweighs(weight + remaining[arc.head], best):
+            work.store[end] = work.store[place]
+            end += 1
+    return int(end)

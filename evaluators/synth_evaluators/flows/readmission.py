@@ -86,6 +86,11 @@ class Readmitter:
             self._run(failed, found)
         return found
 
+    def set_capacities(self, capacities: Floats) -> None:
+        """Give each link new limits, in the order of `Link.capacities`. The known routes are kept."""
+        self._kept.capacity[:] = capacities[:, :2].ravel()
+        self._router.graph.arcs["shared_capacity"] = capacities[:, 2].repeat(2)
+
     def in_batches(self, states: States) -> Iterator[tuple[int, Outcomes]]:
         """Likewise in little memory: each batch's first state, and its outcomes."""
         size = max(1, _CELLS_IN_A_BATCH // self.cells)
@@ -134,7 +139,7 @@ class Readmitter:
         up = (graph.arcs["capacity"] >= 0) & graph.arcs["usable"]
         graph.arcs["built"] = up.reshape(-1, 2).any(axis=1).repeat(2)
         index_arcs(graph.nodes, graph.arcs, graph.leaving)
-        self._router.work.distance_target[:] = self._kept.tree[:] = -1
+        self._router.work.distance_target[:] = self._kept.tree[:] = self._kept.answer[:] = -1
         self._router.stored = 0
 
     def _to_every_station(self, placement: Placement, home: list[int], stations: list[int]) -> Records:

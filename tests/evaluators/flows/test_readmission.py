@@ -23,7 +23,13 @@ def test_every_state_equals_a_fresh_admission_on_what_is_left(seed):
     elements = [*chances_down(network), *(("way", arc) for arc in ways)]
     states = [set(rng.choices(elements, k=rng.randint(0, 3))) for _ in range(12)]
     readmitter = Readmitter(network)
-    found = readmitter.admit([[position(network, element) for element in state] for state in states])
+    positions = [[position(network, element) for element in state] for state in states]
+    if rng.random() < 0.3:  # what it learns under other capacities must not mislead it
+        capacities = np.array([link.capacities for link in network.links]).reshape(-1, 3)
+        readmitter.set_capacities(np.minimum(capacities, 3))
+        readmitter.admit(positions)
+        readmitter.set_capacities(capacities)
+    found = readmitter.admit(positions)
     for row, state in enumerate(states):
         flows, load = admit_after(network, state)
         used = found.fate[row] != UNUSED
