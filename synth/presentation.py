@@ -45,6 +45,10 @@ class Scene:
     link_load: Mapping[int, float] = field(default_factory=dict)  # of the busier direction
     utilization: Mapping[int, float] = field(default_factory=dict)  # likewise, where there is a capacity
     marked_links: Mapping[int, str] = field(default_factory=dict)  # a role, such as "working" or "backup"
+    failed_links: tuple[int, ...] = ()
+    failed_nodes: tuple[int, ...] = ()
+    struck_risks: tuple[int, ...] = ()
+    stranded_nodes: Mapping[int, str] = field(default_factory=dict)  # up, but "cut off" or "unmanaged"
 
 
 @dataclass(frozen=True)

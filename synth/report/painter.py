@@ -86,6 +86,7 @@ def _lines(lines: list[Line]) -> Artist:
     return LineCollection(
         [line.points for line in lines],
         colors=[line.pen.colour for line in lines],
+        facecolors=[line.fill or "none" for line in lines],
         linewidths=[line.pen.width * _POINTS_A_PIXEL for line in lines],
         linestyles=[_dashes(line.pen) for line in lines],
         joinstyle="round",

@@ -41,6 +41,7 @@ class Line:
     points: tuple[Point, ...]
     pen: Pen
     hint: str = ""  # shown on hovering
+    fill: str | None = None  # of what it encloses
 
 
 @dataclass(frozen=True, slots=True)

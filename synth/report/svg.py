@@ -39,7 +39,8 @@ def _content(picture: Picture) -> str:
 
 def _shape(shape: Shape) -> str:
     if isinstance(shape, Line):
-        return f'<path d="M{_points(shape.points)}"{_stroke(shape.pen)}>{_hint(shape.hint)}</path>'
+        fill = f' fill="{shape.fill}"' if shape.fill else ""
+        return f'<path d="M{_points(shape.points)}"{fill}{_stroke(shape.pen)}>{_hint(shape.hint)}</path>'
     return _marker(shape) if isinstance(shape, Marker) else _label(shape)
 
 

@@ -11,6 +11,7 @@ from ...presentation import Scene
 from ..chart import round_number
 from ..shapes import INK, MUTED, Label, Line, Marker, Pen, Picture, Point, Shape
 from ..text import shortened
+from .areas import areas_of
 from .frame import Frame, frame_for
 from .labels import Lettering, Name
 from .legend import Legend
@@ -57,7 +58,9 @@ def atlas(scenes: Sequence[Scene], zoomable: bool = False) -> list[Sheet]:
     earlier: dict[str, Point] = {}
     for group in alike.values():
         first = next(iter(group.values()))
-        frame = frame_for(first.network, _shaping_links(first), earlier)
+        drawn = (link for scene in group.values() for link in (*scene.network.links, *scene.removed))
+        shaped = list({id(link.shape): link for link in drawn if link.shape}.values())
+        frame = frame_for(first.network, _shaping_links(first), earlier, shaped)
         earlier = earlier or {node.id: at for node, at in zip(first.network.nodes, frame.places, strict=True)}
         sheets.append(_sheet(group, frame, zoomable))
     return sheets
@@ -75,18 +78,21 @@ def _sheet(scenes: dict[int, Scene], frame: Frame, zoomable: bool) -> Sheet:
         placed[zoom] = _lettered(frame, zoom, lines, list(markers.values()), names)
         if zoom > 1 and len(placed[zoom]) == len(names):
             break
+    areas = [areas_of(scene, frame) for scene in scenes.values()]
     views = [
         View(
             position,
             scene.label,
-            (links.spotlights, nodes.tethers, links.lines, nodes.markers, links.badges),
+            (outlines, links.spotlights, nodes.tethers, links.lines, nodes.markers, links.badges),
             {
                 zoom: [*_emphasized(labels, scene), *_scale_bar(frame, zoom)]
                 for zoom, labels in placed.items()
             },
-            links.legend | nodes.legend,
+            links.legend | nodes.legend | area_legend,
         )
-        for (position, scene), (links, nodes) in zip(scenes.items(), layers, strict=True)
+        for (position, scene), (links, nodes), (outlines, area_legend) in zip(
+            scenes.items(), layers, areas, strict=True
+        )
     ]
     nodes_to_name = [node for node in next(iter(scenes.values())).network.nodes if not node.junction]
     unnamed = len(nodes_to_name) - len(placed[1])
@@ -111,6 +117,8 @@ def _essential_nodes(scene: Scene) -> list[int]:
     essential: dict[int, None] = {}
     for kind in (
         list(scene.key_nodes),
+        [*scene.failed_nodes, *scene.stranded_nodes],
+        ends(links[index] for index in scene.failed_links),
         [] if scene.placement is None else [scene.placement.central, *scene.placement.stations],
         ends([*(links[index] for index in scene.added), *scene.removed]),
         ends(links[index] for index in (*scene.upgraded, *scene.marked_links)),

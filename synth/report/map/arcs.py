@@ -1,9 +1,11 @@
-"""The course of each link: straight, unless it must bow to clear a node or a parallel link."""
+"""The course of each link: its shape, or a line that bows only to clear a node or a parallel link."""
 
 import math
+from bisect import bisect
 from collections import Counter
 from collections.abc import Container, Sequence
 from dataclasses import dataclass
+from itertools import accumulate, groupby
 
 import numpy as np
 
@@ -40,14 +42,45 @@ class Arc:
         return tuple(self.at(step / _SEGMENTS) for step in range(_SEGMENTS + 1))
 
 
+@dataclass(frozen=True, slots=True)
+class Course(Arc):
+    """A link that follows its shape."""
+
+    corners: tuple[Point, ...] = ()  # from its start to its end
+
+    def at(self, share: float, aside: float = 0.0) -> Point:
+        along = [0.0, *accumulate(map(math.dist, self.corners, self.corners[1:]))]
+        leg = min(max(bisect(along, share * along[-1]), 1), len(along) - 1)
+        part = (share * along[-1] - along[leg - 1]) / (along[leg] - along[leg - 1] or 1)
+        return Arc(self.corners[leg - 1], self.corners[leg]).at(part, aside)
+
+    def points(self) -> tuple[Point, ...]:
+        return self.corners
+
+
+def _course(start: Point, end: Point, shape: np.ndarray) -> Course:
+    """A shape may be given from either end. Corners that no zoom could tell apart become one."""
+    given: list[Point] = [(x, y) for x, y in shape.round(1).tolist()]
+    first, last = given[0], given[-1]
+    if math.dist(start, last) + math.dist(end, first) < math.dist(start, first) + math.dist(end, last):
+        given.reverse()
+    return Course(start, end, corners=(start, *(corner for corner, _ in groupby(given)), end))
+
+
 def arcs_for(links: Sequence[Link], frame: Frame, changed: Container[int] = ()) -> list[Arc]:
     """A changed link keeps further from other nodes, so that no one mistakes where it ends."""
     pairs = [(min(link.source, link.target), max(link.source, link.target)) for link in links]
-    parallel = Counter(pairs)
+    parallel = Counter(
+        pair for link, pair in zip(links, pairs, strict=True) if not (link.shape and frame.locate)
+    )
     spots = np.array([complex(*place) for place in frame.places])
     drawn: Counter[tuple[int, int]] = Counter()
-    arcs = []
+    arcs: list[Arc] = []
     for index, (link, pair) in enumerate(zip(links, pairs, strict=True)):
+        ends = frame.places[link.source], frame.places[link.target]
+        if link.shape and frame.locate:
+            arcs.append(_course(*ends, frame.locate(np.array(link.shape))))
+            continue
         bow = 0.0
         if not frame.is_dense:
             clearance = frame.radius + (9 if index in changed else 3)
@@ -55,7 +88,6 @@ def arcs_for(links: Sequence[Link], frame: Frame, changed: Container[int] = ()) 
         spacing = min(2.2 * frame.radius + 2, 70 / parallel[pair])
         bow += spacing * (drawn[pair] - (parallel[pair] - 1) / 2)
         drawn[pair] += 1
-        ends = frame.places[link.source], frame.places[link.target]
         arcs.append(Arc(*ends, bow if link.source == pair[0] else -bow))
     return arcs
 

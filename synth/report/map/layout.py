@@ -3,7 +3,7 @@
 networkx's layouts of this quality need SciPy, and take minutes on the largest networks.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -130,23 +130,41 @@ def _lying_flat(places: Points) -> Points:
     return np.asarray(places * np.where(places[0] * [-1, 1] < 0, -1, 1))
 
 
-def projected(degrees: Points, pairs: NDArray[np.int_]) -> tuple[Points, bool]:
-    """Rows of (longitude, latitude) in km east and north, and whether one scale holds over the whole map.
+def projection(degrees: Points, pairs: NDArray[np.int_]) -> tuple[Callable[[Points], Points], bool]:
+    """What turns rows of (longitude, latitude) near these into km east and north, and whether it keeps scale.
 
     A region takes Lambert's azimuthal projection about its centre. Anything larger takes a plain grid,
     stretched upwards if it would be a thin strip. `pairs` are the ends of the links. NaN stays NaN.
     """
-    lon, lat = np.radians(_unwrapped(degrees[:, 0], pairs)), np.radians(degrees[:, 1])
-    lon -= (np.nanmin(lon) + np.nanmax(lon)) / 2
-    middle = (np.nanmin(lat) + np.nanmax(lat)) / 2
-    wide, high = 2 * np.nanmax(lon), 2 * (np.nanmax(lat) - middle)
-    if np.degrees(max(wide, high)) > _WIDEST_REGION_DEGREES:
-        upwards = np.clip(0.45 * wide / (high or 1), 1, 2.5)
-        return EARTH_RADIUS_KM * np.column_stack([lon, lat * upwards]), False
-    stretch = np.sqrt(2 / (1 + np.sin(middle) * np.sin(lat) + np.cos(middle) * np.cos(lat) * np.cos(lon)))
-    east = np.cos(lat) * np.sin(lon)
-    north = np.cos(middle) * np.sin(lat) - np.sin(middle) * np.cos(lat) * np.cos(lon)
-    return EARTH_RADIUS_KM * np.column_stack([stretch * east, stretch * north]), True
+    around = np.radians(np.column_stack([_unwrapped(degrees[:, 0], pairs), degrees[:, 1]]))
+    low, top = np.nanmin(around, axis=0), np.nanmax(around, axis=0)
+    (meridian, middle), (wide, high) = (low + top) / 2, top - low
+    is_region = bool(np.degrees(max(wide, high)) <= _WIDEST_REGION_DEGREES)
+
+    def project(positions: Points) -> Points:
+        lon, lat = (np.radians(positions) - [meridian, 0]).T
+        lon = lon - 2 * np.pi * np.round(lon / (2 * np.pi))
+        if not is_region:
+            return np.asarray(
+                EARTH_RADIUS_KM * np.column_stack([lon, lat * np.clip(0.45 * wide / (high or 1), 1, 2.5)])
+            )
+        nearness = 1 + np.sin(middle) * np.sin(lat) + np.cos(middle) * np.cos(lat) * np.cos(lon)
+        stretch = np.sqrt(2 / np.maximum(nearness, 1e-12))
+        east = np.cos(lat) * np.sin(lon)
+        north = np.cos(middle) * np.sin(lat) - np.sin(middle) * np.cos(lat) * np.cos(lon)
+        return np.asarray(EARTH_RADIUS_KM * np.column_stack([stretch * east, stretch * north]))
+
+    return project, is_region
+
+
+def circle(lon: float, lat: float, radius_km: float) -> Points:
+    """The longitudes and latitudes round a circle on the globe, ending where they begin."""
+    bearing, reach, centre = np.linspace(0, 2 * np.pi, 73), radius_km / EARTH_RADIUS_KM, np.radians(lat)
+    height = np.sin(centre) * np.cos(reach) + np.cos(centre) * np.sin(reach) * np.cos(bearing)
+    east = np.arctan2(
+        np.sin(bearing) * np.sin(reach) * np.cos(centre), np.cos(reach) - np.sin(centre) * height
+    )
+    return np.column_stack([lon + np.degrees(east), np.degrees(np.arcsin(height.clip(-1, 1)))])
 
 
 def _unwrapped(longitudes: NDArray[np.float64], pairs: NDArray[np.int_]) -> NDArray[np.float64]:

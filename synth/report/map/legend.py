@@ -31,6 +31,7 @@ def node_hint(scene: Scene, index: int, degree: int, role: str, estimated: bool)
     node = scene.network.nodes[index]
     return _lines(
         node.id,
+        "Down" if index in scene.failed_nodes else scene.stranded_nodes.get(index, ""),
         role,
         f"Weak point: {scene.weak_nodes[index]}" if index in scene.weak_nodes else "",
         f"Junction of {counted(degree, 'link')}" if node.junction else counted(degree, "link"),

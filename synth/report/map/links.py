@@ -51,6 +51,7 @@ _IS_ADDED = State("Added link", Pen(_ADDED, 4.5), badge=_badge("+", _ADDED), spo
 _IS_REMOVED = State(
     "Removed link", Pen(_REMOVED, 2.5, (5, 4)), badge=_badge("×", _REMOVED), spotlight=WEAK_GLOW
 )
+_IS_DOWN = State("Link that is down", Pen(WEAK, 2.5, (5, 4)), badge=_badge("×", WEAK), spotlight=WEAK_GLOW)
 _IS_UPGRADED = State("Capacity added", Pen(_UPGRADED, 4), badge=_badge("↑", _UPGRADED, "square"))
 _IS_WEAK = State("Weak link", glow=True, badge=_badge("!", WEAK, "diamond"))
 _IS_WEAKEST = replace(_IS_WEAK, meaning="One of the weakest links")
@@ -123,7 +124,7 @@ class LinkLayer:
         network = self._scene.network
         if _IS_REMOVED in states:
             return removed_link_hint(network, self._scene.removed[index - len(network.links)])
-        changes = [state.meaning for state in states if state in (_IS_ADDED, _IS_UPGRADED)]
+        changes = [state.meaning for state in states if state in (_IS_ADDED, _IS_UPGRADED, _IS_DOWN)]
         return link_hint(self._scene, index, ". ".join(changes))
 
     def _free_spot(self, arc: Arc, badge: Marker) -> tuple[float, float]:
@@ -159,6 +160,7 @@ class LinkLayer:
 
 def _each_state(scene: Scene) -> Iterator[tuple[int, State]]:
     """Each link's states, the most telling first. Removed links are numbered on from the others."""
+    yield from ((index, _IS_DOWN) for index in scene.failed_links)
     yield from ((index, _IS_ADDED) for index in scene.added)
     yield from ((len(scene.network.links) + index, _IS_REMOVED) for index in range(len(scene.removed)))
     yield from ((index, _IS_UPGRADED) for index in scene.upgraded)

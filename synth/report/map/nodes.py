@@ -21,6 +21,7 @@ _GROUPS = (
     ("pentagon", "#6b8e00"),
 )
 _TETHER = Pen(_GROUPS[0][1], 1, (1.5, 3))  # to its station, when there are more stations than shapes
+_RINGS = {"cut off": ("#ffe0b2", Pen("#b85c00", 2)), "unmanaged": ("#fff6c7", Pen("#8a6d00", 1.8, (3, 2)))}
 
 
 class NodeLayer:
@@ -50,7 +51,15 @@ class NodeLayer:
         self._explain_stations()
 
     def _symbol(self, node: int) -> list[Marker]:
+        if node in self._scene.failed_nodes:
+            cross = Marker((0, 0), "square", max(6.5, self._frame.radius + 1), WEAK, Pen(PAPER, 1.2), "×")
+            self._explain("Node that is down", cross)
+            return [cross]
         parts = self._station(node) if node in self._ranks else [self._ordinary(node)]
+        if state := self._scene.stranded_nodes.get(node):
+            ring = Marker((0, 0), "circle", parts[0].reach[0] + 4, *_RINGS[state])
+            self._explain(state.capitalize(), replace(ring, radius=self._frame.radius + 4), self._dot(_NODE))
+            parts.insert(0, ring)
         if node in self._scene.weak_nodes:
             ring = Marker((0, 0), "circle", parts[0].reach[0] + 3.5, WEAK_GLOW, Pen(WEAK, 1.6))
             self._explain("Weak node", replace(ring, radius=self._frame.radius + 3.5), self._dot(_NODE))
@@ -101,7 +110,8 @@ class NodeLayer:
                 self._explain("Station" if rank else f"Central station {name}", *small)
                 self._explain("Node, tied to its station", _TETHER, self._member(station))
                 continue
-            self._explain(f"{'Station' if rank else 'Central station'} {name}", *small)
+            if station not in self._scene.failed_nodes:
+                self._explain(f"{'Station' if rank else 'Central station'} {name}", *small)
             if count := self._managed[station]:
                 self._explain(f"Managed from {name} ({counted(count, 'node')})", self._member(station))
 
