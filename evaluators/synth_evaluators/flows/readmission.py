@@ -86,10 +86,12 @@ class Readmitter:
             self._run(failed, found)
         return found
 
-    def set_capacities(self, capacities: Floats) -> None:
-        """Give each link new limits, in the order of `Link.capacities`. The known routes are kept."""
-        self._kept.capacity[:] = capacities[:, :2].ravel()
-        self._router.graph.arcs["shared_capacity"] = capacities[:, 2].repeat(2)
+    def set_capacities(self, links: Floats, nodes: Floats | None = None) -> None:
+        """New limits for the links, each as `Link.capacities`, and for the nodes. Known routes are kept."""
+        self._kept.capacity[:] = links[:, :2].ravel()
+        self._router.graph.arcs["shared_capacity"] = links[:, 2].repeat(2)
+        if nodes is not None:
+            self._router.graph.nodes["capacity"] = nodes
 
     def in_batches(self, states: States) -> Iterator[tuple[int, Outcomes]]:
         """Likewise in little memory: each batch's first state, and its outcomes."""
