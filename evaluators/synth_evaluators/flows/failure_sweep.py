@@ -245,7 +245,12 @@ def _search(graph: RouteGraph, work: Workspace, rules: Rules, flow: Any, outcome
     if not find_routes(graph, work, rules, flow, outcome) or outcome.truncated:
         return -1
     header: int = outcome.refused_end
-    if rules.max_routes == 1 and flow.pins < 0 and flow.max_hops >= len(graph.nodes) - 1:  # LAT
+    if (
+        rules.max_routes == 1
+        and flow.pins < 0
+        and flow.max_hops >= len(graph.nodes) - 1
+        and not flow.max_latency
+    ):
         header = _drop_useless_refusals(graph, work, rules, flow, outcome)
     end = header + _HEADER + header - outcome.start
     if end > len(work.store):
