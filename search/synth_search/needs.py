@@ -39,9 +39,13 @@ def needs_of(network: Network, spans: Spans, terminals: Sequence[int], kind: str
     if not len(cuts.chance):
         return None
     apart = cuts.elements[:, 0] < 0
+    return Needs(crossings(network, cuts, spans), np.where(apart, links_across(terminals, kind), 1.0), cuts)
+
+
+def links_across(terminals: Sequence[int], kind: str | None) -> int:
+    """How many links must cross every cut between the terminals."""
     # One link out of a part could fail. So could one of its ends, leaving two of three terminals apart.
-    twice = kind == "link" or (kind == "node" and len(set(terminals)) > 2)
-    return Needs(crossings(network, cuts, spans), np.where(apart & twice, 2.0, 1.0), cuts)
+    return 2 if kind == "link" or (kind == "node" and len(set(terminals)) > 2) else 1
 
 
 def with_partitions(needs: Needs, terminals: Sequence[int]) -> tuple[NDArray[np.bool_], Floats]:

@@ -155,6 +155,10 @@ class Problem:
         return np.array([each.cost for each in self.candidates], np.float64)
 
     @cached_property
+    def has_whole_costs(self) -> bool:
+        return not (self.candidate_costs % 1).any()
+
+    @cached_property
     def builds_link(self) -> Flags:
         return np.arange(len(self.candidates)) < len(self.new_links)
 

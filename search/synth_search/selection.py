@@ -1,6 +1,7 @@
 """Which designs enter a ranking, and where one would have to lie, in cost and loss, to change it."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
@@ -12,7 +13,7 @@ from synth_evaluators.model import Design
 from synth_evaluators.model.structure import Floats
 
 from .problem import Problem
-from .ranking import NOISE, TIE, Ranking, Scored, compare_designs
+from .ranking import NOISE, TIE, Ranking, Scored, compare_designs, compare_losses, compare_values
 
 # A value below _BEATS may still tie, but it can end another's tie. One within _TIES may not tie.
 _BEATS = 1 - NOISE
@@ -44,6 +45,23 @@ def worth_finding(
     if problem.reaches_target(least_loss) and ranking.could_rank(least_loss, least_cost, lowest):
         return True
     return ranking.could_join_curve(least_loss, least_cost, lowest)
+
+
+def improves(problem: Problem, new: Scored, old: Scored) -> bool:
+    """Whether a design is better by loss or cost. Short of the target, only the loss counts."""
+    by_loss, by_cost = compare_losses(new.loss, old.loss), compare_values(new.cost, old.cost)
+    if problem.seeks_cheapest and problem.reaches_target(old.loss.value):
+        return problem.reaches_target(new.loss.value) and (by_cost or by_loss) < 0
+    return (by_loss or by_cost) < 0
+
+
+def best_of(problem: Problem, designs: Iterable[Scored]) -> Scored:
+    """Of equals, the first."""
+    best, *others = designs
+    for scored in others:
+        if improves(problem, scored, best):
+            best = scored
+    return best
 
 
 def _displaces_other_routings(ranking: Ranking, scored: Scored) -> bool:

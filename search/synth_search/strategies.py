@@ -12,6 +12,7 @@ from synth_evaluators.model import LimitError, SynthError
 
 from . import ilp
 from .findings import Findings
+from .from_nothing import sites
 from .links.exact import exact
 from .links.greedy import greedy
 from .links.local import local
@@ -34,6 +35,8 @@ class Phase(NamedTuple):
 
 def run_strategy(run: Run) -> None:
     phases = _link_phases() if run.problem.stations is None else _station_phases()
+    if sites.applies(run.problem):
+        phases |= _phases_from_nothing()
     for phase in (Phase("opening", _refuse_the_impossible), *phases[run.strategy.name]):
         if not run.findings.proved:
             _work(run, phase)
@@ -59,6 +62,21 @@ def _link_phases() -> dict[str, list[Phase]]:
         "local": [first, search],
         "exact": [first, proof],
         "ilp": [Phase("ilp", ilp.design_links)],
+    }
+
+
+def _phases_from_nothing() -> dict[str, list[Phase]]:
+    from .from_nothing import annealing, exact  # they load a kernel and the solver
+
+    opening = [Phase("first annealing", annealing.first_designs, 0.5), Phase("greedy", greedy, 0.2)]
+    bound, proof = Phase("bound", exact.bound, 0.3), Phase("exact", exact.exact)
+    restarts, search = Phase("annealing", annealing.restarts), Phase("local", local)
+    quick_proof = proof._replace(share=0.15, most_seconds=10.0)
+    searches = [restarts._replace(share=0.6), search._replace(share=0.2)]
+    return {
+        "auto": [*opening, bound, Phase("ILP", ilp.propose), quick_proof, *searches, opening[1], proof],
+        "local": [*opening, restarts, opening[1], search],
+        "exact": [*opening, bound, proof],
     }
 
 

@@ -25,7 +25,7 @@ _BRANCHES = 6  # before the rest of a node is bounded afresh
 _LEAVES = 256
 
 
-class _Node(NamedTuple):
+class Node(NamedTuple):
     """The designs that extend `design` by some allowed candidates, after removing enough removable links."""
 
     design: Design
@@ -47,8 +47,8 @@ def exact(run: Run) -> None:
 
 def whole_tree(scorer: Scorer) -> Subtree:
     problem = scorer.problem
-    everything = _packed(scorer, np.arange(len(problem.candidates) if problem.most_candidates else 0))
-    root = _Node(Design(), True, everything, tuple(problem.removable(Design())) if problem.removals else ())
+    everything = packed(scorer, np.arange(len(problem.candidates) if problem.most_candidates else 0))
+    root = Node(Design(), True, everything, tuple(problem.removable(Design())) if problem.removals else ())
     return Subtree(0.0, 0.0, tuple(root))
 
 
@@ -61,8 +61,8 @@ def expand(
     """Links whose stations are still to be placed are not scored: `defer` gets them, with a least loss."""
     watch.check_time()
     problem = scorer.problem
-    node = _Node(*subtree.choices)
-    design, allowed = node.design, _unpacked(node.allowed)
+    node = Node(*subtree.choices)
+    design, allowed = node.design, unpacked(node.allowed)
     if len(allowed):
         allowed = allowed[problem.still_open(design)[allowed]]
     still_removing = len(design.removed) < problem.removals
@@ -78,7 +78,7 @@ def expand(
     if bounds is not None and not len(bounds.allowed):
         bounds = None
     if still_removing and bounds is not None:
-        narrowed = node._replace(allowed=_packed(scorer, bounds.allowed))
+        narrowed = node._replace(allowed=packed(scorer, bounds.allowed))
         cost = 0.0 if root_matters else bounds.least_cost.min()
         return _remove_one(
             scorer, ranking, narrowed.within(subtree, min(own_loss, bounds.least_loss.min()), cost)
@@ -101,7 +101,7 @@ def expand(
 
 def _remove_one(scorer: Scorer, ranking: Ranking, subtree: Subtree) -> list[Subtree]:
     """A child for each link, as the most harmful of those still to be removed."""
-    node = _Node(*subtree.choices)
+    node = Node(*subtree.choices)
     further = scorer.problem.removals - len(node.design.removed) - 1
     links = np.array(node.removable, np.int64)
     harm = _removal_losses(scorer, node, further)
@@ -122,7 +122,7 @@ def _remove_one(scorer: Scorer, ranking: Ranking, subtree: Subtree) -> list[Subt
     ]
 
 
-def _removal_losses(scorer: Scorer, node: _Node, further: int) -> Floats | None:
+def _removal_losses(scorer: Scorer, node: Node, further: int) -> Floats | None:
     """The loss without each removable link, where that is a bound and is worth its price."""
     losses = scorer.removal_losses(node.design)
     if losses is not None:
@@ -134,7 +134,7 @@ def _removal_losses(scorer: Scorer, node: _Node, further: int) -> Floats | None:
 
 def _add_one(scorer: Scorer, subtree: Subtree, bounds: NodeBounds, bound: CutBound | None) -> list[Subtree]:
     """A child for each of the most promising candidates, without those before it, and one for the rest."""
-    node = _Node(*subtree.choices)
+    node = Node(*subtree.choices)
     order = np.argsort(-bounds.promise, kind="stable")
     if bounds.needs is not None:
         # Some link must cross the cut with the fewest choices.
@@ -147,16 +147,16 @@ def _add_one(scorer: Scorer, subtree: Subtree, bounds: NodeBounds, bound: CutBou
         candidate = bounds.allowed[position]
         design = node.design.adding(candidate)
         anchor = design.added if bound is not None and bound.joins_parts[candidate] else node.anchor
-        child = _Node(design, True, _packed(scorer, bounds.allowed[left]), (), anchor)
+        child = Node(design, True, packed(scorer, bounds.allowed[left]), (), anchor)
         children.append(child.within(subtree, bounds.least_loss[position], bounds.least_cost[position]))
     if len(rest := order[_BRANCHES:]):
-        others = node._replace(with_root=False, allowed=_packed(scorer, bounds.allowed[left]))
+        others = node._replace(with_root=False, allowed=packed(scorer, bounds.allowed[left]))
         children.append(others.within(subtree, bounds.least_loss[rest].min(), bounds.least_cost[rest].min()))
     return children
 
 
 def _add_the_last(scorer: Scorer, ranking: Ranking, subtree: Subtree, bounds: NodeBounds) -> list[Subtree]:
-    node = _Node(*subtree.choices)
+    node = Node(*subtree.choices)
     candidates, losses = bounds.allowed, bounds.least_loss
     order = np.argsort(losses, kind="stable")
     together = order if scorer.problem.score.monotone else order[:FLOW_CANDIDATES_AT_ONCE]
@@ -174,20 +174,20 @@ def _add_the_last(scorer: Scorer, ranking: Ranking, subtree: Subtree, bounds: No
             order = np.argsort(losses, kind="stable")
         leaves, rest = order[:_LEAVES], order[_LEAVES:]
     children = [
-        _Node(node.design.adding(candidates[leaf])).within(subtree, losses[leaf], bounds.least_cost[leaf])
+        Node(node.design.adding(candidates[leaf])).within(subtree, losses[leaf], bounds.least_cost[leaf])
         for leaf in leaves
     ]
     if len(rest):
-        others = node._replace(with_root=False, allowed=_packed(scorer, candidates[rest]))
+        others = node._replace(with_root=False, allowed=packed(scorer, candidates[rest]))
         children.append(others.within(subtree, losses[rest].min(), bounds.least_cost[rest].min()))
     return children
 
 
-def _packed(scorer: Scorer, candidates: Ints) -> str:
+def packed(scorer: Scorer, candidates: Ints) -> str:
     bits = np.zeros(len(scorer.problem.candidates) if len(candidates) else 0, np.bool_)
     bits[candidates] = True
     return np.packbits(bits).tobytes().hex()
 
 
-def _unpacked(allowed: str) -> Ints:
+def unpacked(allowed: str) -> Ints:
     return np.flatnonzero(np.unpackbits(np.frombuffer(bytes.fromhex(allowed), np.uint8)))

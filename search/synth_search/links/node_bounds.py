@@ -33,7 +33,7 @@ class NodeBounds:
     ) -> None:
         self._problem, self._design = problem, design
         self._spent = problem.cost(design)
-        self._whole_costs = _has_whole_costs(problem)
+        self._whole_costs = problem.has_whole_costs
         self._rounds = _TUNING_ROUNDS if design.added or design.removed else _FIRST_TUNING_ROUNDS
         self.allowed = allowed
         self.least_loss = np.zeros(len(allowed))
@@ -136,11 +136,6 @@ class NodeBounds:
         by_money = np.interp(self._rooms.max(), packing.costs_so_far, packing.gains_so_far)
         unlimited = self._problem.seeks_cheapest and self._rooms.max() == math.inf
         return bool(unlimited or by_money < packing.largest_so_far[self.candidates_left] * (1 - 1e-9))
-
-
-@kept()
-def _has_whole_costs(problem: Problem) -> bool:
-    return not (problem.candidate_costs % 1).any()
 
 
 @kept()

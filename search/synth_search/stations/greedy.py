@@ -5,8 +5,9 @@ from synth_evaluators.model import Design
 from ..links.greedy import greedy_from
 from ..ranking import Scored
 from ..runtime.run import Run, Step
+from ..selection import best_of, improves
 from .layout import consider_all, layout_of
-from .local import assignment_moves, best_of, changes_links, descend, improves
+from .local import assignment_moves, changes_links, descend
 from .medians import affordable_centrals, greedy_placement
 
 _CENTRALS_TRIED = 16

@@ -10,8 +10,9 @@ from synth_evaluators.model import Design, Placement
 from ..findings import LocalSearch
 from ..links.local import improve
 from ..problem import Problem
-from ..ranking import Scored, compare_losses, compare_values
+from ..ranking import Scored
 from ..runtime.run import Run, Step
+from ..selection import best_of, improves
 from .assignment import best_placement
 from .layout import Layout, consider, consider_all, layout_of
 from .medians import least_placement
@@ -86,23 +87,6 @@ def descend(run: Run, start: Scored, neighbourhoods: tuple[Neighbourhood, ...], 
         state.rounds, state.failures = number, state.failures + 1 if following == current else 0
         state.best = current = following
     return current
-
-
-def improves(problem: Problem, new: Scored, old: Scored) -> bool:
-    """Whether a design is better by loss or cost. Short of the target, only the loss counts."""
-    by_loss, by_cost = compare_losses(new.loss, old.loss), compare_values(new.cost, old.cost)
-    if problem.seeks_cheapest and problem.reaches_target(old.loss.value):
-        return problem.reaches_target(new.loss.value) and (by_cost or by_loss) < 0
-    return (by_loss or by_cost) < 0
-
-
-def best_of(problem: Problem, designs: Iterable[Scored]) -> Scored:
-    """Of equals, the first."""
-    best, *others = designs
-    for scored in others:
-        if improves(problem, scored, best):
-            best = scored
-    return best
 
 
 def _round(run: Run, origin: Scored, neighbourhood: Neighbourhood, step: Step) -> Scored:
