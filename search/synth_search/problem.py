@@ -310,9 +310,7 @@ class Problem:
     def addable(self, design: Design, barred: Collection[int] = ()) -> Ints:
         """The candidates that can be the next one, in rising order."""
         allowed = self.still_open(design)
-        allowed[[*barred, *self._lacking_their_link(design, range(len(self.new_links), len(allowed)))]] = (
-            False
-        )
+        allowed[[*barred, *self.lacking_their_link(design, range(len(self.new_links), len(allowed)))]] = False
         return np.flatnonzero(allowed)
 
     def removable(self, design: Design, barred: Collection[int] = ()) -> list[int]:
@@ -324,7 +322,7 @@ class Problem:
         return (
             (design.placement is None) == (self.stations is None)
             and all(each.holds(self, design) for each in self.constraints if each.is_limit)
-            and not self._lacking_their_link(design, design.added)
+            and not self.lacking_their_link(design, design.added)
         )
 
     def unmet(self, design: Design, *, monotone_only: bool = False) -> Constraint | None:
@@ -335,7 +333,7 @@ class Problem:
     def allows(self, design: Design) -> bool:
         return self.within_limits(design) and self.unmet(design) is None
 
-    def _lacking_their_link(self, design: Design, candidates: Iterable[int]) -> list[int]:
+    def lacking_their_link(self, design: Design, candidates: Iterable[int]) -> list[int]:
         """The modules among these candidates whose link the design does not have."""
         existing = len(self.network.links)
         gone = {*design.removed, *(self.candidates[index].replaces for index in design.added)}

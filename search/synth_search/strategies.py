@@ -13,6 +13,7 @@ from synth_evaluators.model import LimitError, SynthError
 from . import ilp
 from .findings import Findings
 from .from_nothing import sites
+from .links.congestion import unblock
 from .links.exact import exact
 from .links.greedy import greedy
 from .links.local import local
@@ -31,6 +32,9 @@ class Phase(NamedTuple):
     work: Callable[[Run], None]
     share: float = 1.0  # of the time that is left
     most_seconds: float = math.inf
+
+
+_UNBLOCK = Phase("unblock", unblock, 0.5)
 
 
 def run_strategy(run: Run) -> None:
@@ -57,10 +61,10 @@ def _link_phases() -> dict[str, list[Phase]]:
     # Most proofs are quick, so `auto` tries one before local search.
     quick_proof = proof._replace(share=0.2, most_seconds=10.0)
     return {
-        "auto": [first, Phase("ILP", ilp.propose), quick_proof, search._replace(share=0.4), proof],
+        "auto": [first, _UNBLOCK, Phase("ILP", ilp.propose), quick_proof, search._replace(share=0.4), proof],
         "greedy": [first],
-        "local": [first, search],
-        "exact": [first, proof],
+        "local": [first, _UNBLOCK, search],
+        "exact": [first, _UNBLOCK, proof],
         "ilp": [Phase("ilp", ilp.design_links)],
     }
 
@@ -68,7 +72,7 @@ def _link_phases() -> dict[str, list[Phase]]:
 def _phases_from_nothing() -> dict[str, list[Phase]]:
     from .from_nothing import annealing, exact  # they load a kernel and the solver
 
-    opening = [Phase("first annealing", annealing.first_designs, 0.5), Phase("greedy", greedy, 0.2)]
+    opening = [Phase("first annealing", annealing.first_designs, 0.5), Phase("greedy", greedy, 0.2), _UNBLOCK]
     bound, proof = Phase("bound", exact.bound, 0.3), Phase("exact", exact.exact)
     restarts, search = Phase("annealing", annealing.restarts), Phase("local", local)
     quick_proof = proof._replace(share=0.15, most_seconds=10.0)
@@ -81,18 +85,19 @@ def _phases_from_nothing() -> dict[str, list[Phase]]:
 
 
 def _station_phases() -> dict[str, list[Phase]]:
-    from .stations import exact, greedy, local  # they load the flow kernels
+    from .stations import exact, greedy, link_sets, local  # they load the flow kernels
 
     first, search, proof = (
         Phase("greedy", greedy.greedy),
         Phase("local", local.local),
         Phase("exact", exact.exact),
     )
+    sets = Phase("link sets", link_sets.link_sets, 0.6)
     return {
-        "auto": [first, search, proof],
+        "auto": [first, sets, search, proof],
         "greedy": [first],
-        "local": [first, search],
-        "exact": [first, proof],
+        "local": [first, sets, search],
+        "exact": [first, sets, proof],
         "ilp": [Phase("ilp", ilp.place)],
     }
 

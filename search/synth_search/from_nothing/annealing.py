@@ -198,7 +198,7 @@ def _graph(problem: Problem, generator: np.random.Generator) -> Graph:
 @kept()
 def _usable(problem: Problem) -> Ints:
     links, candidates = links_of(problem), problem.addable(Design())
-    return candidates[links.source[candidates] != links.target[candidates]]
+    return np.asarray(candidates[links.source[candidates] != links.target[candidates]])
 
 
 @kept()

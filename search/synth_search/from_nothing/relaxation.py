@@ -44,7 +44,7 @@ class CutRelaxation:
             if box.most_cost < math.inf:
                 self._rows.append(self._row(-costs / money, 0.0, -box.most_cost / money))
         if problem.most_links < len(problem.new_links):
-            self._rows.append(self._row(-1.0 * problem.builds_link, 0.0, -problem.most_links))
+            self._rows.append(self._row(-problem.builds_link.astype(np.float64), 0.0, -problem.most_links))
         self._lasting = len(self._rows)
         self._start_afresh()
 

@@ -12,6 +12,7 @@ from ..needs import is_ever_up
 from ..ranking import Scored, compare_losses
 from ..scorer import Scorer
 from .repair import repaired
+from .unblocking import unblocking_purchases
 
 _HEAVIEST_PAIRS = 20
 _LEVELLING_POWER = 4
@@ -72,6 +73,9 @@ def _attempts(scorer: Scorer, current: Scored, barred: Collection[int]) -> Itera
             yield joined
     if scorer.problem.score.is_worst_pair:
         yield from levelling(scorer, current.design, barred)
+    purchases = unblocking_purchases(scorer.problem, current.design, barred)
+    unblocked = (current.design.adding(*purchase) for purchase in purchases if len(purchase) > 1)
+    yield from filter(scorer.problem.within_limits, unblocked)
 
 
 def _to_be_joined(scorer: Scorer, design: Design) -> list[Sequence[int]]:

@@ -7,7 +7,7 @@ from ..ranking import Scored
 from ..runtime.run import Run, Step
 from ..selection import best_of, improves
 from .layout import consider_all, layout_of
-from .local import assignment_moves, changes_links, descend
+from .local import assignment_moves, changes_links, descend, links_hold_the_loss
 from .medians import affordable_centrals, greedy_placement
 
 _CENTRALS_TRIED = 16
@@ -26,20 +26,21 @@ def greedy(run: Run) -> None:
 
 
 def _greedy_stages(run: Run, stages: list[Scored], station_budget: float, step: Step) -> None:
-    placed = _place(run, Design(), station_budget, step.part("stations", ": stations"))
+    placed = _place(run, Design(), station_budget, step.part("stations", ": stations"), links_follow=True)
     stages[:] = [placed]
     if not changes_links(run.problem):
         return
     linking = step.part("links", ": link")
     stages += run.once(linking.key, lambda: greedy_from(run, placed.design, linking))
-    if len(stages) > 1:
-        budget = min(station_budget, layout_of(run.problem, stages[-1].design).station_budget)
-        again = _place(run, stages[-1].design, budget, step.part("stations again", ": stations again"))
-        if improves(run.problem, again, stages[-1]):
-            stages.append(again)
+    if len(stages) == 1 and not links_hold_the_loss(run.problem, placed):
+        return
+    budget = min(station_budget, layout_of(run.problem, stages[-1].design).station_budget)
+    again = _place(run, stages[-1].design, budget, step.part("stations again", ": stations again"))
+    if improves(run.problem, again, stages[-1]):
+        stages.append(again)
 
 
-def _place(run: Run, design: Design, budget: float, step: Step) -> Scored:
+def _place(run: Run, design: Design, budget: float, step: Step, *, links_follow: bool = False) -> Scored:
     """The best greedy placement on a design's links, around each of the likeliest central stations."""
     layout = layout_of(run.problem, design)
 
@@ -49,6 +50,6 @@ def _place(run: Run, design: Design, budget: float, step: Step) -> Scored:
         return best_of(run.problem, consider_all(run, layout, placements, step))
 
     (placed,) = run.once(step.key, lambda: [around_each()])
-    if layout.independent:
+    if layout.independent or (links_follow and links_hold_the_loss(run.problem, placed)):
         return placed
     return descend(run, placed, (assignment_moves,), step.part("assignment", ", assigning"))

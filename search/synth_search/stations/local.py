@@ -44,27 +44,29 @@ def local(run: Run) -> None:
 
 
 def _improve(run: Run, current: Scored, step: Step, turn: int = 1) -> Scored:
-    """Move the stations, then the links, for as long as that helps."""
+    """Move the stations and the links in turn, for as long as that helps."""
     this = step.part(f"turn {turn}", f", turn {turn}")
-    (guided,) = run.once(this.part("guide").key, lambda: [_best_by_guide(run, current.design)])
-    starts = dict.fromkeys((current, guided))
-    placed = best_of(
-        run.problem,
-        [
-            descend(
-                run,
-                start,
-                (host_moves, assignment_moves),
-                this.part(f"start {number}", f": stations {number}"),
-            )
-            for number, start in enumerate(starts, 1)
-        ],
-    )
+    links_first = turn == 1 and links_hold_the_loss(run.problem, current)
+    placed = current if links_first else best_stations(run, current, this)
     if not changes_links(run.problem):
         return placed
     linking = this.part("links", ": link")
     (linked,) = run.once(linking.key, lambda: [improve(run, placed, linking)])
-    return _improve(run, linked, step, turn + 1) if improves(run.problem, linked, placed) else placed
+    again = links_first or improves(run.problem, linked, placed)
+    return _improve(run, linked, step, turn + 1) if again else placed
+
+
+def best_stations(run: Run, current: Scored, step: Step) -> Scored:
+    """On a design's links: descend from its own placement, and from the best of the table."""
+    (guided,) = run.once(step.part("guide").key, lambda: [_best_by_guide(run, current.design)])
+    moves, starts = (host_moves, assignment_moves), enumerate(dict.fromkeys((current, guided)), 1)
+    found = [descend(run, start, moves, step.part(f"start {at}", f": stations {at}")) for at, start in starts]
+    return best_of(run.problem, found)
+
+
+def links_hold_the_loss(problem: Problem, scored: Scored) -> bool:
+    """Whether the demands would lose most of it with no control traffic at all, and links may change."""
+    return changes_links(problem) and 2 * layout_of(problem, scored.design).demands.loss > scored.loss.value
 
 
 def _best_by_guide(run: Run, design: Design) -> Scored:
