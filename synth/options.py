@@ -49,6 +49,12 @@ def _routes(option: str, value: object) -> int | str:
     return "all" if value == "all" else checks.whole_number(option, value, 1, word="all")
 
 
+def _gap(option: str, value: object) -> float:
+    if (gap := checks.number(option, value)) >= 1:
+        raise InputError(f"a gap is a share below 1, not {gap:g}", "For 5%, give 0.05", place=option)
+    return gap
+
+
 def _share_of_capacity(option: str, value: object) -> float:
     share = positive_number(option, value)
     if share > 1:
@@ -63,6 +69,7 @@ Backup = Annotated[str | None, choice(FAILURE_KINDS, "ILP: reserve a disjoint ro
 MaxUtilization = Annotated[
     float | None, Option("X", "ILP: fill at most this share of a capacity.", _share_of_capacity)
 ]
+Gap = Annotated[float | None, Option("G", "Stop once the proved gap is at most G, such as 0.05.", _gap)]
 SolverName = Annotated[str | None, Option("NAME", "ILP: any solver that PuLP finds. Default: OR-Tools.")]
 ExportModel = Annotated[Path | None, Option("FILE", "ILP: write the model as .lp or .mps.", _model_file)]
 

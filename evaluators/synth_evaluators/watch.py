@@ -41,6 +41,7 @@ class _Command:
 _command: ContextVar[_Command | None] = ContextVar("command", default=None)
 _in_overtime: ContextVar[bool] = ContextVar("in_overtime", default=False)
 _observer: ContextVar[Observer | None] = ContextVar("observer", default=None)
+_standing: ContextVar[Callable[[], str]] = ContextVar("standing", default=str)
 _deadline: ContextVar[float] = ContextVar("deadline", default=math.inf)
 _seconds_compiling = 0.0
 
@@ -51,9 +52,16 @@ def watching(observer: Observer | None) -> Iterator[None]:
         yield
 
 
+@contextmanager
+def showing(standing: Callable[[], str]) -> Iterator[None]:
+    """Begin each report of progress with how things stand, where there is something to say."""
+    with _set(_standing, standing):
+        yield
+
+
 def progress(task: str, done: float = 0, total: float | None = None) -> None:
     if observer := _observer.get():
-        observer.progress(task, done, total)
+        observer.progress(_standing.get()() + task, done, total)
 
 
 def notice(text: str) -> None:

@@ -56,3 +56,11 @@ class Findings:
     local_searches: dict[str, LocalSearch] = field(default_factory=dict)
     batches: dict[str, list[Any]] = field(default_factory=dict)  # the answers so far of a `Run.map`
     open_subtrees: list[Subtree] | None = None  # None until the proof starts
+
+    @property
+    def gap(self) -> float | None:
+        """The share of the best design's loss, or cost, that is not proved necessary."""
+        if self.bound is None or not (best := self.ranking.best):
+            return None
+        reached = best[0].cost if self.ranking.cheapest else best[0].loss.high
+        return 1 - self.bound / reached if reached > self.bound else 0.0

@@ -1,8 +1,10 @@
 """The one entry point: a problem and a strategy in, the best designs out, each scored by the whole stack."""
 
+import math
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from synth_evaluators import watch
@@ -17,7 +19,7 @@ from .ranking import Scored
 from .runtime.checkpoint import Checkpoint, Storage
 from .runtime.executors.base import SerialExecutor
 from .runtime.executors.choice import executor_for
-from .runtime.run import Run, Strategy
+from .runtime.run import GapReached, Run, Strategy
 from .scorer import Scorer
 from .selection import empty_ranking
 from .strategies import run_strategy, search_aside
@@ -55,7 +57,7 @@ class Outcome:
     curve: list[Proposal]
     findings: Findings
     evaluated: int
-    stopped: str  # "proved", "finished", "time limit" or "interrupted"
+    stopped: str  # "proved", "finished", "gap reached", "time limit" or "interrupted"
 
 
 def solve(
@@ -78,7 +80,12 @@ def solve(
         if checkpoint is not None:
             with watch.essential("Reading the checkpoint"):
                 checkpoint.open()
-        save_point = checkpoint.save_if_due if checkpoint else lambda: None
+
+        def save_point() -> None:
+            if checkpoint is not None:
+                checkpoint.save_if_due()
+            run.check_gap()
+
         run = Run(
             scorer, strategy, findings, executor or SerialExecutor(scorer), save_point, config.export_model
         )
@@ -133,10 +140,21 @@ def _unchanged(problem: Problem, strategy: Strategy, note: Callable[[str], None]
     return design, meets_request(problem, design)
 
 
+def _standing(run: Run) -> str:
+    if not (best := run.ranking.best):
+        return ""
+    value = f"cost {best[0].cost:,.6g}" if run.ranking.cheapest else f"loss {best[0].loss.value:.4g}"
+    gap = run.findings.gap
+    return f"Best {value}. " if gap is None else f"Best {value}, gap {math.ceil(gap * 1000) / 1000:.1%}. "
+
+
 def _search(run: Run) -> str:
-    watch.progress("Searching")
     try:
-        run_strategy(run)
+        with watch.showing(partial(_standing, run)):
+            watch.progress("Searching")
+            run_strategy(run)
+    except GapReached:
+        return "gap reached"
     except watch.OutOfTime:
         return "interrupted" if watch.interrupted() else "time limit"
     except KeyboardInterrupt:

@@ -1,5 +1,6 @@
 """One search in progress. Every phase takes a `Run`, and ranks designs through it alone."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -19,6 +20,11 @@ class Strategy(NamedTuple):
     name: str = "auto"
     stage_size: int = 1  # the links that greedy picks together
     seed: int = 0
+    gap: float | None = None  # that is good enough. A resumed search may ask for another
+
+
+class GapReached(Exception):
+    """The best design is proved near enough to the best possible."""
 
 
 class Step(NamedTuple):
@@ -67,6 +73,17 @@ class Run:
         scored = self.scorer.score(design)
         self.offer(scored)
         return scored
+
+    def raise_bound(self, bound: float) -> None:
+        """Take a proved limit on the loss, or on the cost when the cheapest is sought."""
+        if 0 <= (bound := min(bound, self.ranking.least)) < math.inf:
+            self.findings.bound = max(bound, self.findings.bound or 0.0)
+        self.check_gap()
+
+    def check_gap(self) -> None:
+        wanted, gap = self.strategy.gap, self.findings.gap
+        if wanted is not None and gap is not None and gap <= wanted and not self.findings.proved:
+            raise GapReached
 
     def note(self, text: str) -> None:
         if text not in self.findings.notes:

@@ -39,8 +39,8 @@ def prove(run: Run, label: str, expand: Expand, roots: Callable[[], Sequence[Sub
         if any(each.out_of_time for each in slices):
             _update_bound(run, findings.open_subtrees)
             raise watch.OutOfTime
-    _update_bound(run, [])
     findings.proved = True
+    _update_bound(run, [])
 
 
 class _Share(NamedTuple):
@@ -94,8 +94,7 @@ def _update_bound(run: Run, stack: list[Subtree]) -> None:
         limits = [subtree.least_cost for subtree in stack if run.problem.reaches_target(subtree.least_loss)]
     else:
         limits = [subtree.least_loss for subtree in stack]
-    if (least := min([run.ranking.least, *limits])) < math.inf:
-        run.findings.bound = max(least, run.findings.bound or 0.0)
+    run.raise_bound(min(limits, default=math.inf))
 
 
 _LENGTHENING, _MOST_LENGTH = 1.15, 6.0

@@ -14,6 +14,7 @@ from ...options import (
     FAILURE_KINDS,
     Backup,
     ExportModel,
+    Gap,
     MaxUtilization,
     NetworkArgument,
     Options,
@@ -87,6 +88,7 @@ def optimize(
     time_limit: Annotated[
         float | None, Option("SECONDS", "Default: 60 for auto, otherwise none.", positive_number)
     ] = None,
+    gap: Gap = None,
     seed: Annotated[int, Option("N", "Makes local search repeatable.", whole_number)] = 0,
     curve: Annotated[bool, Option("", "Also give the best design at each cost.")] = False,
     output: Annotated[
@@ -140,7 +142,9 @@ def optimize(
             storage=None if checkpoint is None else CheckpointFile(checkpoint, given),
             export_model=write_model,
         )
-        outcome = solve(problem, Strategy(strategy, stage_size, seed), scores=request.scores, config=config)
+        outcome = solve(
+            problem, Strategy(strategy, stage_size, seed, gap), scores=request.scores, config=config
+        )
         with watch.finishing():
             if write_model is not None and not write_model.called:
                 notes.append(f"{export_model} is not written: the search ended before it built a model.")
@@ -156,6 +160,8 @@ def _refuse_unused(strategy: str, given: Mapping[str, Any]) -> None:
             if name in given:
                 raise InputError(problem, remedy, place=option_name(name))
 
+    if strategy in ("greedy", "local"):
+        refuse(["gap"], "this strategy proves no gap", "Give --strategy auto or exact")
     routing = ("split", "backup", "max_utilization")
     if strategy == "ilp":
         refuse(["stage_size"], "the ILP has no stages", "Leave it out")

@@ -130,7 +130,8 @@ def _what_is_proved(problem: Problem, outcome: Outcome) -> tuple[bool, float | N
     if bound is None:
         return False, None, None
     if compare_values(bound, reached) >= 0:
-        return True, reached if bound >= reached * (1 - NOISE) else bound, 0.0
+        # A search that stopped at a gap has not settled the ties.
+        return outcome.stopped != "gap reached", reached if bound >= reached * (1 - NOISE) else bound, 0.0
     # Intervals leave a gap. Those that overlap tie, but a cheaper design that may reach the target does not.
     return findings.proved and not problem.seeks_cheapest, bound, 1 - bound / reached
 

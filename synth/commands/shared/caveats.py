@@ -14,7 +14,11 @@ if TYPE_CHECKING:
     from synth_evaluators.model import Route
 
 
-STOPS = {"time limit": "The search reached its time limit", "interrupted": "The search was interrupted"}
+STOPS = {
+    "time limit": "The search reached its time limit",
+    "interrupted": "The search was interrupted",
+    "gap reached": "The search reached the gap that was asked for",
+}
 
 
 def downtime_caveats(found: Evaluation) -> tuple[str, ...]:
