@@ -1,8 +1,8 @@
 """Every value that was assumed because the file did not give it."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
-from synth_evaluators.model import Network, Settings
+from synth_evaluators.model import Link, Network, Settings
 from synth_evaluators.model.availability import FALLBACK_LINK_AVAILABILITY
 from synth_evaluators.scores import SCORES
 from synth_evaluators.wording import counted
@@ -90,3 +90,10 @@ def _routing_fallbacks(network: Network) -> list[str]:
         rules = network.rules
         notes.append(f"By default, each flow gets up to {rules.max_routes} {rules.disjoint}-disjoint routes.")
     return notes
+
+
+def years_notes(priced: Iterable[Link], years: float | None) -> list[str]:
+    """What the prices of these links make of `opex`, where that is not plain."""
+    if not any(link.opex for link in priced):
+        return ["No link that is priced has an opex, so --years has no effect."] if years else []
+    return [] if years is not None else ["Prices leave out opex: give --years to count it."]

@@ -64,6 +64,7 @@ def _share_of_capacity(option: str, value: object) -> float:
 
 NetworkArgument = Annotated[Source, Argument("NET", "A network file, or a name such as sndlib:germany50.")]
 
+Years = Annotated[float | None, Option("N", "Years of opex in a price. Default: 0.", checks.number)]
 Split = Annotated[bool, Option("", "ILP: let a flow use several routes.")]
 Backup = Annotated[str | None, choice(FAILURE_KINDS, "ILP: reserve a disjoint route too.")]
 MaxUtilization = Annotated[

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from synth_evaluators import watch
-from synth_evaluators.model import InputError, LimitError, Link, Network, Upgrade, non_junctions
+from synth_evaluators.model import Design, InputError, LimitError, Link, Network, Upgrade, non_junctions
 from synth_evaluators.model.availability import EARTH_RADIUS_KM, FALLBACK_LINK_AVAILABILITY
 
 MOST_GENERATED = 500_000
@@ -27,8 +27,21 @@ class Candidate(NamedTuple):
     upgrade: Upgrade | None = None  # modules; a new link is numbered on from the existing ones, by candidate
 
 
-def link_candidates(links: Iterable[Link]) -> tuple[Candidate, ...]:
-    return tuple(Candidate(link.price(), link) for link in links)
+def link_candidates(
+    links: Iterable[Link], existing: Sequence[Link] = (), years: float = 0
+) -> tuple[Candidate, ...]:
+    """Each at its price over those years. `existing` has the links that they may replace."""
+    by_id = {link.id: index for index, link in enumerate(existing)}
+    return tuple(
+        Candidate(link.price(years), link, None if link.replaces is None else by_id[link.replaces])
+        for link in links
+    )
+
+
+def taken_out(candidates: Sequence[Candidate], design: Design) -> tuple[int, ...]:
+    """The links that a design removes or replaces."""
+    replaced = (candidates[index].replaces for index in design.added)
+    return tuple(sorted({*design.removed, *(link for link in replaced if link is not None)}))
 
 
 def module_candidates(links: Sequence[Link], traffic: float, most_cost: float) -> tuple[Candidate, ...]:
@@ -56,6 +69,12 @@ def added_names(network: Network, links: Sequence[Link], added: Iterable[int]) -
     """Parallel candidates are told apart by their place in the file, whichever --max-length leaves out."""
     listed = dict(zip(map(id, network.candidates), network.link_names(network.candidates), strict=True))
     return [listed.get(id(links[index])) or network.link_name(links[index]) for index in added]
+
+
+def added_indices(network: Network, links: Sequence[Link], added: Iterable[int]) -> list[int]:
+    """Their places among the file's candidates, or else among the generated ones."""
+    listed = {id(link): index for index, link in enumerate(network.candidates)}
+    return [listed.get(id(links[index]), index) for index in added]
 
 
 def candidate_links(network: Network, max_length: float | None) -> Candidates:
@@ -135,6 +154,8 @@ def _by_length(network: Network, ends: list[int], max_length: float | None, long
     if reach and max_length is None:
         reach += ", the longest existing link (see --max-length)"
     price = "its length in km" if cost is None else f"{cost:,.10g}, from defaults.link"
+    if (per_km := network.link_defaults.cost_per_km) is not None:
+        price = f"{per_km:,.10g} a km" + (f" plus {price}" if cost else ", from defaults.link")
     notes = [f"The candidates are {len(candidates):,} unlinked pairs{reach}. Each costs {price}."]
     if kept:
         free = ", free of that limit" if max_length is None else ""
@@ -155,7 +176,7 @@ def _within_reach(network: Network, located: list[int], limit: float) -> Iterato
     places = sorted((network.nodes[node].lat, network.nodes[node].lon, node) for node in located)
     lat, lon = np.radians(np.array([place[:2] for place in places], np.float64).reshape(-1, 2)).T
     points = np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=1)
-    angle = min(math.pi, limit / EARTH_RADIUS_KM + 1e-6)
+    angle = min(math.pi, limit / network.route_factor / EARTH_RADIUS_KM + 1e-6)
     for position, band_end in enumerate(np.searchsorted(lat, lat + angle, side="right")):
         near = np.flatnonzero(points[position + 1 : band_end] @ points[position] >= math.cos(angle) - 1e-12)
         for other in near + position + 1:

@@ -11,6 +11,7 @@ from synth_evaluators import watch
 from synth_evaluators.model import Design
 from synth_evaluators.scores import Evaluation
 
+from .candidates import taken_out
 from .constraints.infeasibility import no_design_error
 from .final_scores import FinalScores
 from .findings import Findings
@@ -50,7 +51,9 @@ class Proposal:
 
 @dataclass(frozen=True)
 class Outcome:
-    """Its designs are itemized: `added` counts among `Problem.new_links`, and modules are `upgrades`."""
+    """Its designs are itemized: `added` counts among `Problem.new_links`, modules are `upgrades`,
+    and `removed` includes the links that are replaced.
+    """
 
     baseline: Evaluation
     designs: list[Proposal]
@@ -109,7 +112,10 @@ def _outcome(
     problem = run.problem
 
     def itemized(scored: Scored) -> Scored:
-        return scored._replace(design=problem.itemized(scored.design))
+        design = scored.design
+        return scored._replace(
+            design=replace(problem.itemized(design), removed=taken_out(problem.candidates, design))
+        )
 
     # A search that was cut short may be between two save points, where its state is not whole.
     if checkpoint is not None and stopped in ("proved", "finished"):

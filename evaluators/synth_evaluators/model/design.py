@@ -1,6 +1,6 @@
 """A design: a set of changes to a network, and the network that they give."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import SupportsIndex
@@ -64,7 +64,11 @@ def build(network: Network, candidates: Sequence[Link], design: Design) -> Netwo
                 unbuilt = tuple(link for link in unbuilt if not new.excludes(link))
         network = replace(network, links=tuple(links), candidates=unbuilt)
     if design.removed:
-        network = without_links(network, design.removed, len(network.links) - len(design.added))
+        added = enumerate(design.added, len(network.links) - len(design.added))
+        unpinned = [link for link, index in added if candidates[index].replaces is None]
+        network = without_links(network, design.removed, unpinned)
+        if any(link.replaces is not None for link in network.candidates):
+            network = replace(network, candidates=_replacing_what_is_left(network))
     if design.placement is not None:
         network = network.with_placement(design.placement)
     if design.pinning is not None:
@@ -72,8 +76,8 @@ def build(network: Network, candidates: Sequence[Link], design: Design) -> Netwo
     return network
 
 
-def without_links(network: Network, removed: Sequence[int], pinnable: int | None = None) -> Network:
-    """Take links out, with the paths pinned over them. Only the first `pinnable` links keep a pin alive.
+def without_links(network: Network, removed: Sequence[int], new: Collection[int] = ()) -> Network:
+    """Take links out, with the paths pinned over them. A `new` link keeps no pin alive.
 
     A flow that loses its last pinned path is blocked, as it would be in the field.
     """
@@ -84,7 +88,7 @@ def without_links(network: Network, removed: Sequence[int], pinnable: int | None
         return replace(network, links=links)
 
     new_index = {old: new for new, old in enumerate(kept)}
-    old_links = [network.links[index] for index in kept if pinnable is None or index < pinnable]
+    old_links = [network.links[index] for index in kept if index not in new]
     hops = {(link.source, link.target) for link in old_links}
     hops |= {(link.target, link.source) for link in old_links if not link.one_way}
 
@@ -102,6 +106,14 @@ def without_links(network: Network, removed: Sequence[int], pinnable: int | None
             d if d.paths is None else replace(d, paths=surviving(d.paths)) for d in network.demands
         ),
         routes=tuple(replace(pinned, paths=surviving(pinned.paths)) for pinned in network.routes),
+    )
+
+
+def _replacing_what_is_left(network: Network) -> tuple[Link, ...]:
+    """A candidate whose link was removed is now a plain addition."""
+    left = {None, *(link.id for link in network.links)}
+    return tuple(
+        link if link.replaces in left else replace(link, replaces=None) for link in network.candidates
     )
 
 

@@ -1,11 +1,12 @@
 """What a design must meet. docs/development.md shows how to add a constraint."""
 
 from ..problem import Constraint
+from .choices import Choices, with_choices
 from .limits import Budget, Count, Removal
 from .survival import Survival
 from .target import Target
 
-__all__ = ["Budget", "Count", "Removal", "Survival", "Target", "constraints_for"]
+__all__ = ["Budget", "Choices", "Count", "Removal", "Survival", "Target", "constraints_for", "with_choices"]
 
 
 def constraints_for(

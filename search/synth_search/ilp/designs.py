@@ -13,9 +13,11 @@ from synth_evaluators.model import (
     Pinning,
     SynthError,
     UnreachableError,
+    build,
     without_links,
 )
 
+from ..candidates import taken_out
 from ..findings import SolverProof
 from ..problem import Constraint, Problem
 from ..runtime.run import Run
@@ -103,12 +105,13 @@ class Designer:
         design = self.purchase_options.design(plan.purchase)
         if not self.instance.flows:
             return design
-        built = self._problem.build(replace(design, removed=()))
+        problem, gone = self._problem, taken_out(self._problem.candidates, design)
+        built = build(problem.network, problem.new_links, replace(design, removed=()))
         numbers = list(self.purchase_options.existing) + [-1] * len(self.purchase_options.candidates)
         for place, candidate in enumerate(design.added, len(self.purchase_options.existing)):
             numbers[len(self.purchase_options.existing) + candidate] = place
-        routed = checked_routes(self.instance, plan, built, numbers, (*design.removed, -1))
-        network = without_links(pinned(built, self.instance.flows, routed), design.removed)
+        routed = checked_routes(self.instance, plan, built, numbers, (*gone, -1))
+        network = without_links(pinned(built, self.instance.flows, routed), gone)
         return replace(design, pinning=Pinning(network.demands, network.routes))
 
 

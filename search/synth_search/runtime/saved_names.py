@@ -254,6 +254,9 @@ def options_fingerprint(problem: Problem, strategy: Strategy) -> str:
     """Modules are left out: they follow from the network and the other options."""
     given = {name: getattr(problem, name, None) for name in _OPTIONS}
     given |= {"candidates": problem.new_links, "stage_size": strategy.stage_size, "seed": strategy.seed}
+    prices = tuple(problem.candidate_costs[problem.builds_link])
+    if prices != tuple(link.price() for link in problem.new_links):  # --years counts
+        given["prices"] = prices
     for constraint in problem.constraints:
         values = astuple(constraint)
         given[_CONSTRAINTS.get(constraint.option, constraint.option)] = (

@@ -10,6 +10,7 @@ from ... import figures
 from ...presentation import Cell, Scene, Table
 from ...results import Record
 from ..shared import scores
+from ..shared.flows import with_ids
 from ..shared.records import ElementRecord, Names, element_record, ids_of, rounded
 
 
@@ -19,6 +20,7 @@ class DemandRecord(Record):
     rate: float
     reliability: float | None  # on its admitted routes; of the worse direction, when it has two
     connectivity: float | None  # of its ends, whatever the routing
+    id: str | None
     _route_loss: Loss | None
     _pair_loss: Loss | None
 
@@ -64,7 +66,9 @@ def demand_records(found: Evaluation, inexact: dict[str, str]) -> list[DemandRec
         source, target = ids_of(network, ends)
         losses = (on_routes.get(index), by_pair.get((min(ends), max(ends))))
         reliability, connectivity = (None if loss is None else 1 - loss.value for loss in losses)
-        records.append(DemandRecord(source, target, demand.rate, reliability, connectivity, *losses))
+        records.append(
+            DemandRecord(source, target, demand.rate, reliability, connectivity, demand.id, *losses)
+        )
     return sorted(
         records,
         key=lambda each: [
@@ -131,7 +135,8 @@ def demand_table(demands: Sequence[DemandRecord], network: Network, top: int) ->
     note = "The last column is the downtime of the ends' connectivity: no routing can do better"
     if any(link.independent_directions for link in network.links):
         note += ", except by using one direction of a link whose other is down"
-    return Table("Worst-served demands", columns, rows, (f"{note}.",), top)
+    table = Table("Worst-served demands", columns, rows, (f"{note}.",), top)
+    return with_ids(table, [demand.id for demand in demands])
 
 
 def load_tables(load: LoadRecord, names: Names, top: int) -> list[Table]:

@@ -12,8 +12,13 @@ from ..shared import scores
 from ..shared.caveats import downtime_caveats, score_caveats, unmet_needs
 from ..shared.flows import FlowRecord, flow_records, flow_tables, scene_of
 from ..shared.records import Counts, Ends, ends_of
+from ..shared.slas import Sla, sla_records, sla_tables, sla_verdict
 from ..shared.stations import Control, control_of, station_tables
 from .route_map import RouteMap, route_map_of, route_map_table
+
+
+class WorstDemand(Ends):
+    id: str | None
 
 
 class EvaluateResult(Result):
@@ -27,13 +32,13 @@ class EvaluateResult(Result):
     _asked: tuple[str, ...]
 
     @cached_property
-    def worst_demand(self) -> Ends | None:
+    def worst_demand(self) -> WorstDemand | None:
         """The demand whose connectivity is `worst_connectivity`."""
         if self.scores.worst_connectivity is None:
             return None
         network, pair = self._evaluation.network, set(self._evaluation.pair_losses.worst_pair)
         demand = next(demand for demand in network.demands if {demand.source, demand.target} == pair)
-        return Ends(*ends_of(network, demand))
+        return WorstDemand(*ends_of(network, demand), demand.id)
 
     @cached_property
     def assumptions(self) -> list[str]:
@@ -46,6 +51,10 @@ class EvaluateResult(Result):
     @cached_property
     def flows(self) -> list[FlowRecord]:
         return flow_records(self._evaluation)
+
+    @cached_property
+    def slas(self) -> list[Sla]:
+        return sla_records(self._evaluation)
 
     @cached_property
     def control(self) -> Control | None:
@@ -63,9 +72,10 @@ class EvaluateResult(Result):
         route_map = () if self.route_map is None else (route_map_table(self.route_map),)
         return Presentation(
             title=f"Scores of {name}",
-            headline=_verdict(found),
+            headline=_verdict(found) + sla_verdict(self.slas),
             tables=(
                 scores.score_table(found, score_caveats(found)),
+                *sla_tables(found),
                 *station_tables(self.control),
                 *flow_tables(found),
                 *route_map,

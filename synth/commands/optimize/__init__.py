@@ -20,6 +20,7 @@ from ...options import (
     Options,
     SolverName,
     Split,
+    Years,
 )
 from ...results import Path
 from ...signatures import Option, Usage, checked, choice, current_call
@@ -64,6 +65,7 @@ def optimize(
         int | None, Option("K", "Remove exactly K links, before any are added.", whole_number)
     ] = None,
     survive: Annotated[str | None, choice(FAILURE_KINDS, "Stay joined after any one such failure.")] = None,
+    years: Years = None,
     max_length: Annotated[
         float | str | None, Option("KM|any", "Of a new link. Default: the longest today.", _length)
     ] = None,
@@ -128,7 +130,7 @@ def optimize(
             request = prepare(network, options)
         length = None if max_length is None else float(max_length)
         changes = Changes(
-            add, budget, target, remove, survive, length, stations, central, min_nodes, max_nodes
+            add, budget, target, remove, survive, length, stations, central, min_nodes, max_nodes, years
         )
         with watch.essential("Listing the candidates"):
             problem, notes = problem_for(request, changes, objective, strategy)

@@ -1,5 +1,6 @@
 """The designs that a search found, as records, as tables, on the map and as curves."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -7,7 +8,7 @@ from synth_evaluators import watch
 from synth_evaluators.model import Design, Loss, Network, Placement
 from synth_evaluators.scores import SCORES, Scores
 from synth_evaluators.wording import counted
-from synth_search.candidates import added_names, removed_names
+from synth_search.candidates import added_indices, added_names, removed_names
 from synth_search.problem import Problem
 from synth_search.ranking import Scored
 from synth_search.solve import Outcome, Proposal
@@ -18,6 +19,7 @@ from ...results import Record
 from ..shared import scores
 from ..shared.flows import scene_of
 from ..shared.records import Ends, ends_of, ids_of
+from ..shared.slas import Sla, sla_records
 from ..shared.stations import Control, control_of, has_control
 
 _SCORE_COLUMNS = ("Cost", "Value", "Nines", "Downtime a year", "Loss")
@@ -25,8 +27,22 @@ _CHANGES_NAMED = 8
 _NODES_NAMED = 3
 
 
+class Removed(Ends):
+    id: str | None
+    index: int  # from 0, among the file's links
+
+
+class Added(Ends):
+    id: str | None
+    index: int  # from 0, among the file's candidates, or else the generated ones
+    cost: float  # without its modules
+
+
 class Upgraded(Ends):
     capacity: float  # the link's, with the modules bought
+    id: str | None
+    index: int | None  # from 0, among the file's links; None for one that the design adds
+    cost: float  # of the modules
 
 
 class Stations(Record):
@@ -36,8 +52,8 @@ class Stations(Record):
 
 
 class DesignRecord(Record):
-    added: list[Ends]
-    removed: list[Ends]
+    added: list[Added]
+    removed: list[Removed]
     upgraded: list[Upgraded]
     management: Stations | None
     cost: float
@@ -45,6 +61,7 @@ class DesignRecord(Record):
     inexact: dict[str, str]
     interval: dict[str, list[float]]
     control: Control | None
+    slas: list[Sla]
     _proposal: Proposal
 
     @property
@@ -56,8 +73,8 @@ class DesignRecord(Record):
 class Stage(Record):
     """What one greedy stage changed, with the total cost and the objective after it."""
 
-    added: list[Ends]
-    removed: list[Ends]
+    added: list[Added]
+    removed: list[Removed]
     cost: float
     score: float
     gain: float
@@ -72,18 +89,30 @@ def upgraded_links(design: Design) -> list[int]:
 def design_record(problem: Problem, proposal: Proposal, control: Control | None) -> DesignRecord:
     design, found = proposal.scored.design, proposal.evaluation
     built = found.network
-    upgraded = [built.links[index] for index in upgraded_links(design)]
     return DesignRecord(
         *_changed_links(problem, design, Design()),
-        upgraded=[Upgraded(*ends_of(built, each), each.capacity) for each in upgraded],
+        upgraded=_upgraded(problem, design, built),
         management=_stations(built),
         cost=proposal.scored.cost,
         scores=found.scores,
         inexact=found.inexact,
         interval=found.interval,
         control=control,
+        slas=sla_records(found),
         _proposal=proposal,
     )
+
+
+def _upgraded(problem: Problem, design: Design, built: Network) -> list[Upgraded]:
+    records = []
+    for number, place in zip(
+        sorted({each.link for each in design.upgrades}), upgraded_links(design), strict=True
+    ):
+        link, index = built.links[place], number if number < len(problem.network.links) else None
+        bought = (each for each in design.upgrades if each.link == number)
+        cost = math.fsum(link.modules[each.module].cost * each.count for each in bought)
+        records.append(Upgraded(*ends_of(built, link), link.capacity, link.id, index, cost))
+    return records
 
 
 def controls_in_time(outcome: Outcome) -> tuple[dict[Design, Control | None], list[str]]:
@@ -109,13 +138,15 @@ def controls_in_time(outcome: Outcome) -> tuple[dict[Design, Control | None], li
     return controls, []
 
 
-def _changed_links(problem: Problem, design: Design, before: Design) -> tuple[list[Ends], list[Ends]]:
-    network = problem.network
-    added = [problem.new_links[index] for index in design.added if index not in before.added]
-    removed = [network.links[index] for index in design.removed if index not in before.removed]
-    return [Ends(*ends_of(network, each)) for each in added], [
-        Ends(*ends_of(network, each)) for each in removed
+def _changed_links(problem: Problem, design: Design, before: Design) -> tuple[list[Added], list[Removed]]:
+    network, links = problem.network, problem.new_links
+    new = [index for index in design.added if index not in before.added]
+    added = [
+        Added(*ends_of(network, links[index]), links[index].id, place, problem.candidates[index].cost)
+        for index, place in zip(new, added_indices(network, links, new), strict=True)
     ]
+    gone = [(index, network.links[index]) for index in design.removed if index not in before.removed]
+    return added, [Removed(*ends_of(network, link), link.id, index) for index, link in gone]
 
 
 def _stations(network: Network) -> Stations | None:
@@ -178,6 +209,8 @@ def work_table(problem: Problem, proposal: Proposal) -> Table:
         problem.network, problem.new_links, design.added
     )
     names += [network.link_name(link) for verb, link in works if verb == "upgrade"]
+    costs = [None] * len(design.removed) + [problem.candidates[index].cost for index in design.added]
+    costs += [each.cost for each in _upgraded(problem, design, built)]
     rows = tuple(
         (
             verb,
@@ -185,9 +218,9 @@ def work_table(problem: Problem, proposal: Proposal) -> Table:
             None if link.length_km is None else figures.amount(link.length_km),
             figures.availability(1 - link.span_availability),
             figures.amount(link.capacity),
-            figures.amount(link.cost) if verb == "add" else None,
+            None if cost is None else figures.amount(cost),
         )
-        for (verb, link), name in zip(works, names, strict=True)
+        for (verb, link), name, cost in zip(works, names, costs, strict=True)
     )
     columns = ("Work", "Link", "Length (km)", "Availability", "Capacity", "Cost")
     shown = None if design.upgrades or len(rows) > _CHANGES_NAMED else 0

@@ -11,7 +11,7 @@ from synth_search.problem import Problem
 _OTHER_STRATEGY = "Leave it out, or use --strategy auto"
 
 
-def ilp_problem(problem: Problem, max_length: float | None) -> tuple[Problem, list[str]]:
+def ilp_problem(problem: Problem, max_length: float | None, years: float) -> tuple[Problem, list[str]]:
     """The problem with its candidates and its capacities as the ILP takes them, and what that assumes."""
     if problem.stations is not None:
         return _for_stations(problem)
@@ -26,7 +26,7 @@ def ilp_problem(problem: Problem, max_length: float | None) -> tuple[Problem, li
             "The ILP models cost and traffic, and --target only sifts its proposals: "
             "a cheaper design may reach it too."
         )
-    return replace(problem, candidates=link_candidates(candidates)), [
+    return replace(problem, candidates=link_candidates(candidates, network.links, years)), [
         *notes,
         *capacity_notes,
         *candidate_notes,

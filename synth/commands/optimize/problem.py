@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 from synth_evaluators.model import InputError, Network
 from synth_evaluators.scores import Score, applicable, default_objective
 from synth_search.candidates import candidate_links, link_candidates, no_candidate_error
-from synth_search.constraints import Count, Removal, Survival, constraints_for
+from synth_search.constraints import Count, Removal, Survival, constraints_for, with_choices
 from synth_search.problem import Problem, StationRequest
 
+from ...assumptions import years_notes
 from ...checks import option_name
 from ..shared.request import Request
 from .ilp_problem import ilp_problem
@@ -27,6 +28,7 @@ class Changes:
     central: str | int | None
     min_nodes: int | None
     max_nodes: int | None
+    years: float | None
 
 
 def problem_for(
@@ -47,18 +49,20 @@ def problem_for(
     )
     problem = Problem(network, score.name, (), constraints, request.settings, stations)
     if strategy == "ilp":
-        problem, notes = ilp_problem(problem, changes.max_length)
+        problem, notes = ilp_problem(problem, changes.max_length, changes.years or 0)
         # The default may differ now that links with modules have a capacity of 0.
         score = _objective(problem.network, objective, placing_stations=stations is not None)
         problem = replace(problem, objective=score.name)
     else:
-        problem, notes = _with_candidates(problem, changes.max_length)
+        problem, notes = _with_candidates(problem, changes.max_length, changes.years or 0)
     if changes.max_length is not None and problem.constraint(Count) == Count(0):
         notes.append("No link is being added, so --max-length has no effect.")
-    return problem, notes + _what_is_not_seen(problem)
+    return with_choices(problem), notes + years_notes(problem.new_links, changes.years) + _what_is_not_seen(
+        problem
+    )
 
 
-def _with_candidates(problem: Problem, max_length: float | None) -> tuple[Problem, list[str]]:
+def _with_candidates(problem: Problem, max_length: float | None, years: float) -> tuple[Problem, list[str]]:
     if not problem.without(Removal).constraints:
         if problem.stations is None and not problem.removals:
             raise InputError(
@@ -68,7 +72,7 @@ def _with_candidates(problem: Problem, max_length: float | None) -> tuple[Proble
         problem = replace(problem, constraints=(*problem.constraints, Count(0)))
     count = problem.constraint(Count)
     links, notes = ((), []) if count == Count(0) else candidate_links(problem.network, max_length)
-    problem = replace(problem, candidates=link_candidates(links)).with_modules()
+    problem = replace(problem, candidates=link_candidates(links, problem.network.links, years)).with_modules()
     if not problem.candidates and count != Count(0) and (problem.stations is None or count):
         raise no_candidate_error(problem.network)
     for_sale = any(link.modules and link.has_capacity for link in (*problem.network.links, *links))

@@ -18,6 +18,7 @@ from ...results import Result
 from ..shared import scores
 from ..shared.caveats import STOPS, downtime_caveats, score_caveats
 from ..shared.flows import flow_tables, scene_of
+from ..shared.slas import sla_comparison, sla_tables, sla_verdict
 from ..shared.stations import station_tables
 from .designs import (
     DesignRecord,
@@ -64,6 +65,8 @@ class OptimizeResult(Result):
         tables = (
             design_table("Best designs", problem, outcome, outcome.designs),
             work_table(problem, outcome.designs[0]),
+            *sla_tables(best, "The best design's SLAs"),
+            *sla_comparison(columns),
             stage_table(problem, outcome),
             design_table("The best design at each cost", problem, outcome, outcome.curve),
             replace(compared, notes=tuple(score_caveats(best))),
@@ -73,7 +76,7 @@ class OptimizeResult(Result):
         )
         return Presentation(
             title=f"Best designs for {problem.network.name or problem.network.source or 'the network'}",
-            headline=_headline(self),
+            headline=_headline(self) + sla_verdict(self.designs[0].slas),
             tables=tuple(table for table in tables if table.rows),
             scenes=(
                 *(design_scene(label, problem, proposal) for label, proposal in ranked),

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Hashable
 from dataclasses import replace
 
+from synth_evaluators.lazy import cached_property
 from synth_evaluators.model import Link, Network
 from synth_evaluators.scores import Evaluation, Scores
 from synth_evaluators.wording import counted
@@ -16,6 +17,7 @@ from ..shared import scores
 from ..shared.caveats import downtime_caveats, unmet_needs
 from ..shared.flows import scene_of
 from ..shared.records import ends_of
+from ..shared.slas import Sla, sla_comparison, sla_records
 
 _COLUMNS_IN_TERMINAL = 6
 
@@ -27,6 +29,10 @@ class RankedDesign(Record):
     inexact: dict[str, str]
     interval: dict[str, list[float]]
     _evaluation: Evaluation
+
+    @cached_property
+    def slas(self) -> list[Sla]:
+        return sla_records(self._evaluation)
 
     @property
     def _label(self) -> str:
@@ -58,6 +64,7 @@ class RankResult(Result):
             headline=_headline(self, labels),
             tables=(
                 _ranking(self, labels),
+                *sla_comparison(columns),
                 scores.side_by_side(columns, in_terminal=len(columns) <= _COLUMNS_IN_TERMINAL),
             ),
             scenes=tuple(scenes),

@@ -17,7 +17,7 @@ from ...presentation import Presentation, Scene, Table
 from ...results import Record, Result
 from ..shared import scores
 from ..shared.caveats import STOPS, downtime_caveats
-from ..shared.flows import link_utilization, scene_of
+from ..shared.flows import id_of, latency_ms, link_utilization, scene_of, with_ids
 from ..shared.records import Ends, ends_of, ids_of
 from ..shared.request import Request
 
@@ -36,6 +36,8 @@ class RoutedFlow(Ends):
     carried: float
     routes: list[list[str]]  # each part's route, followed by any backup
     rates: list[float]  # what each route carries or reserves
+    id: str | None  # the demand's
+    latency_ms: list[float | None]  # of each route
 
 
 class LeftOutFlow(Ends):
@@ -43,6 +45,7 @@ class LeftOutFlow(Ends):
     priority: int
     rate: float  # what is left out, which with --split may be a part of the flow
     reason: str  # "capacity", "no route", "no disjoint routes" or "not examined"
+    id: str | None
 
 
 class Priority(Record):
@@ -169,7 +172,10 @@ def _routed_flow(routing: "CheckedRouting", index: int) -> RoutedFlow:
     parts = [(rate, route) for rate, routes in routing.parts[index] for route in routes]
     routes, rates = [ids_of(network, route.nodes) for _, route in parts], [rate for rate, _ in parts]
     carried = flow.rate - routing.left_out[index]
-    return RoutedFlow(*ends_of(network, flow), flow.kind, flow.priority, flow.rate, carried, routes, rates)
+    named = id_of(network, flow), [latency_ms(network, route) for _, route in parts]
+    return RoutedFlow(
+        *ends_of(network, flow), flow.kind, flow.priority, flow.rate, carried, routes, rates, *named
+    )
 
 
 def _left_out_flow(routing: "CheckedRouting", index: int) -> LeftOutFlow:
@@ -178,7 +184,9 @@ def _left_out_flow(routing: "CheckedRouting", index: int) -> LeftOutFlow:
         routing.left_out[index],
         routing.unroutable.get(index, "capacity"),
     )
-    return LeftOutFlow(*ends_of(routing.network, flow), flow.kind, flow.priority, rate, reason)
+    return LeftOutFlow(
+        *ends_of(routing.network, flow), flow.kind, flow.priority, rate, reason, id_of(routing.network, flow)
+    )
 
 
 def _overload(network: Network, found: "Bottleneck") -> Overload:
@@ -244,9 +252,10 @@ def _left_out_table(result: RouteResult) -> Table:
         (each.from_, each.to, each.kind, each.priority, amount(each.rate), each.reason)
         for each in result.left_out
     )
-    return Table(
+    table = Table(
         "Left out", ("From", "To", "Kind", "Priority", "Rate", "Reason"), rows, terminal_rows=_FLOWS_SHOWN
     )
+    return with_ids(table, [each.id for each in result.left_out])
 
 
 def _bottleneck_table(result: RouteResult) -> Table:
@@ -282,7 +291,8 @@ def _route_table(result: RouteResult) -> Table:
         for rate, route, mark in zip(flow.rates, flow.routes, cycle(marks))
     )
     columns = ("From", "To", "Kind", "Priority", "Rate", "Route")
-    return Table("Routes", columns, rows, terminal_rows=_FLOWS_SHOWN)
+    table = Table("Routes", columns, rows, terminal_rows=_FLOWS_SHOWN)
+    return with_ids(table, [flow.id for flow in result.flows for _ in flow.routes])
 
 
 def _link_table(result: RouteResult) -> Table:

@@ -1,11 +1,18 @@
 """A scored network's flows and routes, as records, as tables and on the map."""
 
-from synth_evaluators.model import UNLIMITED, Network
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from synth_evaluators.model import UNLIMITED, Network, Route
 from synth_evaluators.scores import Evaluation
 
 from ... import figures
 from ...presentation import Number, Scene, Table
 from .records import Ends, ends_of, ids_of
+
+if TYPE_CHECKING:
+    from synth_evaluators.flows import Flow
 
 _WORST_SHOWN = 5
 
@@ -16,6 +23,9 @@ class FlowRecord(Ends):
     priority: int
     reliability: float
     routes: list[list[str]]
+    id: str | None  # the demand's
+    latency_ms: list[float | None]  # of each route
+    _length_km: list[float | None]
     _failure: float
 
 
@@ -24,18 +34,54 @@ def flow_records(found: Evaluation) -> list[FlowRecord]:
     if not found.has_flows:
         return []
     network, admission = found.network, found.admission
-    return [
-        FlowRecord(
+    delays, lengths = [link.delay_ms for link in network.links], [link.length_km for link in network.links]
+    records = []
+    for index, (flow, failure) in enumerate(zip(admission.flows, admission.failure.tolist(), strict=True)):
+        routes = admission.routes(index)
+        record = FlowRecord(
             *ends_of(network, flow),
             flow.kind,
             flow.rate,
             flow.priority,
             1 - failure,
-            [ids_of(network, route.nodes) for route in admission.routes(index)],
+            [ids_of(network, route.nodes) for route in routes],
+            id_of(network, flow),
+            [_total(delays, route.links) for route in routes],
+            [_total(lengths, route.links) for route in routes],
             failure,
         )
-        for index, (flow, failure) in enumerate(zip(admission.flows, admission.failure.tolist(), strict=True))
-    ]
+        records.append(record)
+    return records
+
+
+def id_of(network: Network, flow: "Flow") -> str | None:
+    return None if flow.demand is None else network.demands[flow.demand].id
+
+
+def latency_ms(network: Network, route: Route) -> float | None:
+    return _total({link: network.links[link].delay_ms for link in route.links}, route.links)
+
+
+def length_km(network: Network, route: Route) -> float | None:
+    return _total({link: network.links[link].length_km for link in route.links}, route.links)
+
+
+def _total(values: Sequence[float | None] | Mapping[int, float | None], links: Sequence[int]) -> float | None:
+    """None where some link has no value. The rounding takes off what the sum added."""
+    total = 0.0
+    for link in links:
+        if (value := values[link]) is None:
+            return None
+        total += value
+    return round(total, 9)
+
+
+def with_ids(table: Table, ids: Sequence[str | None]) -> Table:
+    """The table with each row's demand named first, if any has a name."""
+    if not any(ids):
+        return table
+    rows = tuple((name, *row) for name, row in zip(ids, table.rows, strict=True))
+    return replace(table, columns=("Demand", *table.columns), rows=rows)
 
 
 def flow_tables(found: Evaluation, *, in_terminal: bool = True) -> tuple[Table, ...]:
@@ -60,7 +106,7 @@ def flow_tables(found: Evaluation, *, in_terminal: bool = True) -> tuple[Table, 
         ),
         terminal_rows=_WORST_SHOWN if in_terminal else 0,
     )
-    return table, _route_table(flows)
+    return with_ids(table, [flow.id for flow in flows]), _route_table(flows)
 
 
 def scene_of(label: str, found: Evaluation) -> Scene:
@@ -94,8 +140,20 @@ def link_utilization(network: Network, loads: list[list[float]]) -> dict[int, fl
 
 def _route_table(flows: list[FlowRecord]) -> Table:
     rows = tuple(
-        (flow.from_, flow.to, flow.kind, rank, len(route) - 1, " → ".join(route))
+        (
+            flow.from_,
+            flow.to,
+            flow.kind,
+            rank,
+            len(route) - 1,
+            " → ".join(route),
+            *(None if each is None else figures.amount(each) for each in (km, ms)),
+        )
         for flow in flows
-        for rank, route in enumerate(flow.routes, 1)
+        for rank, (route, km, ms) in enumerate(
+            zip(flow.routes, flow._length_km, flow.latency_ms, strict=True), 1
+        )
     )
-    return Table("Routes", ("From", "To", "Kind", "Choice", "Hops", "Route"), rows, terminal_rows=0)
+    columns = ("From", "To", "Kind", "Choice", "Hops", "Route", "Length (km)", "Latency (ms)")
+    table = Table("Routes", columns, rows, terminal_rows=0)
+    return with_ids(table, [flow.id for flow in flows for _ in flow.routes])

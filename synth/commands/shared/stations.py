@@ -10,6 +10,7 @@ from synth_evaluators.wording import counted
 from ... import figures
 from ...presentation import Table
 from ...results import Record
+from .flows import id_of, with_ids
 from .records import Ends, ends_of, ids_of
 
 if TYPE_CHECKING:
@@ -47,6 +48,7 @@ class Displaced(Ends):
     blocked: bool
     reliability: float
     reliability_without_control: float
+    id: str | None
 
 
 class Control(Record):
@@ -138,7 +140,11 @@ def _displaced(found: Evaluation) -> list[Displaced]:
         routes = admission.routes(after)
         if not set(routes).issuperset(undisturbed.routes(before)):
             reliabilities = 1 - float(admission.failure[after]), 1 - float(undisturbed.failure[before])
-            displaced.append(Displaced(*ends_of(network, flow), flow.rate, not routes, *reliabilities))
+            displaced.append(
+                Displaced(
+                    *ends_of(network, flow), flow.rate, not routes, *reliabilities, id_of(network, flow)
+                )
+            )
     return sorted(
         displaced, key=lambda each: each.rate * (each.reliability - each.reliability_without_control)
     )
@@ -225,7 +231,8 @@ def _displaced_table(control: Control) -> Table:
         for each in control.displaced
     )
     columns = ("From", "To", "Rate", "Effect", "Reliability", "Without control traffic")
-    return Table("Demands that control traffic displaces", columns, rows, terminal_rows=_ROWS_SHOWN)
+    table = Table("Demands that control traffic displaces", columns, rows, terminal_rows=_ROWS_SHOWN)
+    return with_ids(table, [each.id for each in control.displaced])
 
 
 def _place(load: ControlLoad) -> str:

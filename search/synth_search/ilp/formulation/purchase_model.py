@@ -1,8 +1,10 @@
 """The part of the model that builds links and buys modules."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Sequence
 
+from ...constraints.choices import quotas
 from ...needs import CutRow
 from ..solvers.model import Model, Sum
 from .instance import Instance
@@ -70,7 +72,19 @@ class PurchaseModel:
             model.at_most("budget", self.cost.terms, problem.most_cost)
         if problem.removals:
             kept = {self.present[link]: 1 for link in options.existing}
-            model.exactly("remove", kept, len(kept) - problem.removals)
+            kept |= {self.present[link]: 1 for links in options.replacements.values() for link in links}
+            model.exactly("remove", kept, len(options.existing) - problem.removals)
+        for old, new in options.replacements.items():
+            versions = {self.present[link]: 1 for link in (old, *new)}
+            (model.at_most if problem.removals else model.exactly)("replace", versions, 1)
+        for quota in quotas(problem):
+            links = (options.candidates[index] for index in quota.candidates.tolist())
+            terms = Counter(dict(zip(links, quota.uses.tolist(), strict=True)))
+            freeing = quota.freed_by if problem.removals else ()
+            # A link is removed when neither it nor a replacement for it is there.
+            terms.update(link for old in freeing for link in (old, *options.replacements.get(old, ())))
+            present = {self.present[link]: uses for link, uses in terms.items() if uses}
+            model.at_most("choice", present, quota.most + len(freeing))
 
     def _differ_from(self, number: int, earlier: Purchase) -> None:
         """Other links, or less capacity on some link."""

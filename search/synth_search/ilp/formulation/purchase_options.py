@@ -2,11 +2,15 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+import numpy as np
+
+from synth_evaluators.lazy import cached_property
 from synth_evaluators.model import UNLIMITED, Design, Module, Network, Upgrade
 
+from ...constraints.choices import Choices
 from ...needs import CutRow
 from ...problem import Problem
 from .plan import Purchase
@@ -22,7 +26,10 @@ class Bundle(NamedTuple):
 
 @dataclass
 class PurchaseOptions:
-    """Links are numbered as in `network`, which has every candidate built after the existing links."""
+    """Links are numbered as in `network`, which has every candidate built after the existing links.
+
+    There a candidate's `cost` is its whole price. A link that is replaced counts as absent.
+    """
 
     problem: Problem
     network: Network
@@ -32,7 +39,10 @@ class PurchaseOptions:
 
     @classmethod
     def of(cls, problem: Problem, *, sells_modules: bool) -> "PurchaseOptions":
-        return cls(problem, problem.beside_old_links(range(len(problem.new_links))), sells_modules)
+        network, existing = problem.beside_old_links(range(len(problem.new_links))), problem.network.links
+        priced = zip(network.links[len(existing) :], problem.candidate_costs.tolist(), strict=False)
+        new_links = (link if link.cost == price else replace(link, cost=price) for link, price in priced)
+        return cls(problem, replace(network, links=(*existing, *new_links)), sells_modules)
 
     @property
     def existing(self) -> range:
@@ -42,10 +52,22 @@ class PurchaseOptions:
     def candidates(self) -> range:
         return range(len(self.problem.network.links), len(self.network.links))
 
+    @cached_property
+    def replacements(self) -> dict[int, list[int]]:
+        """The links that could replace each link that has any."""
+        found: dict[int, list[int]] = {}
+        for link, candidate in zip(self.candidates, self.problem.candidates, strict=False):
+            if candidate.replaces is not None:
+                found.setdefault(candidate.replaces, []).append(link)
+        return found
+
     @property
-    def optional(self) -> range:
+    def optional(self) -> Sequence[int]:
         """The links that a design may have or lack."""
-        return range(len(self.network.links)) if self.problem.removals else self.candidates
+        return [*(self.existing if self.problem.removals else sorted(self.replacements)), *self.candidates]
+
+    def replaced(self, purchase: Purchase) -> set[int]:
+        return {old for old, new in self.replacements.items() if not purchase.absent.issuperset(new)}
 
     def modules(self, link: int) -> tuple[Module, ...]:
         found = self.network.links[link]
@@ -68,9 +90,10 @@ class PurchaseOptions:
     def design(self, purchase: Purchase) -> Design:
         built = [link for link in self.candidates if link not in purchase.absent]
         number = {link: len(self.existing) + place for place, link in enumerate(built)}
+        removed = purchase.absent - self.replaced(purchase)
         return Design(
             added=tuple(link - len(self.existing) for link in built),
-            removed=tuple(link for link in self.existing if link in purchase.absent),
+            removed=tuple(link for link in self.existing if link in removed),
             upgrades=tuple(
                 Upgrade(number.get(link, link), module, count)
                 for (link, module), count in sorted(purchase.modules.items())
@@ -78,7 +101,9 @@ class PurchaseOptions:
         )
 
     def affords(self, purchase: Purchase) -> bool:
-        return self.problem.within_limits(self.design(purchase))
+        return self.replaced(purchase) <= purchase.absent and self.problem.within_limits(
+            self.design(purchase)
+        )
 
     def allows(self, purchase: Purchase) -> bool:
         return (
@@ -102,7 +127,10 @@ class PurchaseOptions:
             for cut in cuts:
                 for link in absent.intersection(cut.links):
                     mended[link] += 1
-            useful = [link for link, count in mended.items() if count]
+            # A replacement is left to the solver, which sees what the old link's going breaks.
+            still_open = Choices().still_open(self.problem, self.design(Purchase(frozenset(absent))))
+            offered = np.flatnonzero(still_open & self.problem.only_adds_link) + len(self.existing)
+            useful = [link for link in offered.tolist() if mended.get(link)]
             if not useful:
                 break
             absent.remove(min(useful, key=lambda link: self.network.links[link].cost / mended[link]))
