@@ -9,6 +9,7 @@ from hypothesis import given
 
 from synth_evaluators import scores
 from synth_evaluators.model import Design, Module, UnreachableError, Upgrade
+from synth_search.candidates import taken_out
 from synth_search.ranking import Scored
 from synth_search.runtime.run import Strategy
 from synth_search.solve import solve
@@ -65,4 +66,5 @@ def test_with_replacements_exact_equals_exhaustive_search(objective, seed):
         found = [each.scored for each in solve(problem, Strategy("exact"), scores=[objective]).designs]
     except UnreachableError:
         found = []
-    assert designs_of(found) == designs_of(ranked(problem, every_design(problem))[: problem.top])
+    expected = designs_of(ranked(problem, every_design(problem))[: problem.top])
+    assert designs_of(found) == [replace(each, removed=taken_out(candidates, each)) for each in expected]
