@@ -13,6 +13,7 @@ import numpy as np
 from numba.core import caching, event
 
 from . import watch
+from .compiling import dispatcher
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -25,7 +26,7 @@ def kernel(function: Function) -> Function:
     """Compile a function that Python calls, on first use, and keep the machine code on disk."""
     # numba checks only the kernel's own file, and names its cache files after the function.
     function.__qualname__ += f"_{_module_digest(function):08x}"
-    compiled: Any = numba.njit(nogil=True, no_cfunc_wrapper=True, error_model="numpy")(function)
+    compiled: Any = dispatcher(function, nogil=True)
     try:
         compiled._cache = _Cache(function)
     except RuntimeError:  # no folder is writable
@@ -43,15 +44,14 @@ def lean_kernel(function: Function) -> Function:
 def subkernel(function: Function) -> Function:
     """A function that only kernels call. With no Python entry point, it compiles much faster."""
     _module_digest(function)
-    compiled = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, error_model="numpy")(function)
-    return cast(Function, compiled)
+    return cast(Function, dispatcher(function, no_cpython_wrapper=True))
 
 
 def lean_subkernel(function: Function) -> Function:
     """A subkernel that allocates and returns no array, and so need not count references to those it gets."""
-    _module_digest(function)
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy", "_nrt": False}
-    return cast(Function, numba.njit(**options)(function))
+    compiled: Any = subkernel(function)
+    compiled.targetoptions["_nrt"] = False
+    return cast(Function, compiled)
 
 
 def inlined(function: Function) -> Function:
