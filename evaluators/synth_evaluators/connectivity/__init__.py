@@ -1,5 +1,6 @@
 """The probability that terminals are cut off, and how each element or new link changes it."""
 
+from .conditioning import risks_in_the_way
 from .gains import addition_losses, traffic_addition_losses
 from .methods import METHODS, pair_unavailability, unavailability
 from .sensitivity import Conditional, Importance, importance
@@ -13,6 +14,7 @@ __all__ = [
     "demand_pairs",
     "importance",
     "pair_unavailability",
+    "risks_in_the_way",
     "terminal_floor",
     "traffic_addition_losses",
     "unavailability",

@@ -14,33 +14,48 @@ from itertools import islice
 import numpy as np
 
 from .. import watch
-from ..model import Network
+from ..memory import memory_limit
+from ..model import Network, Settings
 from .graph import graph_of
 from .intervals import EFFORT, Limits, narrow_enough, widened
+from .ordering import first_order
 from .plan import Purpose, make_plan
+from .reductions import reduce_graph
+from .risks import alike_elements, merge_risks
 
 _STATES_PER_LINK = 200  # building a case takes about as long as sweeping so many
 _EFFORT_FOR_TOLERANCE = 30 * EFFORT
+_BYTES_PER_ROUGH_STATE = 100  # generous, so that risks are blamed only where it is plain
 _LEAST_CHANCE = 1e-100  # where no case is likelier, none proves anything, and the odds could overflow
 
 
 def by_risk_cases(
     network: Network, limits_of: Callable[[Network], Limits], purpose: Purpose, tolerance: float | None
 ) -> Limits:
-    """`limits_of` scores a network that has no risks."""
+    """`limits_of` scores a network in which no risk has two members."""
+    graph, first_risk = graph_of(network.structure), len(network.nodes) + len(network.links)
+    merge_risks(graph)
+    chances = graph.down[first_risk:].tolist()
+    local = {
+        risk - first_risk
+        for first, *risks in alike_elements(graph, graph_of(network.structure).down > 0)
+        for risk in (risks if first < first_risk else ())
+    }
     spared = replace(
         network,
-        nodes=tuple(replace(node, risks=()) for node in network.nodes),
-        links=tuple(replace(link, risks=()) for link in network.links),
-        risks=(),
+        nodes=tuple(replace(node, risks=tuple(local.intersection(node.risks))) for node in network.nodes),
+        links=tuple(replace(link, risks=tuple(local.intersection(link.risks))) for link in network.links),
+        risks=network.risks if local else (),
         candidates=(),
     )
-    states = make_plan(graph_of(spared.structure), purpose, effort=EFFORT).rough_states
+    graph = graph_of(spared.structure)
+    merge_risks(graph)
+    states = make_plan(graph, purpose, effort=EFFORT).rough_states
     cost = states * purpose.work + _STATES_PER_LINK * len(network.links)
     most = 1 + int((EFFORT if tolerance is None else _EFFORT_FOR_TOLERANCE) / cost)
 
     sums = np.zeros((2, 1))
-    cases = likeliest_cases([risk.probability for risk in network.risks])
+    cases = likeliest_cases(chances)
     for done, (struck, chance, chance_left) in enumerate(islice(cases, most)):
         watch.progress("Scoring the likeliest sets of risks", done, most)
         watch.check_time()
@@ -95,3 +110,16 @@ def _after(struck: frozenset[int], network: Network, spared: Network) -> Network
         bare for link, bare in zip(network.links, spared.links, strict=True) if struck.isdisjoint(link.risks)
     )
     return replace(spared, nodes=tuple(nodes), links=tuple(links))
+
+
+def risks_in_the_way(network: Network, settings: Settings) -> str | None:
+    """What keeps a score from being exact, where a sweep would fit but for the shared risks."""
+    graph = graph_of(network.structure, settings.terminals_of(network))
+    if not merge_risks(graph):
+        return None
+    shared = len(np.unique(graph.risks[graph.down[graph.risks] > 0]))
+    graph.down[graph.risks] = 0.0
+    reduce_graph(graph)
+    if first_order(graph.ends, graph.kept).states * _BYTES_PER_ROUGH_STATE > memory_limit(settings):
+        return None
+    return f"the network's {shared:,} shared risks"

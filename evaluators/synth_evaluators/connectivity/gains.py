@@ -13,12 +13,14 @@ import numpy as np
 from ..memory import memory_limit
 from ..model import LimitError, Link, Loss, Network, Settings
 from ..model.structure import Floats, Ints, Structure
+from .block_choice import Block
 from .diagram import Diagram, diagram_of
 from .frontier import frontier_loss
-from .graph import graph_of
-from .pairs import frontier_pair_losses, plan_keeping, split_masses
+from .graph import Graph, graph_of
+from .layers import LEAST_MASS
+from .pairs import frontier_pair_losses, method_keeping, split_masses
 from .plan import Plan, Purpose
-from .sweep import LEAST_MASS, sweep
+from .sweep import sweep
 from .terminals import demand_pairs
 from .traffic import joined_traffic
 
@@ -42,7 +44,10 @@ def addition_losses(network: Network, candidates: Sequence[Link], settings: Sett
 
     def gains(structure: Structure, ends: Ints, allowance: float) -> Floats:
         graph = graph_of(structure, terminals)
-        plan, layer_of = plan_keeping(graph, Purpose.GAINS, ends)
+        plan, layer_of = method_keeping(graph, Purpose.GAINS, settings, ends)
+        if isinstance(plan, Block):
+            joined = np.outer(graph.terminal[plan.nodes], graph.terminal[plan.nodes]).astype(np.float64)
+            return _by_node_sets(graph, plan, joined, layer_of[ends])
         diagram = _pruned_diagram(plan, memory, allowance)
         return float(1 - graph.lost[0]) * split_masses(diagram, layer_of[ends], 2, memory)
 
@@ -62,7 +67,12 @@ def traffic_addition_losses(network: Network, candidates: Sequence[Link], settin
         apart = demands[:, 0] != demands[:, 1]
         if not apart.any():
             return np.zeros(len(ends))
-        plan, layer_of = plan_keeping(graph_of(structure), Purpose.TRAFFIC_GAINS, ends, demands)
+        graph = graph_of(structure)
+        plan, layer_of = method_keeping(graph, Purpose.TRAFFIC_GAINS, settings, ends, demands)
+        if isinstance(plan, Block):
+            traffic = np.zeros((len(plan.nodes), len(plan.nodes)))
+            traffic[tuple(layer_of[demands].T)] = shares
+            return _by_node_sets(graph, plan, traffic + traffic.T, layer_of[ends])
         diagram = _pruned_diagram(plan, memory, allowance / 2)
         return joined_traffic(
             diagram, layer_of[demands[apart]], shares[apart], layer_of[ends], memory, allowance / 2
@@ -109,6 +119,13 @@ def _by_shared_risks(network: Network, candidates: Sequence[Link], up: Floats) -
         for risk in set(link.risks):
             up[index] *= 1 - network.risks[risk].probability
     return {risks: np.array(members) for risks, members in groups.items()}
+
+
+def _by_node_sets(graph: Graph, block: Block, traffic: Floats, ends: Ints) -> Floats:
+    from .node_sets import joining_gains
+
+    gains: Floats = (1 - graph.lost[0]) * joining_gains(graph, block, traffic)[ends[:, 0], ends[:, 1]]
+    return gains
 
 
 def _pruned_diagram(plan: Plan, memory: int, allowance: float) -> Diagram:

@@ -8,6 +8,7 @@ import math
 from collections import defaultdict, deque
 from collections.abc import Iterator
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,19 +20,27 @@ from .graph import NONE
 _FIRST_BEAM, _WIDEST_BEAM = 4, 1024
 _MAX_BEAM_CELLS = 500_000  # beam × nodes
 # A search is tried when the sweep has this many states for each of its cells (plus the beam), or nodes.
-_CELL_COST, _SKELETON_COST = 100, 10_000
+_CELL_COST, _SKELETON_COST = 400, 40_000
 _FOLDED_SHARE = 0.2  # a skeleton that folds away fewer of the nodes is no better a guide
 
 _LEAST_DEGREE = 12
 _TIMES_MEDIAN = 3
 
 
-def best_order(ends: Ints, wanted: Flags, work: float, effort: float) -> tuple[Ints, float]:
-    """An order of the linked and the `wanted` nodes, and a rough count of its states: see `beam_order`.
+class Order(NamedTuple):
+    nodes: Ints  # the linked and the wanted ones, one component after another
+    states: float  # roughly: see `beam_order`
 
-    A state costs `work` times a plain score's, and the sweep no more than `effort` in all.
-    """
-    order, states = beam_order(ends, wanted, _FIRST_BEAM)
+
+def first_order(ends: Ints, wanted: Flags) -> Order:
+    return Order(*beam_order(ends, wanted, _FIRST_BEAM))
+
+
+def best_order(ends: Ints, wanted: Flags, first: Order, work: float, effort: float) -> Order:
+    """Improve on an order. A state costs `work` times a plain score's, and the sweep at most `effort`."""
+    order, states = first
+    if min(states * work, effort) <= len(order) * _FIRST_BEAM * _CELL_COST:
+        return first
 
     def beams(nodes: int) -> Iterator[int]:
         """Ever wider, for as long as a search costs much less than the best sweep so far."""
@@ -58,16 +67,23 @@ def best_order(ends: Ints, wanted: Flags, work: float, effort: float) -> tuple[I
         other_order, other_states = beam_order(ends, wanted, beam)
         if other_states < states:
             order, states = other_order, other_states
-    return order, states
+    return Order(order, states)
+
+
+def frontier_widths(ends: Ints, order: Ints) -> Ints:
+    """After each node."""
+    position = np.zeros(order.max() + 1, np.int64)
+    position[order] = last_needed = np.arange(len(order))
+    links = position[ends[ends != NONE]]
+    near, far = links[::2], links[1::2]
+    np.maximum.at(last_needed, np.minimum(near, far), np.maximum(near, far))
+    widths: Ints = np.cumsum(1 - np.bincount(last_needed, minlength=len(order)))
+    return widths
 
 
 def _states(ends: Ints, order: Ints) -> float:
     """As the beam search counts them."""
-    position = np.zeros(order.max() + 1, np.int64)
-    position[order] = last_needed = np.arange(len(order))
-    links = position[ends[ends != NONE]].reshape(-1, 2)
-    np.maximum.at(last_needed, links.min(axis=1), links.max(axis=1))
-    widths = np.cumsum(1 - np.bincount(last_needed, minlength=len(order)))
+    widths = frontier_widths(ends, order)
     return float(STATES_BY_WIDTH[widths].sum()) if widths.max() <= MAX_WIDTH else math.inf
 
 

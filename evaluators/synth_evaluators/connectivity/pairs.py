@@ -9,12 +9,15 @@ from ..jit import lean_kernel
 from ..memory import memory_limit
 from ..model import Loss, Network, Settings
 from ..model.structure import Floats, Ints
+from .block_choice import Block, dense_blocks
 from .diagram import NO_COLOUR, Diagram, diagram_of
 from .frontier import frontier_loss
 from .graph import Graph, graph_of
 from .intervals import EFFORT, Limits, proved_limits
+from .ordering import first_order
 from .plan import Plan, Purpose, make_plan
 from .reductions import reduce_graph
+from .risks import merge_risks
 from .rows import add_product, clear_rows, zero_rows
 from .sweep import sweep
 from .terminals import terminal_floor
@@ -36,15 +39,24 @@ def frontier_pair_losses(network: Network, pairs: Sequence[tuple[int, int]], set
     return np.array([loss.low for loss in losses]), np.array([loss.high for loss in losses])
 
 
-def plan_keeping(graph: Graph, purpose: Purpose, *kept: Ints) -> tuple[Plan, Ints]:
-    """Reduce the graph around some nodes and plan it. Also returns each node's layer in the diagram."""
+def method_keeping(
+    graph: Graph, purpose: Purpose, settings: Settings, *kept: Ints
+) -> tuple[Plan | Block, Ints]:
+    """Reduce the graph around some nodes, and plan a sweep or choose the recursion over node sets.
+
+    Also returns each node's layer in the diagram, or place in the block.
+    """
     for nodes in kept:
         graph.kept[nodes] = True
+    merge_risks(graph)
     reduce_graph(graph)
-    plan = make_plan(graph, purpose)
-    layer_of = np.zeros(len(graph.kept), np.int64)
-    layer_of[plan.order] = np.arange(len(plan.order))
-    return plan, layer_of
+    first = first_order(graph.ends, graph.kept | graph.terminal)
+    blocks = dense_blocks(graph, first, purpose, memory_limit(settings), settings.tolerance)
+    method = blocks[0] if blocks else make_plan(graph, purpose, first=first)
+    order = method.nodes if isinstance(method, Block) else method.order
+    place = np.zeros(len(graph.kept), np.int64)
+    place[order] = np.arange(len(order))
+    return method, place
 
 
 def split_masses(diagram: Diagram, layers: Ints, later_colour: int, memory: int) -> Floats:
@@ -70,8 +82,13 @@ def split_masses(diagram: Diagram, layers: Ints, later_colour: int, memory: int)
 def _in_one_pass(network: Network, pairs: Ints, settings: Settings) -> Limits:
     """A pair is apart when its earlier node is down, or lies in a component that the later one does not."""
     graph, memory = graph_of(network.structure), memory_limit(settings)
-    plan, layer_of = plan_keeping(graph, Purpose.PAIRS, pairs)
+    plan, layer_of = method_keeping(graph, Purpose.PAIRS, settings, pairs)
     layers = layer_of[pairs]
+    if isinstance(plan, Block):
+        from .node_sets import pair_losses
+
+        losses = pair_losses(graph, plan)[layers[:, 0], layers[:, 1]]
+        return losses, losses
     node_down = graph.down[: len(network.nodes)].copy()
     for node in np.flatnonzero(np.diff(network.structure.node_risk_start)).tolist():
         node_down[node] = terminal_floor(network, [node])

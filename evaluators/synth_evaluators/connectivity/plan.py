@@ -10,7 +10,7 @@ from ..model import LimitError
 from ..model.structure import Flags, Floats, Ints
 from .beam import MAX_WIDTH
 from .graph import NONE, Graph
-from .ordering import best_order
+from .ordering import Order, best_order, first_order
 from .states import Layout
 from .steps import Schedule, Steps, schedule
 from .wide import Words
@@ -62,18 +62,29 @@ class Plan(NamedTuple):
         return estimates
 
 
-def make_plan(graph: Graph, purpose: Purpose, gated: Flags | None = None, effort: float = math.inf) -> Plan:
+def make_plan(
+    graph: Graph,
+    purpose: Purpose,
+    gated: Flags | None = None,
+    effort: float = math.inf,
+    first: Order | None = None,
+) -> Plan:
     """The elements that can fail get gates, unless `gated` says which do.
 
-    `effort` is the most states that the sweep will visit, where it is to be truncated.
+    `effort` is the most states that the sweep will visit, where it is to be truncated. `first` is an order
+    to improve on.
     """
     gates = graph.down > 0 if gated is None else gated
     # A score has no use for a terminal whose links have all been reduced away.
     wanted = graph.kept if purpose is Purpose.SCORE else graph.kept | graph.terminal
-    plan = _plan_for(graph, purpose, gates, *best_order(graph.ends, wanted, purpose.work, effort))
+
+    def plan_along(ends: Ints, first: Order | None = None) -> Plan | None:
+        order = best_order(ends, wanted, first or first_order(ends, wanted), purpose.work, effort)
+        return _plan_for(graph, purpose, gates, *order)
+
+    plan = plan_along(graph.ends, first)
     if len(graph.risks) and (plan is None or plan.most_open_risks() > _FEW_RISKS):
-        tied_ends = np.concatenate((graph.ends, _risk_ties(graph, gates)))
-        tied = _plan_for(graph, purpose, gates, *best_order(tied_ends, wanted, purpose.work, effort))
+        tied = plan_along(np.concatenate((graph.ends, _risk_ties(graph, gates))))
         plans = [each for each in (plan, tied) if each is not None]
         plan = min(plans, key=lambda each: each.layer_estimates().sum(), default=None)
     if plan is None and len(graph.risks):

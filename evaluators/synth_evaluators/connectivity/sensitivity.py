@@ -11,6 +11,7 @@ from ..model.structure import Flags, Floats
 from .graph import Graph, graph_of
 from .layers import chance
 from .plan import Purpose, make_plan
+from .risks import alike_elements, merge_group
 from .states import DOWN, FAILED, UP
 from .steps import ENTRY
 from .sweep import sweep
@@ -45,7 +46,19 @@ def importance(network: Network, settings: Settings) -> Importance:
 
     loss, losses = 0.0, np.zeros((2, len(down)))
     if len(set(terminals)) > 1:
-        loss = _sweep_conditionals(graph, ~vital, losses, memory_limit(settings))
+        gated = ~vital
+        groups = [group for group in alike_elements(graph, gated) if len(group) > 1] if network.risks else []
+        for group in groups:
+            merge_group(graph, group)
+            gated[group[1:]] = False
+        loss = _sweep_conditionals(graph, gated, losses, memory_limit(settings))
+        for group in groups:
+            if_up, if_down, another = (
+                losses[UP, group[0]],
+                losses[DOWN, group[0]],
+                _chance_of_another(down[group]),
+            )
+            losses[UP, group], losses[DOWN, group] = another * if_down + (1 - another) * if_up, if_down
     losses = graph.lost + (1 - graph.lost) * losses
     others_down = _chance_of_another(down[vital])
     losses[UP, vital], losses[DOWN, vital] = others_down + (1 - others_down) * loss, 1.0

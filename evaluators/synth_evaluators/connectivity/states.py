@@ -31,12 +31,13 @@ class Layout(NamedTuple):
 
 
 class Masks(NamedTuple):
-    """The wide constants of a layout."""
+    """The wide constants of a step."""
 
     blank: int  # the state of an empty frontier
     lowest: int  # the lowest bit of every label
     highest: int
     others: int  # every label's bits but the highest
+    ranks: int  # in each slot's label, how many of the others leave before it
 
 
 class End(NamedTuple):
@@ -61,13 +62,17 @@ class Move(NamedTuple):
 
 
 @lean_subkernel
-def masks_of(layout: Layout, zero: int) -> Masks:
-    blank = lowest = zero
+def masks_of(layout: Layout, ranks: Ints, zero: int) -> Masks:
+    """`ranks` orders the slots by leaving."""
+    blank = lowest = packed = zero
     for slot in range(layout.slots):
-        shift = layout.first_label + slot * layout.label_bits
+        shift, earlier = layout.first_label + slot * layout.label_bits, 0
+        for other in range(layout.slots):
+            earlier += ranks[other] < ranks[slot]
         blank, lowest = blank | (zero | slot) << shift, lowest | (zero | 1) << shift
+        packed = packed | (zero | earlier) << shift
     highest = lowest << layout.label_bits - 1
-    return Masks(blank, lowest, highest, lowest * ((1 << layout.label_bits - 1) - 1))
+    return Masks(blank, lowest, highest, highest - lowest, packed)
 
 
 @inlined
@@ -94,34 +99,56 @@ def move_of(step: Step, outcome: int, layout: Layout) -> Move:
 
 
 @inlined
-def follow(state: int, move: Move, layout: Layout, masks: Masks, ranks: Ints) -> tuple[int, int]:
-    """The fate of a state, and what it becomes if that is ALIVE. `ranks` orders the slots by leaving."""
+def follow(state: int, move: Move, layout: Layout, masks: Masks) -> tuple[int, int]:
+    """The fate of a state, and what it becomes if that is ALIVE.
+
+    No branch or address depends on the state, so the compiler can follow several states at once.
+    """
     before = low_word(state)
     flags = before | move.sets
-    near = low_word(state >> move.near.shift) & (1 << layout.label_bits) - 1
-    far = low_word(state >> move.far.shift) & (1 << layout.label_bits) - 1
-    joins = move.joins and flags & move.gates == 0
-    if layout.colours:
-        colour = _colour(flags, move.near.slot, layout)
-        if _cannot_enter(before, move, layout) or (joins and colour != _colour(flags, move.far.slot, layout)):
-            return FAILED, state
-        joins = joins and colour != 0
-
-    if joins:
-        winner = near if ranks[near] > ranks[far] else far
-        loser = near ^ far ^ winner
+    near, far = _label(state, move.near.shift, layout), _label(state, move.far.shift, layout)
+    if move.joins:
+        both = (near ^ far) * (flags & move.gates == 0)
+        winner = near ^ both * _leaves_later(far, near, layout, masks)
+        loser = winner ^ both
         state = _relabelled(state, loser, winner, layout, masks)
-        if not layout.colours:
-            moved = (flags & _all_marks(layout)) >> layout.first_mark >> loser & 1
-            flags = flags ^ moved << layout.first_mark + loser | moved << layout.first_mark + winner
-        near = far = winner
-
-    if layout.colours:
-        fate, flags = _colour_fate(flags, near, far, move, layout)
-    else:
-        fate = _terminal_fate(flags, near, far, move, layout)
+        moved = (flags & _all_marks(layout)) >> layout.first_mark + loser & 1
+        flags = flags ^ moved << layout.first_mark + loser | moved << layout.first_mark + winner
+        near, far = winner, far ^ near ^ winner ^ both
+    fate = _terminal_fate(flags, near, far, move, layout)
     state = state ^ (before ^ flags & ~move.clears)
     return fate, _vacated(_vacated(state, move.far, far), move.near, near)
+
+
+@inlined
+def follow_colours(state: int, move: Move, layout: Layout, masks: Masks) -> tuple[int, int]:
+    """Likewise, where the layout has colours."""
+    before = low_word(state)
+    flags = before | move.sets
+    near, far = _label(state, move.near.shift, layout), _label(state, move.far.shift, layout)
+    joins = move.joins and flags & move.gates == 0
+    colour = _colour(flags, move.near.slot, layout)
+    if _cannot_enter(before, move, layout) or (joins and colour != _colour(flags, move.far.slot, layout)):
+        return FAILED, state
+    if joins and colour:
+        winner = near if _leaves_later(near, far, layout, masks) else far
+        state = _relabelled(state, near ^ far ^ winner, winner, layout, masks)
+        near = far = winner
+    fate, flags = _colour_fate(flags, near, far, move, layout)
+    state = state ^ (before ^ flags & ~move.clears)
+    return fate, _vacated(_vacated(state, move.far, far), move.near, near)
+
+
+@inlined
+def _label(state: int, shift: int, layout: Layout) -> int:
+    label: int = low_word(state >> shift) & (1 << layout.label_bits) - 1
+    return label & 255  # known to be small, it is cheaper to multiply by
+
+
+@inlined
+def _leaves_later(slot: int, other: int, layout: Layout, masks: Masks) -> bool:
+    ranks, bits = masks.ranks >> layout.first_label, layout.label_bits & 31
+    return _label(ranks, slot * bits, layout) > _label(ranks, other * bits, layout)
 
 
 @inlined
@@ -146,12 +173,12 @@ def _terminal_fate(flags: int, near: int, far: int, move: Move, layout: Layout) 
     """JOINED once all the terminals share a block, and FAILED when a block closes on only some."""
     closing = (move.far.leaves & (far == move.far.slot)) << far
     closing |= (move.near.leaves & (near == move.near.slot)) << near
-    if not _all_marks(layout):
-        return JOINED if move.ends_part and near == far else FAILED if closing else ALIVE
-    marks = (flags & _all_marks(layout)) >> layout.first_mark
-    return (
-        JOINED if move.has_all_terminals and marks & marks - 1 == 0 else FAILED if marks & closing else ALIVE
-    )
+    if _all_marks(layout):
+        marks = (flags & _all_marks(layout)) >> layout.first_mark
+        joined, closing = move.has_all_terminals & (marks & marks - 1 == 0), marks & closing
+    else:
+        joined = move.ends_part & (near == far)
+    return JOINED * joined | FAILED * ((closing != 0) > joined)
 
 
 @inlined

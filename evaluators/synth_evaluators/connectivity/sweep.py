@@ -10,11 +10,10 @@ from .. import watch
 from ..memory import format_bytes
 from ..model import LimitError
 from ..model.structure import Floats, Ints
-from .layers import Indices, Layers, advance
+from .layers import LARGE_LAYER, LEAST_MASS, Indices, Layers, advance
 from .plan import Plan
 from .states import DROPPED, FAILED, JOINED
 
-LEAST_MASS = math.ulp(0.0)  # a floor that drops only what cannot happen
 EVERY_STATE = sys.maxsize
 
 _FIRST_ROOM = 4096
@@ -23,6 +22,7 @@ _BYTES_PER_TARGET = 10  # its index, room to grow, and its share of the backward
 _FORECAST_FROM = 100_000  # a layer this large shows how the estimates compare with the truth
 _ESTIMATE_SLACK = 30  # before that, they are trusted only to this factor
 _PRUNING_FLOOR = 1e-200  # a higher floor drops enough states to upset the estimates
+_RISKS_TO_BLAME = 3
 _PROGRESS_FROM = 10_000_000  # states
 
 
@@ -44,6 +44,16 @@ def sweep(
 
     Raises TooWide as soon as it is plain that the memory will not do.
     """
+    try:
+        return _sweep(plan, memory, keep, floor, traced)
+    except TooWide as error:
+        if (risks := plan.most_open_risks()) < _RISKS_TO_BLAME:
+            raise
+        problem = f"{error.problem}. It has {risks} shared risks open at once, and each doubles that"
+    raise TooWide(problem, "Merge risks, leave out the rarest, or raise --memory-limit")
+
+
+def _sweep(plan: Plan, memory: int, keep: int, floor: float, traced: bool) -> Swept:
     steps, state_bytes = plan.steps, _bytes_per_state(plan)
     whole = keep == EVERY_STATE and floor < _PRUNING_FLOOR
     if whole and plan.rough_states * state_bytes > memory:
@@ -51,11 +61,16 @@ def sweep(
     sizes, ended = np.zeros(len(steps) + 1, np.int64), np.zeros(3)
     ended[JOINED] = 1.0
     targets = np.empty(_FIRST_ROOM * traced, np.int32)
-    ranks = np.empty(plan.layout.slots, np.int64)
+    ranks = np.zeros(plan.layout.slots, np.int64)
     room = min(_FIRST_ROOM, max(4, memory // state_bytes // 4))
     layers = Layers(*_rows(plan, room), sizes, ranks, ended, targets)
     index = written = 0
     while True:
+        if sizes[index] >= LARGE_LAYER:
+            from .shards import take_step
+
+            written += take_step(plan, layers, index, written, floor)
+            index += 1
         index, written = advance(steps, plan.layout, plan.words, layers, index, written, keep, floor)
         if index == len(steps):
             return Swept(float(ended[FAILED]), float(ended[DROPPED]), sizes, targets[:written])
@@ -104,8 +119,8 @@ def require_memory(needed: float, memory: int) -> None:
 
 
 def _bytes_per_state(plan: Plan) -> int:
-    """For each state that a layer has room for: two rows, half a row in transit, and the table."""
-    return 20 * (len(plan.words) + 1) + 16
+    """For each state that a layer has room for: two rows, half a row in transit, and the tables."""
+    return 20 * (len(plan.words) + 1) + 20
 
 
 def _bytes_for(plan: Plan, sizes: Floats, traced: bool) -> float:
@@ -113,9 +128,14 @@ def _bytes_for(plan: Plan, sizes: Floats, traced: bool) -> float:
     return 2 * float(sizes.max(initial=0) * _bytes_per_state(plan) + traced * sizes.sum() * _BYTES_PER_TARGET)
 
 
-def _rows(plan: Plan, room: int) -> tuple[Ints, Floats, Indices]:
-    table = np.empty(max(16, 1 << (2 * room - 1).bit_length()), np.int32)
-    return np.empty((2, room * len(plan.words)), np.int64), np.empty((2, room)), table
+def _rows(plan: Plan, room: int) -> tuple[Ints, Floats, Indices, Indices]:
+    table = np.empty(max(16, 1 << (2 * min(room, 4 * LARGE_LAYER) - 1).bit_length()), np.int32)
+    return (
+        np.empty((2, room * len(plan.words)), np.int64),
+        np.empty((2, room)),
+        table,
+        np.empty(room, np.int32),
+    )
 
 
 def _drop_lightest(masses: Floats, keep: int) -> float:

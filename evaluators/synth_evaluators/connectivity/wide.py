@@ -10,7 +10,6 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 from ..jit import inlined, native
@@ -23,6 +22,7 @@ _OPERATIONS = {
     operator.or_: "or_",
     operator.xor: "xor",
     operator.add: "add",
+    operator.sub: "sub",
     operator.mul: "mul",
     operator.lshift: "shl",
     operator.rshift: "lshr",
@@ -94,20 +94,6 @@ def store(typing_context: Any, array: Any, index: Any, wide: Any) -> Any:
         builder.store(values[2], address, align=8)
 
     return types.none(array, types.int64, wide), lower
-
-
-@native
-def prefetch(typing_context: Any, array: Any, index: Any) -> Any:
-    """Start to bring an array's element into the cache."""
-
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        element = _address(context, builder, array, values[0], values[1], context.get_data_type(array.dtype))
-        address, integer = builder.bitcast(element, cgutils.voidptr_t), cgutils.int32_t
-        kind = ir.FunctionType(ir.VoidType(), [address.type, integer, integer, integer])
-        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        builder.call(function, [address, integer(0), integer(3), integer(1)])
-
-    return types.none(array, types.int64), lower
 
 
 @inlined

@@ -4,6 +4,7 @@ import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
+from .. import connectivity
 from ..model import DEFAULT_SETTINGS, LimitError, Loss, Network, Settings
 from .score import Score
 from .table import SCORES, Scores, scores_of, usual_scores
@@ -56,11 +57,16 @@ class Evaluation(Working):
             self.inexact[name] = f"The middle of a proved interval, whose width is {width}."
             return
         remedy = "Accept it with a --tolerance above that; a higher --memory-limit may narrow it"
-        self.inexact[name] = f"Too wide for an exact sweep. The proved interval's width is {width}. {remedy}."
+        cause = ""
+        if risks := connectivity.risks_in_the_way(self.network, self.settings):
+            cause = f", because of {risks}"
+            remedy = "Accept it with a --tolerance above that, or merge risks, or leave out the rarest"
+        self.inexact[name] = (
+            f"Too wide for an exact sweep{cause}. The proved interval's width is {width}. {remedy}."
+        )
         if required:
-            problem = (
-                f"{name} is too wide for an exact sweep. It is proved to lie between {low!r} and {high!r}"
-            )
+            problem = f"{name} is too wide for an exact sweep{cause}"
+            problem += f". It is proved to lie between {low!r} and {high!r}"
             raise LimitError(f"{problem}, a width of {width}", remedy, file=self.network.source or None)
 
 

@@ -1,6 +1,5 @@
 import math
 import random
-from dataclasses import replace
 from functools import partial
 from itertools import combinations
 
@@ -11,7 +10,8 @@ from synth_evaluators.connectivity import pair_unavailability, unavailability
 from synth_evaluators.connectivity.conditioning import by_risk_cases, likeliest_cases
 from synth_evaluators.connectivity.frontier import frontier_loss
 from synth_evaluators.connectivity.plan import Purpose, TooManyRisks
-from synth_evaluators.model import Risk, Settings
+from synth_evaluators.model import Settings
+from tests.evaluators.connectivity.test_risks import with_risks
 from tests.networks import grid, random_network, seeds
 
 
@@ -42,25 +42,24 @@ def test_the_cases_enclose_the_exact_value(seed, tolerance):
 
 
 def test_more_open_risks_than_a_state_holds_give_an_interval():
-    """Twenty copies of a risk act as one, so a network that can be swept has the same loss."""
-    plain, rng = grid(4), random.Random(1)
-    named = [tuple(risk for risk in range(5) if rng.random() < 0.4) for _ in plain.links]
-
-    def with_copies(copies, chance):
-        links = [
-            replace(link, risks=tuple(risk + 5 * copy for risk in risks for copy in range(copies)))
-            for link, risks in zip(plain.links, named, strict=True)
-        ]
-        risks = tuple(Risk(str(index), chance) for index in range(5 * copies))
-        return replace(plain, links=tuple(links), risks=risks)
-
-    many, few = with_copies(20, 1e-7), with_copies(1, -math.expm1(20 * math.log1p(-1e-7)))
+    """The risks are so rare that two hardly ever strike together. One is local, and two are alike."""
+    plain, rng, chance = grid(4), random.Random(1), 1e-7
+    members = [rng.sample(range(16, 40), 12) for _ in range(80)]
+    members += [members[0], [16]]
+    many = with_risks(plain, members, len(members) * [chance])
     settings, pairs = Settings(tolerance=1e-3), [(0, node) for node in range(8, 16)]
     with pytest.raises(TooManyRisks):
         frontier_loss(many, range(16), settings)
+
+    def expected(score):
+        struck = [score(with_risks(plain, [its], [1.0])) - score(plain) for its in members]
+        return score(plain) + chance * sum(struck)
+
     found = unavailability(many, settings)
-    assert found.low < unavailability(few, settings).value < found.high
     assert found.within(1e-3)
+    assert (
+        found.low - 1e-10 < expected(lambda each: unavailability(each, settings).value) < found.high + 1e-10
+    )
     low, high = pair_unavailability(many, pairs, settings)
-    exact, _ = pair_unavailability(few, pairs, settings)
-    assert all((low < exact) & (exact < high) & (high - low < 1e-3 * exact))
+    exact = expected(lambda each: pair_unavailability(each, pairs, settings)[0])
+    assert all((low - 1e-10 < exact) & (exact < high + 1e-10) & (high - low < 1e-3 * exact))

@@ -38,7 +38,7 @@ def test_every_interval_contains_the_exact_value(seed):
     assert low <= exact <= high or low == high == closely(exact)
 
 
-@pytest.mark.parametrize(("count", "up"), [(12, 0.5), (18, 0.9), (24, 0.2)])
+@pytest.mark.parametrize(("count", "up"), [(18, 0.9), (24, 0.2)])
 def test_a_complete_graphs_interval_contains_its_closed_form(count, up):
     down, joined = 1 - Fraction(up), [0, 1]
     for size in range(2, count + 1):

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import synth_evaluators
-from synth_evaluators import watch
+from synth_evaluators import cores, watch
 
 if TYPE_CHECKING:
     from ...scorer import Scorer
@@ -58,7 +58,7 @@ def run_batch(batch: Batch) -> Reply:
         scorers[thread] = Scorer(pickle.loads(_problems[batch.search]))
     scorer = scorers[thread]
     evaluated, started, wall_started = scorer.evaluated, watch.clock(), time.monotonic()
-    with watch.time_limit(batch.seconds_left):
+    with watch.time_limit(batch.seconds_left), cores.at_most(1):
         answers = [batch.task(scorer, item) for item in batch.items]
     seconds = watch.clock() - started
     return Reply(answers, scorer.evaluated - evaluated, seconds, time.monotonic() - wall_started - seconds)
