@@ -96,6 +96,11 @@ def _constant_bytes(value: object) -> bytes:
 class _Cache(caching.FunctionCache):  # type: ignore[misc]
     """A cache that is rebuilt when it is damaged, and done without when it cannot be written."""
 
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        # numba would go by the file's time, and compile again after any checkout or reinstall.
+        self._cache_file._source_stamp = _module_digest(function)
+
     def _load_overload(self, signature: Any, context: Any) -> Any:
         try:
             return super()._load_overload(signature, context)
