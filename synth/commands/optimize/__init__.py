@@ -170,6 +170,7 @@ def _refuse_unused(strategy: str, given: Mapping[str, Any]) -> None:
         if "stations" in given:
             remedy = "Place the stations first, then run `synth route` on the saved design"
             refuse(routing, "the station model routes nothing", remedy)
+            refuse(["gap"], "the station model seeks a proof alone", "Leave it out, or give --strategy auto")
         return
     refuse([*routing, "export_model"], "only the ILP can honour it", "Give --strategy ilp too")
     if strategy != "auto":
