@@ -57,13 +57,14 @@ def levelling(scorer: Scorer, design: Design, barred: Collection[int] = ()) -> I
 
 def parts_of(network: Network) -> list[int]:
     """A number for each node, the same for those that links join."""
-    from networkx.utils import UnionFind
-
-    parts = UnionFind()
+    parts = [[node] for node in range(len(network.nodes))]  # every search asks, and networkx is slow to import
     for link in network.links:
-        if is_ever_up(network, link):
-            parts.union(link.source, link.target)
-    return [parts[node] for node in range(len(network.nodes))]
+        smaller, larger = sorted((parts[link.source], parts[link.target]), key=len)
+        if smaller is not larger and is_ever_up(network, link):
+            larger += smaller
+            for node in smaller:
+                parts[node] = larger
+    return [part[0] for part in parts]
 
 
 def _attempts(scorer: Scorer, current: Scored, barred: Collection[int]) -> Iterator[Design]:
