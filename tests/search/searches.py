@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import synth
-from tests.networks import example, grid, ring
+from tests.networks import EXAMPLES, example, grid, ring
 
 SEARCHES = {
     "greedy for q": (lambda: synth.load("sndlib:polska"), {"add": 2, "objective": "q", "strategy": "greedy"}),
@@ -11,6 +11,8 @@ SEARCHES = {
     "proof with a curve": (lambda: grid(3, 0.9), {"add": 3, "curve": True, "strategy": "exact"}),
     "rewiring": (lambda: example("ring"), {"add": 2, "remove": 1}),
     "cheapest": (lambda: example("ring"), {"target": 0.99, "survive": "link"}),
+    "from nothing": (lambda: synth.load(EXAMPLES / "ten-sites.json"), {"target": 0.9, "top": 2}),
+    "unblocking": (lambda: example("utility"), {"budget": 430, "strategy": "exact", "top": 2}),
     "stations": (lambda: replace(example("managed"), routes=()), {"stations": 1}),
     "stations and links": (lambda: ring(5), {"stations": 1, "add": 1}),
 }

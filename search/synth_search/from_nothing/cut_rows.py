@@ -17,6 +17,7 @@ _LINK_COUNTS = np.arange(1.0, 7.0)[:, None]
 _LEAST_BREACH = 1e-3
 _LEAST_SUM_BREACH = 1e-2
 _ROUNDING = 1e-9
+_TINY = 1e-100
 
 
 class Inequality(NamedTuple):
@@ -34,7 +35,7 @@ class CutRows:
         self._problem, self._links, self._stakes = problem, links_of(problem), stakes_of(problem)
         self._nodes = len(problem.network.nodes)
         self._most_loss = min(box.most_loss * (1 + _ROUNDING), 2.0)
-        self.room = max(self._most_loss - self._stakes.floor, 1e-300)  # for the links' own failures
+        self.room = max(self._most_loss - self._stakes.floor, _TINY)  # for the links' own failures
         with np.errstate(divide="ignore"):
             self._strength = np.minimum(-np.log(self._links.failure), _SURE)
         self._keys = np.random.default_rng(0).integers(2**40, size=self._nodes)
@@ -43,13 +44,13 @@ class CutRows:
 
     def broken(self, built: Floats, lost: float) -> list[Inequality]:
         used = np.flatnonzero(built > 1e-7)
-        sides = self._weak_sides(used, built[used])
+        sides = self.weak_sides(used, built[used])
         return self._single_cuts(sides, used, built[used]) or [
             *self._around_nodes(used, built[used], lost),
             *self._all_cuts(sides, used, built[used], lost),
         ]
 
-    def _weak_sides(self, used: Ints, built: Floats) -> Flags:
+    def weak_sides(self, used: Ints, built: Floats) -> Flags:
         """Each node, and the sets that grow from one by taking the node most strongly tied to them."""
         count, ties = self._nodes, np.zeros((self._nodes, self._nodes))
         ends = self._links.source[used], self._links.target[used]
@@ -72,24 +73,50 @@ class CutRows:
         )
         return np.vstack((np.eye(count, dtype=np.bool_), step_of[start] <= steps[:, None]))
 
-    def _crossing(self, sides: Flags, links: Ints | slice) -> Flags:
+    def crossing(self, sides: Flags, links: Ints | slice) -> Flags:
         crossing: Flags = sides[..., self._links.source[links]] != sides[..., self._links.target[links]]
         return crossing
 
+    def most_chance(self, sides: Flags) -> Floats:
+        """Of each cut's links being all down."""
+        shares = self._stakes.parted(sides)
+        most = self.room / np.maximum(shares, self.room)
+        if self._problem.score.is_worst_pair:
+            return np.where(shares > 0, np.minimum(most, max(self._most_loss, _TINY)), most)
+        return most
+
+    def node_weights(self) -> Floats:
+        """Times the nodes' chances of being cut off, they sum to at most the share of `room` that is lost."""
+        by_cuts = self.cut_weights(np.eye(self._nodes, dtype=np.bool_))
+        if (weight := self._terminal_weight()) == 0:
+            return by_cuts
+        # The terminal that is left out is at best an average one.
+        terminals = np.isin(range(self._nodes), self._stakes.members)
+        return np.where(terminals, weight * (1 - 1 / terminals.sum()), 0.0)
+
+    def cut_weights(self, sides: Flags) -> Floats:
+        """Likewise for cuts: their chances add up to the loss, but for states that several of them share."""
+        keys, weights = self._keys * self._joined, np.zeros(len(sides))
+        distinct = _distinct(sides @ keys, keys.sum())
+        weights[distinct] = self._joined_stakes.parted(sides[distinct]) / (self._overlap * self.room)
+        return weights
+
+    def _terminal_weight(self) -> float:
+        """Lomonosov and Polesskii: the terminals, but for any one, are cut off as if independently."""
+        shares = self._stakes.shares
+        return 0.0 if len(shares) > 1 or self.room >= shares[0] else -1 / math.log1p(-self.room / shares[0])
+
     def _single_cuts(self, sides: Flags, used: Ints, built: Floats) -> list[Inequality]:
         """A cut must reach the target alone, and by whole links."""
-        shares = self._stakes.parted(sides)
-        needed = np.log(np.maximum(shares / self.room, 1.0))
-        if self._problem.score.is_worst_pair:
-            needed = np.maximum(needed, (shares > 0) * -math.log(max(self._most_loss, 1e-300)))
-        across = self._crossing(sides, used) * built
+        needed = -np.log(self.most_chance(sides))
+        across = self.crossing(sides, used) * built
         counts = across.sum(axis=1)
         rows = []
         if least := links_to_survive(self._problem):
             inside = sides[:, list(self._problem.terminals)]
             lacking = (inside.any(axis=1) & ~inside.all(axis=1)) * (1 - counts / least)
             rows = [
-                Inequality(self._crossing(sides[at], np.s_[:]) / least, 0.0, 1.0)
+                Inequality(self.crossing(sides[at], np.s_[:]) / least, 0.0, 1.0)
                 for at in self._worst(lacking)
             ]
         # Rounding cannot ask for more than one link beyond the strength that is needed.
@@ -98,7 +125,7 @@ class CutRows:
         lacking = 1 - (_parts_of_need(strength, needed[near, None, None]) * across[near, None]).sum(axis=2)
         for at in self._worst(lacking.max(axis=1, initial=0.0)):
             parts = _parts_of_need(self._strength, needed[near[at]])[lacking[at].argmax()]
-            rows.append(Inequality(parts * self._crossing(sides[near[at]], np.s_[:]), 0.0, 1.0))
+            rows.append(Inequality(parts * self.crossing(sides[near[at]], np.s_[:]), 0.0, 1.0))
         return rows
 
     def _worst(self, breaches: Floats) -> Ints:
@@ -107,24 +134,15 @@ class CutRows:
         return worst[breaches[worst] > _LEAST_BREACH]
 
     def _around_nodes(self, used: Ints, built: Floats, lost: float) -> list[Inequality]:
-        """Lomonosov and Polesskii: the terminals, but for any one, are cut off as if independently."""
-        stakes = self._stakes
-        if len(stakes.shares) > 1 or self.room >= stakes.shares[0]:
-            return []
-        sides = np.eye(self._nodes, dtype=np.bool_)[np.unique(stakes.members)]
-        limits = _ChanceLimits.at(self._crossing(sides, used) * built, self._strength[used])
-        weights = np.full(len(sides), -1 / math.log1p(-self.room / stakes.shares[0]))
+        sides = np.eye(self._nodes, dtype=np.bool_)[np.unique(self._stakes.members)]
+        limits = _ChanceLimits.at(self.crossing(sides, used) * built, self._strength[used])
+        weights = np.full(len(sides), self._terminal_weight())
         weights[limits.value.argmin()] = 0.0
         return self._sum(sides, weights, limits, lost)
 
     def _all_cuts(self, sides: Flags, used: Ints, built: Floats, lost: float) -> list[Inequality]:
-        """The cuts' chances add up to the loss, but for states that several of them share."""
-        if self._overlap == math.inf:
-            return []
-        keys = self._keys * self._joined
-        sides = sides[_distinct(sides @ keys, keys.sum())]
-        limits = _ChanceLimits.at(self._crossing(sides, used) * built, self._strength[used])
-        return self._sum(sides, self._joined_stakes.parted(sides) / (self._overlap * self.room), limits, lost)
+        limits = _ChanceLimits.at(self.crossing(sides, used) * built, self._strength[used])
+        return self._sum(sides, self.cut_weights(sides), limits, lost)
 
     def _sum(self, sides: Flags, weights: Floats, limits: "_ChanceLimits", lost: float) -> list[Inequality]:
         terms = weights * limits.value
@@ -136,7 +154,7 @@ class CutRows:
         parts = np.minimum(base + np.maximum(self._strength - knee, 0.0), whole)
         scale = scale[:, 0] * weights[chosen]
         return [
-            Inequality(scale @ (parts * self._crossing(sides[chosen], np.s_[:])), 1.0, scale @ whole[:, 0])
+            Inequality(scale @ (parts * self.crossing(sides[chosen], np.s_[:])), 1.0, scale @ whole[:, 0])
         ]
 
     def _surely_joined(self) -> tuple[Flags, Stakes]:

@@ -19,6 +19,7 @@ from ..runtime.run import Run
 from ..runtime.tree import prove
 from ..scorer import Scorer
 from ..selection import Box, improving_region, loss_cutoff, offer, worth_finding
+from .enumeration import listed_designs
 from .relaxation import Limits, relaxation
 
 _ROUNDS_FOR_THE_BOUND, _ROUNDS_IN_A_NODE = 300, 6
@@ -34,9 +35,7 @@ def bound(run: Run) -> None:
         rounds = relaxation(problem, box).rounds(Design(), np.flatnonzero(problem.still_open(Design())))
         for done, limits in enumerate(islice(rounds, _ROUNDS_FOR_THE_BOUND)):
             watch.progress("Bounding", done)
-            run.findings.bound = max(
-                run.findings.bound or 0.0, min(_rounded(problem, limits.least), run.ranking.least)
-            )
+            run.raise_bound(_rounded(problem, limits.least))
 
 
 def exact(run: Run) -> None:
@@ -65,6 +64,13 @@ def expand(scorer: Scorer, ranking: Ranking, subtree: Subtree) -> Sequence[Subtr
         return []
     allowed = allowed[limits.least_with[allowed] <= relaxed.most]
     subtree = _child(scorer, subtree, node, allowed, limits.least)
+    if (listed := listed_designs(problem, relaxed, node.design, allowed, limits)) is not None:
+        leaves = (
+            Node(design).within(subtree, loss, problem.cost(design))
+            for design, loss in listed
+            if (node.with_root or design != node.design) and problem.within_limits(design)
+        )
+        return sorted(leaves, key=lambda leaf: leaf.least_cost if ranking.cheapest else leaf.least_loss)
     used = allowed[(limits.built[allowed] > _WHOLE) & problem.builds_link[allowed]]
     if not len(used):
         return links_tree.expand(scorer, ranking, subtree)

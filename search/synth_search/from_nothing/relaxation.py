@@ -9,6 +9,7 @@ import numpy as np
 from synth_evaluators.model import Design
 from synth_evaluators.model.structure import Floats, Ints
 
+from ..constraints.choices import Choices, quotas
 from ..milp import Milp, Row
 from ..problem import Problem, kept
 from ..selection import Box
@@ -30,7 +31,7 @@ class Limits(NamedTuple):
 
 class CutRelaxation:
     def __init__(self, problem: Problem, box: Box) -> None:
-        self._problem, self._cuts = problem, CutRows(problem, box)
+        self._problem, self.box, self.cuts = problem, box, CutRows(problem, box)
         costs = links_of(problem).cost
         self._lost, self._breach = len(costs), len(costs) + 1  # the columns after the links
         money = (box.most_cost if box.most_cost < math.inf else float(costs.max())) or 1.0
@@ -40,11 +41,14 @@ class CutRelaxation:
             self.most = box.most_cost
         else:
             self._objective = np.append(np.zeros(len(costs)), 1.0)
-            self._offset, self._unit, self.most = stakes_of(problem).floor, self._cuts.room, box.most_loss
+            self._offset, self._unit, self.most = stakes_of(problem).floor, self.cuts.room, box.most_loss
             if box.most_cost < math.inf:
                 self._rows.append(self._row(-costs / money, 0.0, -box.most_cost / money))
         if problem.most_links < len(problem.new_links):
             self._rows.append(self._row(-problem.builds_link.astype(np.float64), 0.0, -problem.most_links))
+        for quota in quotas(problem) if problem.constraint(Choices) else ():
+            uses = np.bincount(quota.candidates, quota.uses, len(costs)).astype(np.float64)
+            self._rows.append(self._row(-uses, 0.0, -quota.most))
         self._lasting = len(self._rows)
         self._start_afresh()
 
@@ -64,7 +68,7 @@ class CutRelaxation:
             )
             if bound > self.most or solved.values[self._breach] > 1e-3:
                 return
-            broken = self._cuts.broken(solved.values[: self._lost], solved.values[self._lost])
+            broken = self.cuts.broken(solved.values[: self._lost], solved.values[self._lost])
             if not broken:
                 return
             rows = [self._row(*each) for each in broken]

@@ -57,7 +57,9 @@ def levelling(scorer: Scorer, design: Design, barred: Collection[int] = ()) -> I
 
 def parts_of(network: Network) -> list[int]:
     """A number for each node, the same for those that links join."""
-    parts = [[node] for node in range(len(network.nodes))]  # every search asks, and networkx is slow to import
+    parts = [
+        [node] for node in range(len(network.nodes))
+    ]  # every search asks, and networkx is slow to import
     for link in network.links:
         smaller, larger = sorted((parts[link.source], parts[link.target]), key=len)
         if smaller is not larger and is_ever_up(network, link):
