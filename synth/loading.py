@@ -1,15 +1,15 @@
 """Networks in and out, and the options that override what a file says."""
 
-import os
 from dataclasses import replace
 from typing import Annotated, Any, Unpack
 
+from synth_evaluators import watch
 from synth_evaluators.model import InputError, Link, Network
 from synth_evaluators.model.availability import Given
 
 from .options import LoadOptions, NetworkArgument, Overrides, ReadingOptions, Source, given_among
 from .results import Path
-from .signatures import Argument, checked
+from .signatures import Argument, checked, current_call
 
 _Loaded = Annotated[Network, Argument("", "A network from `load` or `from_networkx`, or a result's.")]
 _LEAST_RATE, _GREATEST_RATE = 1e-100, 1e100  # so that the weighted means neither vanish nor overflow
@@ -17,7 +17,7 @@ _LEAST_RATE, _GREATEST_RATE = 1e-100, 1e100  # so that the weighted means neithe
 
 @checked
 def load(source: NetworkArgument, **options: Unpack[LoadOptions]) -> Network:
-    """Read a file, or a named network such as `sndlib:germany50`, and apply any overrides."""
+    """Read a file, a name such as `sndlib:germany50`, a mapping like the file or a DataFrame of links."""
     return network_from(source, options)
 
 
@@ -31,12 +31,14 @@ def save(network: _Loaded, path: Annotated[Path, Argument("FILE", "The file to w
 
 @checked
 def from_networkx(
-    graph: Annotated[Any, Argument("", "A graph, directed or not.")], **options: Unpack[Overrides]
+    graph: Annotated[Any, Argument("", "A graph, directed or not.")], **options: Unpack[LoadOptions]
 ) -> Network:
     """A network from any networkx graph, whose attributes are named as in the network file."""
-    from . import formats
+    import networkx
 
-    return overridden(formats.from_networkx(graph), options)
+    if not isinstance(graph, networkx.Graph):
+        raise TypeError(f"expected a networkx graph, not {type(graph).__name__}")
+    return network_from(graph, options)
 
 
 @checked
@@ -53,12 +55,16 @@ def network_from(source: Source, options: LoadOptions) -> Network:
         if reading:
             remedy = "Pass this to synth.load instead"
             raise InputError("the network has already been read", remedy, place=next(iter(reading)))
-        return overridden(source, options)
-    if not isinstance(source, str | os.PathLike):
-        raise TypeError(f"expected a path or a Network, not {type(source).__name__}: see synth.from_networkx")
-    from .formats import read_network
+        network = source
+    else:
+        from .formats import read_network
 
-    return overridden(read_network(source, **reading), options)
+        network = read_network(source, **reading)
+    for warning in network.warnings:
+        watch.notice(f"Warning: {warning}")
+    if call := current_call.get(None):
+        call.warnings.update(dict.fromkeys(network.warnings))
+    return overridden(network, options)
 
 
 def overridden(network: Network, options: Overrides) -> Network:

@@ -12,7 +12,8 @@ from .checks import one_of, positive_number, positive_whole_number, probability,
 from .results import Path
 from .signatures import Argument, Option, choice
 
-Source = Network | Path
+Source = Network | Path | Mapping[str, Any]  # or a DataFrame of links
+Table = Path | Iterable[Any]  # a file, a DataFrame or a list of mappings
 FAILURE_KINDS = ("link", "node", "risk")
 
 
@@ -76,10 +77,21 @@ ExportModel = Annotated[Path | None, Option("FILE", "ILP: write the model as .lp
 
 
 class ReadingOptions(TypedDict, total=False):
-    nodes: Annotated[Path | None, Option("FILE", "A table of nodes, beside the network.")]
-    demands: Annotated[Path | None, Option("FILE", "A list or matrix of demands.")]
-    candidates: Annotated[Path | None, Option("FILE", "A table of links that could be built.")]
-    settings: Annotated[Path | None, Option("FILE", "YAML with management, routing and more.")]
+    nodes: Annotated[Table | None, Option("FILE", "A table of nodes, beside the network.")]
+    demands: Annotated[Table | None, Option("FILE", "A list or matrix of demands.")]
+    candidates: Annotated[Table | None, Option("FILE", "A table of links that could be built.")]
+    settings: Annotated[
+        Path | Mapping[str, Any] | None, Option("FILE", "YAML with management, routing and more.")
+    ]
+    columns: Annotated[
+        str | Mapping[Any, str] | None, Option("NAME=FIELD,...", "What headings mean: 'Route km=length_km'.")
+    ]
+    sheets: Annotated[
+        str | Mapping[str, str] | None, Option("NAME=TABLE,...", "What sheets or layers hold: 'Fibre=links'.")
+    ]
+    snap: Annotated[
+        float | None, Option("METRES", "How near a map's line joins a site. Default: 100.", checks.number)
+    ]
     encoding: Annotated[str | None, Option("NAME", "The files' text encoding, such as cp1251.")]
     decimal: Annotated[str | None, Option("point|comma", "The tables' decimal mark.")]
     rate_unit: Annotated[str | None, Option("UNIT", "Of bare capacities and rates, such as Gbit/s.")]

@@ -71,3 +71,4 @@ class Presentation:
     notes: tuple[str, ...] = ()  # what to know when reading the headline
     inexact: tuple[str, ...] = ()
     assumptions: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()  # that the input was probably misread; they stand above the headline

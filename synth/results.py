@@ -47,12 +47,17 @@ class Result(Record):
 
     _command = ""  # what made it, for the report
 
+    @cached_property
+    def warnings(self) -> list[str]:
+        """Where reading the input probably went wrong. The command sets them."""
+        return []
+
     def _present(self) -> "Presentation":
         raise NotImplementedError
 
     @cached_property
     def _presentation(self) -> "Presentation":
-        return self._present()
+        return dataclasses.replace(self._present(), warnings=tuple(self.warnings))
 
     def to_json(self) -> str:
         return json.dumps(self.to_dict(), indent=2, allow_nan=False)
@@ -102,7 +107,8 @@ def _keys(record: object) -> dict[str, str]:
 @cache
 def _keys_of_class(kind: type) -> dict[str, str]:
     names = [field.name for field in dataclasses.fields(kind)]
-    names += [name for name, member in vars(kind).items() if isinstance(member, cached_property)]
+    members = [member for base in kind.__mro__ for member in vars(base).items()]
+    names += [name for name, member in members if isinstance(member, cached_property)]
     return {name.removesuffix("_"): name for name in names if not name.startswith("_")}
 
 

@@ -58,6 +58,7 @@ class Call(NamedTuple):
 
     function: str
     given: Mapping[str, Any]
+    warnings: dict[str, None]  # of the networks that it has read
 
 
 current_call: ContextVar[Call] = ContextVar("current_call")
@@ -98,7 +99,7 @@ def checked(function: Callable[Arguments, Answer]) -> Callable[Arguments, Answer
                 values[name] = option.check(option_name(name), value)
             if position and not (isinstance(value, int | str) and value == default):
                 changed[name] = value
-        token = current_call.set(Call(function.__name__, changed))
+        token = current_call.set(Call(function.__name__, changed, {}))
         try:
             return function(**values)  # type: ignore[call-arg]
         finally:

@@ -20,6 +20,8 @@ def printable(text: str) -> str:
 
 
 def show(presentation: Presentation, console: Console) -> None:
+    for warning in presentation.warnings:
+        console.print(Text(f"Warning: {printable(warning)}", style="yellow"), soft_wrap=True)
     console.print(Text(printable(presentation.headline), style="bold"))
     for note in presentation.notes:
         console.print(Text(printable(note)))

@@ -5,6 +5,7 @@ import inspect
 import shlex
 import sys
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Annotated, Any
 
 import typer
@@ -93,7 +94,10 @@ def _print(result: Result, as_json: bool) -> None:
 
     from ..terminal import show
 
-    show(result._presentation, Console())
+    # On one screen, standard error has shown the warnings already.
+    show(
+        replace(result._presentation, warnings=()) if sys.stderr.isatty() else result._presentation, Console()
+    )
 
 
 def _guarded(work: Callable[[], None]) -> None:

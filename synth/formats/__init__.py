@@ -11,13 +11,7 @@ from synth_evaluators.model import Network
 from .reading import read_network
 from .writing import require_writable_format, write_network
 
-__all__ = ["from_networkx", "read_network", "require_writable_format", "to_networkx", "write_network"]
-
-
-def from_networkx(graph: Any) -> Network:
-    from .graphs import networkx_graphs
-
-    return networkx_graphs.from_networkx(graph)
+__all__ = ["read_network", "require_writable_format", "to_networkx", "write_network"]
 
 
 def to_networkx(network: Network) -> Any:

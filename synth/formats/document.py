@@ -7,9 +7,12 @@ from typing import Any, NamedTuple
 
 from synth_evaluators.model import InputError
 
+from .fields import Data as Data
+from .meanings import Meanings
+from .values import shown as shown
+
 FORMAT = 2  # the newest that is read
 STARTER_HINT = "`synth example` writes a file to start from"
-Data = dict[str, Any]
 Key = str | int
 KeyPath = tuple[Key, ...]
 
@@ -58,16 +61,63 @@ class Items(list[Any]):
 
 
 @dataclass
+class Reading:
+    """The options that hold for every file of one network."""
+
+    meanings: Meanings = field(default_factory=Meanings)
+    encoding: str | None = None
+    decimal: str | None = None
+    snap: float | None = None
+
+
+class Feature(NamedTuple):
+    """A point or a line of a map, in longitude and latitude."""
+
+    attributes: Part
+    point: list[Any] | None = None
+    lines: list[Any] | None = None  # several, where one feature is drawn in pieces
+    layer: str = ""
+    whole: bool = False  # one link, whatever it passes
+    planned: bool = False
+
+
+class SpareNumbers(NamedTuple):
+    """A table's unused columns of numbers, beside the fields that it gives."""
+
+    section: str
+    where: str
+    keys: set[str]
+    numbers: dict[str, list[float]]
+
+
+@dataclass
 class Document:
     file: str
     data: Data = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)  # what reading assumed, dropped or left unused
     settings: Data = field(default_factory=dict)  # the top level of a file whose keys were added to the data
     wanted: str | None = None  # the one section that a sidecar file is read for
-    decimal: str | None = None  # --decimal
+    reading: Reading = field(default_factory=Reading)
+    warnings: list[str] = field(default_factory=list)  # readings that are probably wrong
+    spare: list[SpareNumbers] = field(default_factory=list)
+    planned: list[Part] = field(default_factory=list)  # links that their status makes candidates
+    features: list[Feature] = field(default_factory=list)  # of a map, until all the files are read
+    gaps: str = ""  # where a map's parts come nearest to each other
+
+    @property
+    def meanings(self) -> Meanings:
+        return self.reading.meanings
 
     def note(self, text: str) -> None:
         self.notes.append(text)
+
+    def warn(self, text: str) -> None:
+        self.warnings.append(text)
+
+    def take_remarks(self, other: "Document") -> None:
+        self.notes += other.notes
+        self.warnings += other.warnings
+        self.spare += other.spare
 
     def locate(self, path: KeyPath) -> tuple[str, str | None]:
         """The file and place of the innermost part on `path` that knows its own."""
@@ -105,11 +155,3 @@ class Document:
 class Output:
     files: dict[Path, str | bytes]
     losses: list[str] = field(default_factory=list)  # what the format cannot hold
-
-
-def shown(value: object) -> str:
-    """A user's value as a message quotes it: short, and with no control character."""
-    if isinstance(value, dict | list):
-        return "a mapping" if isinstance(value, dict) else "a list"
-    text = str(value)
-    return repr(text if len(text) <= 60 else text[:57] + "...")

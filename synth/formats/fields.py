@@ -8,8 +8,7 @@ import dataclasses
 from functools import cache
 from typing import Any
 
-from .document import Data
-
+Data = dict[str, Any]
 SOURCES = (("availability",), ("mtbf_hours", "mttr_hours"), ("failure_rate", "repair_rate"), ("radio",))
 SOURCE_KEYS = frozenset(key for keys in SOURCES for key in keys)
 UNWRITTEN = ("cost_stated", "area_risks", "was_radio")  # the model's notes on where a value came from

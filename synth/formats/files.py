@@ -1,23 +1,15 @@
 """A file's bytes, and its text in whichever encoding it was saved."""
 
-import codecs
 import os
 import re
-import unicodedata
 
 from synth_evaluators.model import InputError
 
 from .limits import MAX_FILE_BYTES
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_CODE_PAGES = {"cp1252": "Western", "cp1250": "Central European", "cp1251": "Cyrillic"}
-_SAVE_AS_UTF8 = "or save the file as UTF-8"
+_MARKED = ("utf-8-sig", "utf-16", "utf-32")  # by a byte-order mark
+_UNICODE = ("ascii", "utf-8", *_MARKED, "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be")
+_ENCODINGS = (*_UNICODE, "cp1250", "cp1251", "cp1252")
 
 
 def read_bytes(file: str) -> bytes:
@@ -38,75 +30,30 @@ def read_bytes(file: str) -> bytes:
 
 
 def decode(content: bytes, file: str, encoding: str | None, notes: list[str]) -> str:
-    """The text, with every line end as a newline. A byte-order mark outranks `encoding`."""
-    marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    chosen = marked or _unmarked_utf16(content) or encoding
+    """The text, with every line end as a newline. Only a byte-order mark outranks `encoding`."""
+    import chardet
+
+    content = content.rstrip(b"\x1a")  # DOS ends a file with it
+    among = None if content.startswith(b"<?xml") else _ENCODINGS  # XML may declare any
+    found = chardet.detect(content, max_bytes=len(content) + 1, include_encodings=among, compat_names=False)[
+        "encoding"
+    ]
+    chosen = found if found in _MARKED else encoding or found
+    remedy = "Name its encoding with --encoding, such as utf-8 or cp1252, or save it as UTF-8"
+    if chosen is None:
+        raise InputError("this is not text, nor any format that is read", remedy, file=file)
     try:
-        text = content.decode(chosen or "utf-8")
+        text = content.decode(chosen).lstrip("\ufeff").rstrip("\x1a\x00")
     except UnicodeDecodeError as error:
-        if chosen:
-            line = content.count(b"\n", 0, error.start) + 1
-            remedy = f"Name its encoding with --encoding, {_SAVE_AS_UTF8}"
-            raise InputError(f"this is not {chosen} text", remedy, file=file, place=f"line {line}") from None
-        text = _from_code_page(content, error.start, file, notes)
+        line = content.count(b"\n", 0, error.start) + 1
+        raise InputError(f"this is not {chosen} text", remedy, file=file, place=f"line {line}") from None
     except (LookupError, ValueError):
-        remedy = "Give --encoding a name such as utf-8, cp1252 or cp1251"
         raise InputError(f"the encoding {encoding!r} is not known", remedy, file=file) from None
-    text = text.lstrip("\ufeff").rstrip("\x1a\x00")
     if "\x00" in text:
-        raise _not_text(file)
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-
-
-def _unmarked_utf16(content: bytes) -> str | None:
-    """Digits and punctuation leave a zero in every other byte."""
-    even, odd = content[0:4096:2].count(0), content[1:4096:2].count(0)
-    if len(content) % 2 or max(even, odd) <= max(4 * min(even, odd), len(content[:4096]) // 10):
-        return None
-    return "utf-16-le" if odd > even else "utf-16-be"
-
-
-def _from_code_page(content: bytes, first_odd_byte: int, file: str, notes: list[str]) -> str:
-    """Decode where the Windows code pages that give plausible words all give the same ones."""
-    if b"\x00" in content:
-        raise _not_text(file)
-    words = [word for word in set(re.findall(rb"[A-Za-z\x80-\xff]+", content)) if not word.isascii()]
-    sample = b" ".join(sorted(words)[:1000])
-    readings = {page: sample.decode(page, "replace") for page in _CODE_PAGES}
-    plausible = [page for page, reading in readings.items() if _is_plausible(reading, page)]
-    if len({readings[page] for page in plausible}) == 1 and not _has_utf8(words):
+        raise InputError("this is not text, nor any format that is read", remedy, file=file)
+    if not encoding and chosen not in _UNICODE and (word := re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)):
         notes.append(
-            f"{file} is not UTF-8, and is read as {plausible[0]}; --encoding names another code page."
+            f"{file} is not UTF-8, and is read as {chosen}, as in {word[0]!r}; "
+            "--encoding names another code page."
         )
-        return content.decode(plausible[0], "replace")
-    pages = plausible if len(plausible) > 1 else list(_CODE_PAGES)
-    word = next(
-        (word for word in sorted(words) if len({word.decode(p, "replace") for p in pages}) > 1), sample
-    )
-    choices = [f"{page} ({_CODE_PAGES[page]}) reads {word[:30].decode(page, 'replace')!r}" for page in pages]
-    line = content.count(b"\n", 0, first_odd_byte) + 1
-    raise InputError(
-        f"the text is not UTF-8, and its code page is ambiguous: {', '.join(choices)}",
-        f"Name it, as in --encoding {pages[0]}, {_SAVE_AS_UTF8}",
-        file=file,
-        place=f"line {line}",
-    )
-
-
-def _has_utf8(words: list[bytes]) -> bool:
-    return any("\ufffd" not in word.decode("utf-8", "replace") for word in words)
-
-
-def _is_plausible(words: str, page: str) -> bool:
-    """Words hold no symbol, Cyrillic ones no Latin letter, and Latin ones few accented letters in a row."""
-    if any(letter == "\ufffd" or unicodedata.category(letter) == "No" for letter in words):
-        return False
-    if re.search(r"[£¥¢¤¦§©¬®¯±¶][^\W\d]|[^\W\d][£¥¢¤¦§©¬¯±¶]", words):
-        return False
-    if page == "cp1251":
-        return not re.search("[A-Za-z][Ѐ-ӿ]|[Ѐ-ӿ][A-Za-z]|[а-я][А-Я]|[А-Я]{2}[а-я]{2}", words)
-    return not re.search(r"[^\W\x00-\x7f]{4}", words)
-
-
-def _not_text(file: str) -> InputError:
-    return InputError("this is not a text file", "Save it in the format that its extension names", file=file)
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

@@ -4,15 +4,10 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from difflib import get_close_matches
 from typing import NamedTuple
 
-from synth_evaluators.wording import listed
-
 from . import values
-from .document import Document, Part, shown
 from .fields import FORMAT_2_KEYS
-from .rate_units import bits_per_second
 
 # Each field, then its other names, best first.
 _PLACES = ("node", "site", "city", "router", "switch", "pop", "location", "end", "endpoint")
@@ -95,7 +90,6 @@ _UNITS = {
     "max_latency_ms": values.MILLISECONDS,
 }
 _NOT_YEARLY = re.compile(r"(?i)month|\bmo\b|quarter|week|\bday|daily|km")
-_PERCENTAGE = re.compile(r"9[0-9](\.[0-9]*)?|100(\.0*)?")
 _PLACE_WORDS = re.compile("(node|site|point|city|pop|location|router)?(id|name)?$")
 _BRACKETED = re.compile(r"([^(\[]*)[(\[]([^)\]]*)[)\]][\s:*]*")
 _TRAILING = re.compile(r"(.*?)(?:[\s,_]in[\s_]|[\s,_]|(?=%))(%|[^\s,_%]+)")
@@ -113,9 +107,15 @@ def _ranked_names(fields: Mapping[str, str]) -> dict[str, tuple[str, int]]:
     }
 
 
+def _optional_keys(section: str) -> tuple[str, ...]:
+    """Beside format 2's keys, two columns that say how to read a link's others."""
+    about_links = {"links": ("status", "length_unit"), "candidates": ("length_unit",)}
+    return (*FORMAT_2_KEYS.get(section, ()), *about_links.get(section, ()))
+
+
 _NAMES = {section: _ranked_names(fields) for section, fields in _FIELDS.items()}
 _FORMAT_2_NAMES = {
-    section: _ranked_names({key: _FORMAT_2_SYNONYMS.get(key, "") for key in FORMAT_2_KEYS.get(section, ())})
+    section: _ranked_names({key: _FORMAT_2_SYNONYMS.get(key, "") for key in _optional_keys(section)})
     for section in _FIELDS
 }
 
@@ -128,20 +128,25 @@ class Header(NamedTuple):
     optional: bool = False  # format 1 did not read it, so it is never a reason to refuse a file
 
     @property
+    def said(self) -> bool:
+        """Whether --columns gave its meaning."""
+        return self.rank < 0
+
+    @property
     def quantity(self) -> str:
         return self.key.removeprefix("reverse_")
 
     @property
     def may_be_a_node(self) -> bool:
         """Whether it names an end as people also name nodes: `A`, `Node 1`, `Site B`."""
-        return self.key in _ENDS and _NODE_LIKE.fullmatch(compact(self.text)) is not None
+        return self.key in _ENDS and not self.said and _NODE_LIKE.fullmatch(compact(self.text)) is not None
 
     @property
     def cell_unit(self) -> str:
         """The unit that bare cells take. An unknown one that would scale them is kept, and so refused."""
         scaled = self.quantity in _UNITS and self.quantity not in ("availability", "probability")
         scaled |= self.key == "opex" and _NOT_YEARLY.search(self.unit) is not None
-        return self.unit if scaled or _is_unit_of(self.quantity, self.unit) else ""
+        return self.unit if scaled or is_unit_of(self.quantity, self.unit) else ""
 
 
 def split_unit(text: str) -> tuple[str, str]:
@@ -165,11 +170,13 @@ def _recognise(names: Mapping[str, tuple[str, int]], section: str, text: str) ->
     name, unit = split_unit(text)
     if trailing := None if unit else _TRAILING.fullmatch(name):
         found = _lookup(names, section, trailing[1])
-        if found and _is_unit_of(found[0].removeprefix("reverse_"), trailing[2]):
+        if found and is_unit_of(found[0], trailing[2]):
             return Header(text, found[0], trailing[2], 0 if found[0] == name.casefold() else found[1])
     found = _lookup(names, section, name)
     if found is None and not unit and section in _RATE_FIELD and _BIT_RATE.fullmatch(name):
         return Header(text, _RATE_FIELD[section], name, 2)
+    if found is None and names is _NAMES["demands"] and name.casefold() == "bw":
+        return Header(text, "rate", unit, 2)
     return None if found is None else Header(text, found[0], unit, found[1])
 
 
@@ -187,28 +194,16 @@ def best_headers(headers: Iterable[Header]) -> tuple[dict[str, Header], tuple[He
     return best, None
 
 
-def assume_units(document: Document, header: Header, parts: list[Part]) -> None:
-    """Read a bare latency as milliseconds, and a column of bare SLAs from 90 to 100 as percentages."""
-    bare = [part for part in parts if str(part.get(header.key, ""))[-1:].isdigit()]
-    if not bare or header.unit:
-        return
-    if header.key.endswith("_ms") and not compact(header.text).endswith("ms"):
-        document.note(f"{shown(header.text)} names no unit, and is read as {header.key}, in ms.")
-    elif header.key == "sla" and all(_PERCENTAGE.fullmatch(str(part["sla"])) for part in bare):
-        document.note(f"{shown(header.text)} is read as percentages.")
-        for part in bare:
-            part["sla"] = f"{part['sla']}%"
+def fields_of(section: str) -> list[str]:
+    return [*_FIELDS[section], *_optional_keys(section)]
 
 
-def note_unused(document: Document, section: str, names: Iterable[str], what: str) -> None:
-    keys = [*_FIELDS[section], *FORMAT_2_KEYS.get(section, ())]
-
-    def described(name: str) -> str:
-        close = () if recognise_any(section, name) else get_close_matches(name[:60].lower(), keys, 1, 0.8)
-        return shown(name) + (f" (did you mean {close[0]!r}?)" if close else "")
-
-    if unused := list(dict.fromkeys(names)):
-        document.note(f"Not used: {what} {listed([*map(described, unused[:40]), *unused[40:]], 40)}.")
+def named_header(text: str, key: str, unit: str) -> Header:
+    """A heading whose field the user has named. Its own unit holds, unless they named one too."""
+    name, own = split_unit(text)
+    last = _TRAILING.fullmatch(name)
+    trailing = last[2] if last else name
+    return Header(text, key, unit or own or (trailing if is_unit_of(key, trailing) else ""), -1)
 
 
 def _lookup(names: Mapping[str, tuple[str, int]], section: str, name: str) -> tuple[str, int] | None:
@@ -220,5 +215,10 @@ def _lookup(names: Mapping[str, tuple[str, int]], section: str, name: str) -> tu
     return names.get(word) or names.get(word.removeprefix(section[:-1])) or as_end
 
 
-def _is_unit_of(key: str, unit: str) -> bool:
-    return bits_per_second(unit) is not None if key in RATE_KEYS else unit.casefold() in _UNITS.get(key, ())
+def is_unit_of(key: str, unit: str) -> bool:
+    key = key.removeprefix("reverse_")
+    return (
+        values.bits_per_second(unit) is not None
+        if key in RATE_KEYS
+        else unit.casefold() in _UNITS.get(key, ())
+    )

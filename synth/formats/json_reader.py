@@ -57,3 +57,10 @@ def parse_json(text: str, file: str) -> Any:
         holder, key = repeats[0]
         raise holder.error(f"the key {shown(key)} repeats", "Keep one of the two", key)
     return data
+
+
+def objects_under(parent: Part, key: str) -> list[Part]:
+    entries = parent.get(key) or []
+    if not isinstance(entries, list) or not all(isinstance(entry, Part) for entry in entries):
+        raise parent.error(f"{key} must be a list of objects", "Write [{…}, {…}]", key)
+    return entries

@@ -7,10 +7,12 @@ from typing import Any
 import yaml
 
 from synth_evaluators.model import InputError, Network
+from synth_evaluators.wording import listed
 
 from .describing import describe
 from .document import STARTER_HINT, Data, Document, Output, shown
 from .flat import inline_text
+from .schema import NetworkFile
 from .yaml_reader import parse_yaml
 
 _Dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
@@ -25,12 +27,25 @@ def read_yaml(document: Document, text: str) -> None:
 def read_data(document: Document, data: object) -> None:
     if isinstance(data, list) and document.wanted not in (None, "settings"):
         data = {document.wanted: data}
+    elif isinstance(data, list) and data and all(isinstance(each, dict) for each in data):
+        data = {"links" if "from" in data[0] else "nodes": data}
     if data is None:
         raise document.error((), "the file is empty", STARTER_HINT)
     if not isinstance(data, dict):
         problem = f"the file holds {shown(data)}, where keys such as nodes and links belong"
         raise InputError(problem, STARTER_HINT, file=document.file, place="line 1")
+    if (
+        len(data) > 1
+        and document.wanted != "settings"
+        and data.keys().isdisjoint((*NetworkFile.__annotations__, "edges"))
+    ):
+        raise not_recognised(document.file, f"its keys are {listed([*map(shown, data)])}")
     document.data = data
+
+
+def not_recognised(file: str, what: str) -> InputError:
+    remedy = "Export it as GraphML, GML, GeoJSON, KML or a table of links"
+    return InputError(f"its format is not recognised: {what}", remedy, file=file)
 
 
 def write_yaml(network: Network, path: Path) -> Output:

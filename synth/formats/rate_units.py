@@ -1,6 +1,5 @@
 """Bringing capacities and rates such as `10G` and `155 Mbit/s` to one unit."""
 
-import re
 from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -8,11 +7,9 @@ from typing import Any, NamedTuple
 from synth_evaluators.model.errors import require_choice
 
 from .document import Data, Document, KeyPath, shown
-from .values import BadValue, split_quantity
+from .values import BITS, BadValue, bits_per_second, split_quantity
 
-_UNIT = re.compile(r"(?i:([kmgt]?))\s?(?:(?i:bits?)|b|(B))?(?i:/s|/sec|ps|E)?")
-_BITS = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9, "t": 10**12}
-_NAMES = {bits: f"{prefix if prefix == 'k' else prefix.upper()}bit/s" for prefix, bits in _BITS.items()}
+_NAMES = {bits: f"{prefix if prefix == 'k' else prefix.upper()}bit/s" for prefix, bits in BITS.items()}
 _RATE_KEYS = ("capacity", "rate", "station_rate", "management_rate")
 _HOLDERS = ("defaults", "node", "link", "nodes", "links", "candidates", "reverse", "modules", "demands")
 _SAY_THE_UNIT = "Give every value its unit, or name the unit of bare numbers with --rate-unit"
@@ -23,14 +20,6 @@ class _Rate(NamedTuple):
     path: KeyPath
     amount: Decimal
     bits: int | None  # what its unit is worth; None for a bare number
-
-
-def bits_per_second(unit: str) -> int | None:
-    """What a unit is worth, or None when it is no unit of bit rate. `GB/s` may be bytes, so it is not."""
-    match = _UNIT.fullmatch(unit.strip())
-    if not unit.strip() or match is None or (match[2] and not unit.endswith("PS")) or unit in ("e", "E"):
-        return None
-    return _BITS[match[1].lower()]
 
 
 def require_rate_unit(unit: str) -> str:
@@ -51,7 +40,7 @@ def unify_rate_units(document: Document) -> None:
     bare = [rate for rate in rates if rate.bits is None and rate.amount]
     if declared is None:
         _refuse_ambiguous(document, bare, [rate for rate in rates if rate.bits])
-    unit = declared or (min(used) if len(used) == 1 else _BITS["m"])
+    unit = declared or (min(used) if len(used) == 1 else BITS["m"])
     for rate in rates:
         if rate.bits:
             rate.holder[str(rate.path[-1])] = float(rate.amount * rate.bits / unit)

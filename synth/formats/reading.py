@@ -1,51 +1,67 @@
-"""From a file or a name, with its sidecar files, to a `Network`."""
+"""From a file, a name or a Python object, with its sidecar files, to a `Network`."""
 
 import os
 from pathlib import Path
+from typing import Any
 
 from synth_evaluators.model import Network
 from synth_evaluators.model.errors import require_choice
 
 from .building import build_network
+from .document import Document, Reading
 from .named import find_named, is_named, read_named
 
-Source = str | os.PathLike[str]
+
+def read_network(source: Any, **options: Any) -> Network:
+    """Read and check a network in any format. The keywords are the reading options of the commands."""
+    if isinstance(source, str | os.PathLike) and is_named(os.fspath(source)) and not options:
+        document = read_named(*find_named(os.fspath(source)))
+        return build_network(document, document.data)
+    # This and the readers take longer to import than a named network to score.
+    from .validation import checked_network
+
+    return checked_network(_whole_document(source, **options))
 
 
-def read_network(
-    source: Source,
+def _whole_document(
+    source: Any,
     *,
-    nodes: Source | None = None,
-    demands: Source | None = None,
-    candidates: Source | None = None,
-    settings: Source | None = None,
+    nodes: Any = None,
+    demands: Any = None,
+    candidates: Any = None,
+    settings: Any = None,
+    columns: object = None,
+    sheets: object = None,
+    snap: float | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
     rate_unit: str | None = None,
-) -> Network:
-    """Read and check a network in any format. The keywords are the reading options of the commands."""
+) -> Document:
+    from .meanings import Meanings
+    from .rate_units import require_rate_unit
+    from .registry import read_document, read_settings
+    from .sidecar_files import add_section, add_settings
+
     if decimal is not None:
         require_choice("--decimal", decimal, ("point", "comma"))
-    file = os.fspath(source)
+    reading = Reading(Meanings(columns, sheets), encoding, decimal, snap)
+    rest = None if settings is None else read_settings(settings, reading)
+    document = read_document(source, None, reading)
     # Nodes come last, since a new one must be the end of some candidate.
-    sidecars = {"demands": demands, "candidates": candidates, "nodes": nodes}
-    if is_named(file) and all(each is None for each in (settings, rate_unit, *sidecars.values())):
-        document = read_named(*find_named(file))
-        return build_network(document, document.data)
-    # These take longer to import than a named network to score.
-    from .rate_units import require_rate_unit
-    from .registry import read_document
-    from .sidecar_files import add_section, add_settings
-    from .validation import checked_network
+    given = {"demands": demands, "candidates": candidates, "nodes": nodes}
+    sidecars = {key: read_document(each, key, reading) for key, each in given.items() if each is not None}
+    if any(each.features for each in (document, *sidecars.values())):
+        from .maps.layers import read_maps
 
-    document = read_document(file, None, encoding, decimal)
-    if settings is not None:
-        add_settings(document, read_document(os.fspath(settings), "settings", encoding, decimal))
-    for section, path in sidecars.items():
-        if path is not None:
-            add_section(document, section, read_document(os.fspath(path), section, encoding, decimal))
+        read_maps(document, sidecars)
+    if rest is not None:
+        add_settings(document, rest)
+    for section, other in sidecars.items():
+        add_section(document, section, other)
     if rate_unit is not None:
         document.data["rate_unit"] = require_rate_unit(rate_unit)
-    if document.data.get("name") is None:
-        document.data["name"] = Path(os.path.abspath(file)).stem
-    return checked_network(document)
+    if document.data.get("name") is None and isinstance(source, str | os.PathLike):
+        document.data["name"] = Path(os.path.abspath(source)).stem
+    for sentence in reading.meanings.unmet():
+        document.warn(f"{document.file}: {sentence}")
+    return document

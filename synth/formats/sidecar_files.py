@@ -16,7 +16,8 @@ def add_section(document: Document, section: str, other: Document) -> None:
         raise InputError(
             f"the file has no list of {section}", f"Give --{section} a table of them", file=other.file
         )
-    document.notes += other.notes
+    document.spare = [each for each in document.spare if each.section != section or section == "nodes"]
+    document.take_remarks(other)
     document.settings.pop(section, None)
     if section != "nodes":
         _replace(document, section, entries, other.file)
@@ -35,7 +36,7 @@ def add_section(document: Document, section: str, other: Document) -> None:
 
 def add_settings(document: Document, other: Document) -> None:
     """Each section replaces the network's own. Under `defaults`, each of its parts does."""
-    document.notes += other.notes
+    document.take_remarks(other)
     for key, value in other.data.items():
         own = document.data.get(key)
         if key == "defaults" and isinstance(own, dict) and isinstance(value, dict):

@@ -25,7 +25,9 @@ def checked_network(document: Document) -> Network:
     while True:
         try:
             data = _validated(document)
-            return build_network(replace(document, notes=list(document.notes)), data)
+            return build_network(
+                replace(document, notes=list(document.notes), warnings=list(document.warnings)), data
+            )
         except UnreadableColumn as error:
             parts = [part for value in document.data.values() if isinstance(value, list) for part in value]
             document.drop_column(parts, error.origin, error.key, error)

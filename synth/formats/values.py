@@ -5,8 +5,6 @@ import re
 from collections.abc import Mapping
 from decimal import Decimal
 
-from .document import shown
-
 _QUANTITY = re.compile(r"([-+]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][-+]?[0-9]{1,3})?)\s*([^0-9]*)")
 _GROUPED_OR_DECIMAL = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
 _NOT_TEXT = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
@@ -33,13 +31,31 @@ MILLISECONDS: Units = {
     **dict.fromkeys(("μs", "us", "microseconds"), Decimal("0.001")),
     **dict.fromkeys(("s", "sec", "seconds"), 1000),
 }
+_BIT_RATE = re.compile(r"(?i:([kmgt]?))\s?(?:(?i:bits?)|b|(B))?(?i:/s|/sec|ps|E)?")
+BITS = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9, "t": 10**12}
 DEGREES: Units = dict.fromkeys(("°", "deg", "degrees"), 1)
+
+
+def shown(value: object) -> str:
+    """A user's value as a message quotes it: short, and with no control character."""
+    if isinstance(value, dict | list):
+        return "a mapping" if isinstance(value, dict) else "a list"
+    text = str(value)
+    return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
 class BadValue(ValueError):
     def __init__(self, value: object, fault: str, remedy: str) -> None:
         super().__init__(f"{shown(value)} {fault}")
         self.remedy = remedy
+
+
+def bits_per_second(unit: str) -> int | None:
+    """What a unit is worth, or None when it is no unit of bit rate. `GB/s` may be bytes, so it is not."""
+    match = _BIT_RATE.fullmatch(unit.strip())
+    if not unit.strip() or match is None or (match[2] and not unit.endswith("PS")) or unit in ("e", "E"):
+        return None
+    return BITS[match[1].lower()]
 
 
 def split_quantity(value: object) -> tuple[Decimal, str] | None:
@@ -132,6 +148,8 @@ def route_factor(value: object) -> float:
 
 def shape(value: object) -> tuple[tuple[float, float], ...]:
     """Positions as [lon, lat]. A third number, the height, is dropped."""
+    if isinstance(value, tuple):  # a map's line, which is checked already
+        return value
     remedy = "Write [[lon, lat], [lon, lat], …], in degrees"
     if not isinstance(value, list) or len(value) < 2:
         raise BadValue(value, "does not give two or more positions", remedy)

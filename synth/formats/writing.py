@@ -1,7 +1,7 @@
 """From a `Network` to a file, in the format that its extension names."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 
 from synth_evaluators.atomic import require_writable, write_atomically
@@ -31,16 +31,24 @@ def possible_files(path: str | os.PathLike[str]) -> list[Path]:
     return [Path(path), *(sidecar_paths(Path(path)).values() if is_delimited else ())]
 
 
-def write_network(network: Network, path: str | os.PathLike[str]) -> list[str]:
-    """Write the file, and return what its format cannot hold."""
-    return save(network, path).losses
+def write_network(
+    network: Network, path: str | os.PathLike[str], new: Collection[int] | None = None
+) -> list[str]:
+    """Write the file, and return what its format cannot hold. A map marks the `new` links."""
+    return save(network, path, new=new).losses
 
 
 def save(
-    network: Network, path: str | os.PathLike[str], keep: Sequence[str | os.PathLike[str]] = ()
+    network: Network,
+    path: str | os.PathLike[str],
+    keep: Sequence[str | os.PathLike[str]] = (),
+    new: Collection[int] | None = None,
 ) -> Output:
     """Write all of the format's files, unless one of them is among those to `keep`."""
-    output = require_writable_format(path)(network, Path(path))
+    from .maps.geojson import write_geojson
+
+    write = require_writable_format(path)
+    output = write_geojson(network, Path(path), new) if write is write_geojson else write(network, Path(path))
     for file in output.files:
         require_writable(file)
         if file.exists() and any(Path(each).exists() and file.samefile(each) for each in keep):

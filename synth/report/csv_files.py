@@ -41,6 +41,7 @@ def _tables(presentation: Presentation) -> list[Table]:
             rows = tuple((Number(x, ""), Number(y, "")) for x, y in curve.points)
             tables.append(Table(curve.title, (curve.x_label, curve.y_label), rows))
     notes = [
+        *(("warning", line) for line in presentation.warnings),
         ("answer", presentation.headline),
         *(("note", line) for line in presentation.notes),
         *(("note", f"{table.title}: {line}") for table in tables for line in table.notes),

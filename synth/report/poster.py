@@ -32,6 +32,7 @@ def poster(presentation: Presentation) -> Picture:
     page = _column(
         [
             _paragraph(presentation.title, 13, width, MUTED),
+            *(_paragraph(f"Warning: {line}", 12, width, bold=True) for line in presentation.warnings),
             _paragraph(presentation.headline, 21, width, bold=True),
             body,
             *(_paragraph(note, 12, width, MUTED) for note in presentation.notes),

@@ -30,6 +30,7 @@ CHANGE_NO_ANSWER = {
     (Network, "rate_unit"),
     (Network, "source"),
     (Network, "assumptions"),
+    (Network, "warnings"),
     (Link, "cost_stated"),  # it acts through the costs of the problem's candidates
     (Link, "area_risks"),  # they are among its risks
     (Node, "area_risks"),

@@ -39,6 +39,7 @@ class Network:
     rate_unit: str = field(default="", compare=False)  # of every capacity and rate, where it is known
     source: str = field(default="", compare=False)  # the file or name that it was read from
     assumptions: tuple[str, ...] = field(default=(), compare=False)
+    warnings: tuple[str, ...] = field(default=(), compare=False)  # where reading it probably went wrong
 
     def __repr__(self) -> str:
         counts = f"{len(self.nodes)} nodes, {len(self.links)} links, {len(self.demands)} demands"

@@ -34,6 +34,8 @@ def convert(
     loaded = network_from(network, options)
     given = (network, *map(options.get, ("nodes", "demands", "candidates", "settings")))
     output = save(loaded, out, keep=[each for each in given if isinstance(each, str | os.PathLike)])
-    return ConvertResult(
+    result = ConvertResult(
         counts_of(loaded), list(map(str, output.files)), output.losses, list(loaded.assumptions)
     )
+    object.__setattr__(result, "warnings", list(loaded.warnings))
+    return result

@@ -57,18 +57,23 @@ class Request:
             else:
                 raise
 
-    def save_network(self, network: Network, path: Path | None) -> list[str]:
-        """Write `--output`, if it is given, and return notes on what its format cannot hold."""
+    def save_network(self, network: Network, path: Path | None, added: int | None = None) -> list[str]:
+        """Write `--output`, if it is given, and return notes on what its format cannot hold.
+
+        The last `added` links are new.
+        """
         if path is not None:
             from ...formats import write_network
 
+            new = None if added is None else range(len(network.links) - added, len(network.links))
             with self.writing(path):
-                return [f"{path}: {text}" for text in write_network(network, path)]
+                return [f"{path}: {text}" for text in write_network(network, path, new)]
         return []
 
     def deliver(self, result: AnyResult, others: Sequence[str] = ()) -> AnyResult:
         """Record the call that made a result, and write its files. `others` are its further networks."""
         object.__setattr__(result, "_command", command_line.get() or self._call(others))
+        object.__setattr__(result, "warnings", list(current_call.get().warnings))
         for kind, path in given_among(self.options, OutputOptions.__annotations__).items():
             with self.writing(path):
                 getattr(result, kind)(path)
@@ -82,8 +87,13 @@ class Request:
         return result
 
     def _call(self, others: Sequence[str]) -> str:
-        function, given = current_call.get()
-        arguments = [f"{name}={value!r}" for name, value in given.items()]
+        function, given, _ = current_call.get()
+        tables = {
+            name
+            for name in ("nodes", "demands", "candidates")
+            if not isinstance(given.get(name), str | os.PathLike)
+        }
+        arguments = [f"{name}={'...' if name in tables else repr(value)}" for name, value in given.items()]
         source = self.network.source or self.network.name
         return f"synth.{function}({', '.join([repr([source, *others] if others else source), *arguments])})"
 

@@ -8,6 +8,7 @@ from synth_evaluators.model import Link, Network, Node, Risk
 from synth_evaluators.wording import counted, listed
 
 from ..document import STARTER_HINT, Data, Document, UnreadableColumn, shown
+from ..doubts import doubt_defaults, doubt_parts
 from ..ids import Index, refuse_repeated_ids
 from .elements import LinkBuilder, build_nodes, optical_model
 from .geography import check_shapes, with_area_risks
@@ -68,7 +69,13 @@ def build_network(document: Document, data: Data) -> Network:
     network = with_area_risks(document, data, network)
     if network.route_factor != 1 and links and all("length_km" in fields for fields in data["links"]):
         document.note("route_factor changes no link that exists: each has a length of its own.")
-    return replace(network, assumptions=tuple(dict.fromkeys(document.notes)))
+    doubt_defaults(document, network)
+    doubt_parts(document, network)
+    return replace(
+        network,
+        assumptions=tuple(dict.fromkeys(document.notes)),
+        warnings=tuple(dict.fromkeys(document.warnings)),
+    )
 
 
 def _check_replacements(document: Document, network: Network) -> None:
@@ -101,7 +108,9 @@ def _require_delays(document: Document, data: Data, network: Network) -> None:
 def _implied_nodes(document: Document, data: Data) -> list[Data]:
     """The ends of the links. Only with no link do candidates bring nodes, or a misspelt end would be one."""
     links = data.get("links") or data.get("candidates", ())
-    ids = dict.fromkeys(fields[end] for fields in links for end in ("from", "to"))
+    ids = dict.fromkeys(
+        str(fields[end]) for fields in (*links, *document.planned) for end in ("from", "to") if end in fields
+    )
     if not ids:
         raise document.error((), "there are no nodes and no links", STARTER_HINT)
     spellings = defaultdict(list)

@@ -2,11 +2,21 @@
 
 import re
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from synth_evaluators.model import Network
 from synth_evaluators.wording import counted, listed
 
+from ..columns import (
+    NOT_BUILT,
+    add_planned,
+    apply_length_units,
+    assume_units,
+    by_status,
+    choice_between,
+    note_unused,
+)
 from ..conventions import (
     join_arc_pairs,
     opposite_pairs,
@@ -16,18 +26,19 @@ from ..conventions import (
     without_loops,
 )
 from ..describing import describe
-from ..document import Data, Document, Origin, Part, shown
+from ..document import Data, Document, Part, shown
+from ..doubts import keep_spare_numbers
 from ..flat import flattened, inline_text, unflatten
-from ..headers import assume_units, best_headers, note_unused, recognise_any
+from ..headers import best_headers
 from ..ids import Index, refuse_repeated_ids
 from ..json_reader import parse_json
+from ..meanings import UNUSED, filled_in
+from ..objects import placed, plain
 from ..values import text
+from .edits import drop_dangling
 
 OWN_ATTRIBUTE = "netsynth"  # JSON with what is neither a node nor a link
-SERIAL_ID = re.compile(r"[ne]?[0-9]+")
-_NOT_BUILT = re.compile(
-    r"(?i)future|plan|construct|propos|develop|progress|pending|project|soon|to be|not built"
-)
+SERIAL_ID = re.compile(r"[ne]?[0-9]+(::[ne][0-9]+)*")
 _SPEED = "LinkSpeedRaw"
 
 
@@ -37,6 +48,14 @@ class Edge:
     target: str
     attributes: Part
     directed: bool = False
+    planned: bool = False
+    amend: Callable[[Part], None] | None = None  # changes the link, once its fields are known
+
+    def follow_arrows(self, at_source: bool, at_target: bool) -> None:
+        """An editor stores each line as directed. Only one that is drawn with one arrow is."""
+        self.directed = self.directed and at_source != at_target
+        if self.directed and at_source:
+            self.source, self.target = self.target, self.source
 
 
 @dataclass
@@ -44,12 +63,26 @@ class Graph:
     attributes: Data = field(default_factory=dict)
     nodes: list[tuple[str, Part]] = field(default_factory=list)
     edges: list[Edge] = field(default_factory=list)
+    is_map: bool = False  # its lines give the lengths
+
+
+def take_end(document: Document, part: Part, key: str, *usual: str) -> str:
+    """Remove and return the attribute that --columns names as `key`, or else the first of the usual ones."""
+    section = "nodes" if key == "id" else "links"
+    said = [name for name in part if (header := document.meanings.said(section, name)) and header.key == key]
+    value = next((part.pop(name) for name in (*said, *usual, key) if part.get(name) is not None), None)
+    if value is None or isinstance(value, dict | list):
+        name = next((name for name, each in part.items() if isinstance(each, str)), "NAME")
+        option = filled_in("--columns", [(name, key)])
+        remedy = f"Give it a node's id there, or name the attribute that has one, as in {option}"
+        raise part.error(f"the entry has no {(*usual, key)[0]!r}", remedy)
+    return str(value)
 
 
 def read_graph(document: Document, graph: Graph, *, use_labels: bool = True) -> None:
     name = next((graph.attributes[key] for key in ("name", "label") if graph.attributes.get(key)), None)
     if isinstance(name, str):
-        document.data["name"] = name
+        document.data.setdefault("name", name)
     is_ours = _add_own_attribute(document, graph)
     nodes = _read_nodes(document, graph, use_labels=use_labels and not is_ours)
     names = {key: node["id"] for (key, _), node in zip(graph.nodes, nodes, strict=True)}
@@ -57,8 +90,9 @@ def read_graph(document: Document, graph: Graph, *, use_labels: bool = True) -> 
         _restore_order(graph.edges)
     links, planned = _read_links(document, graph, names)
     document.data.update(nodes=nodes, links=links)
-    if planned and isinstance(document.data.setdefault("candidates", []), list):
-        document.data["candidates"] += planned
+    if is_ours:
+        drop_dangling(document)
+    add_planned(document, planned)
 
 
 def written_graph(network: Network) -> tuple[Data, list[Data], list[Data]]:
@@ -74,7 +108,9 @@ def _add_own_attribute(document: Document, graph: Graph) -> bool:
     if isinstance(rest, str):
         rest = parse_json(rest, f"{document.file}, attribute {OWN_ATTRIBUTE}")
     if isinstance(rest, dict):
-        document.data.update(rest)
+        document.data.update(
+            placed(plain(rest, document.file), f"{document.file}, attribute {OWN_ATTRIBUTE}")
+        )
     elif rest is not None:
         raise document.error((), f"the attribute {OWN_ATTRIBUTE} is not a mapping", "Remove it")
     return rest is not None
@@ -95,8 +131,14 @@ def _read_nodes(document: Document, graph: Graph, *, use_labels: bool) -> list[P
     refuse_repeated_ids(Document(document.file, keyed), keyed, "node", "nodes")
     names = [key for key, _ in graph.nodes]
     parts = [part for _, part in graph.nodes]
-    if use_labels and all(SERIAL_ID.fullmatch(key) for key in names):
-        label = "label" if any("label" in part for part in parts) else "name"
+    attributes = dict.fromkeys(name for part in parts for name in part)
+    said = [
+        name
+        for name in attributes
+        if (header := document.meanings.said("nodes", name)) and header.key == "id"
+    ]
+    if said or (use_labels and all(SERIAL_ID.fullmatch(key) for key in names)):
+        label = said[0] if said else "label" if "label" in attributes else "name"
         names = unique_names(document, [_label(key, part, label) for key, part in graph.nodes])
     if external := sum(str(part.pop("Internal", 1)) == "0" for part in parts):
         document.note(f"Kept like any other: {counted(external, 'node')} of other operators (Internal 0).")
@@ -108,6 +150,8 @@ def _read_nodes(document: Document, graph: Graph, *, use_labels: bool) -> list[P
     nodes = _fields(document, "nodes", parts, reserved=("id",))
     for name, node in zip(names, nodes, strict=True):
         node["id"] = name
+        if all(str(node.get(axis)).casefold() == "nan" for axis in ("lat", "lon")):
+            del node["lat"], node["lon"]
     place_drawn_nodes(document, nodes)
     if 0 < (unplaced := sum("lat" not in node for node in nodes)) < len(nodes):
         document.note(f"No coordinates are given for {counted(unplaced, 'node')}.")
@@ -124,23 +168,28 @@ def _read_links(document: Document, graph: Graph, names: dict[str, str]) -> tupl
     parts = [edge.attributes for edge in graph.edges]
     statuses = [str(part.pop("LinkStatus", "")) for part in parts]
     _take_zoo_speeds(document, parts)
-    links = _fields(document, "links", parts, reserved=("from", "to"))
+    links = _fields(document, "links", parts, reserved=("from", "to"), given=("shape",) * graph.is_map)
+    for edge, link in zip(graph.edges, links, strict=True):
+        if edge.amend:
+            edge.amend(link)
     _drop_repeated_ids(document, links)
     keys = Index(Document(document.file, {"links": links}), "node", names, "Use the id of one of the nodes")
     for position, (edge, link) in enumerate(zip(graph.edges, links, strict=True)):
         for end, key in (("from", edge.source), ("to", edge.target)):
             keys.find(key, ("links", position))
             link[end] = names[key]
-    planned = [_NOT_BUILT.search(status) is not None for status in statuses]
+    planned = [NOT_BUILT.search(status) is not None for status in statuses]
     for is_planned, outcome in ((True, "Not built yet, and so candidates"), (False, "Read as built")):
         if found := [
             status for status, each in zip(statuses, planned, strict=True) if status and each == is_planned
         ]:
             words = listed([shown(status) for status in dict.fromkeys(found)])
             document.note(f"{outcome}: {counted(len(found), 'link')} with LinkStatus {words}.")
+    built, later = ({*map(id, group)} for group in by_status(document, links))
     groups: tuple[list[tuple[Edge, Part]], ...] = ([], [])
     for edge, link, is_planned in zip(graph.edges, links, planned, strict=True):
-        groups[is_planned].append((edge, link))
+        if id(link) in built or id(link) in later:
+            groups[is_planned or edge.planned or id(link) in later].append((edge, link))
     return _undirected(document, groups[False]), _undirected(document, groups[True])
 
 
@@ -178,26 +227,34 @@ def _drop_repeated_ids(document: Document, links: list[Part]) -> None:
             link.pop("id", None)
 
 
-def _fields(document: Document, section: str, parts: list[Part], reserved: tuple[str, ...]) -> list[Part]:
+def _fields(
+    document: Document,
+    section: str,
+    parts: list[Part],
+    reserved: tuple[str, ...],
+    given: tuple[str, ...] = (),
+) -> list[Part]:
     """The attributes that are fields of ours, under their own keys."""
     first_use = {name: part for part in reversed(parts) for name in part}
-    known = [
-        header
-        for name in first_use
-        if (header := recognise_any(section, name)) and header.key not in reserved
-    ]
+    meant = [header for name in first_use if (header := document.meanings.column(section, name))]
+    known = [header for header in meant if header.key not in (*reserved, UNUSED)]
     best, rivals = best_headers(known)
     if rivals and not any(rivals[0].text in part and rivals[1].text in part for part in parts):
         best, rivals = {header.text: header for header in known}, None
     if rivals:
-        problem = (
-            f"the attributes {shown(rivals[0].text)} and {shown(rivals[1].text)} both give {rivals[0].key}"
-        )
-        raise first_use[rivals[0].text].error(problem, "Remove or rename one of them")
+        problem, remedy = choice_between(rivals)
+        raise first_use[rivals[0].text].error(f"the attributes {problem}", remedy)
     used = {header.text: (header.key, header.cell_unit) for header in best.values()}
-    note_unused(document, section, sorted(first_use.keys() - used.keys()), f"the {section[:-1]} attributes")
+    unused = sorted(first_use.keys() - used.keys())
+    note_unused(document, section, unused, f"the {section[:-1]} attributes")
+    silenced = {header.text for header in meant if header.key == UNUSED}
+    spare = {
+        name: [part[name] for part in parts if name in part] for name in unused[:200] if name not in silenced
+    }
+    keep_spare_numbers(document, section, document.file, [*given, *(key for key, _ in used.values())], spare)
     optional = {header.key: header.text for header in best.values() if header.optional}
-    origin = (parts[0].origin if parts else Origin(document.file))._replace(optional=optional)
+    origins = {id(part.origin): part.origin for part in parts}
+    origins = {key: origin._replace(optional=optional) for key, origin in origins.items()}
 
     def fields(part: Part) -> Part:
         given = [
@@ -206,12 +263,13 @@ def _fields(document: Document, section: str, parts: list[Part], reserved: tuple
         pairs = [
             (key, f"{value} {unit}" if unit and _is_bare(value) else value) for (key, unit), value in given
         ]
-        return unflatten(Part(pairs, origin, part.at))
+        return unflatten(Part(pairs, origins[id(part.origin)], part.at))
 
     entries = [fields(part) for part in parts]
     for header in best.values():
         if header.optional:
             assume_units(document, header, entries)
+    apply_length_units(entries)
     return entries
 
 

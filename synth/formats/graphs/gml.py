@@ -20,12 +20,16 @@ class _Repeated(list[Any]):
 
 
 def read_gml(document: Document, text: str) -> None:
-    graphs = _blocks(_parse(text, Origin(document.file)), "graph")
+    root = _parse(text, Origin(document.file))
+    graphs, by_yed = _blocks(root, "graph"), root.get("Creator") == "yFiles"
     if len(graphs) != 1:
         raise InputError(f"the file has {len(graphs)} graph [ … ] blocks", "Give it one", file=document.file)
     top = graphs[0]
     graph = Graph(top)
     for node in _blocks(top, "node"):
+        if node.get("isGroup") == "1":
+            document.note("Groups of nodes are not nodes themselves: only their members are read.")
+            continue
         if isinstance(drawn := node.get("graphics"), dict) and "x" in drawn and "y" in drawn:
             node["x"], node["y"] = drawn["x"], drawn["y"]
         graph.nodes.append((_take(node, "id"), node))
@@ -33,6 +37,13 @@ def read_gml(document: Document, text: str) -> None:
     for edge in _blocks(top, "edge"):
         edge.pop("key", None)  # networkx's count of parallel edges
         graph.edges.append(Edge(_take(edge, "source"), _take(edge, "target"), edge, directed))
+        if by_yed and isinstance(drawn := edge.get("graphics"), dict):
+            both = {"first": (True, False), "last": (False, True), "both": (True, True)}.get(
+                str(drawn.get("arrow"))
+            )
+            graph.edges[-1].follow_arrows(
+                *(both or (drawn.get(key, "none") != "none" for key in ("sourceArrow", "targetArrow")))
+            )
     read_graph(document, graph)
 
 

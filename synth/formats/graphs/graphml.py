@@ -47,9 +47,14 @@ class _Reader:
             if not SERIAL_ID.fullmatch(edge.attributes.get("id", "0")):
                 attributes.setdefault("id", edge.attributes["id"])
             directed = edge.attributes.get("directed", by_default) in ("true", "1")
-            graph.edges.append(
-                Edge(self._need(edge, "source"), self._need(edge, "target"), attributes, directed)
-            )
+            drawn = Edge(self._need(edge, "source"), self._need(edge, "target"), attributes, directed)
+            for arrows in (
+                a for data in edge.all("data") for line in data.children for a in line.all("Arrows")
+            ):
+                drawn.follow_arrows(
+                    *(arrows.attributes.get(end, "none") != "none" for end in ("source", "target"))
+                )
+            graph.edges.append(drawn)
 
     def attributes(self, element: Element) -> Part:
         part = Part((), self.origin, element.line)

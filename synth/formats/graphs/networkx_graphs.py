@@ -1,7 +1,6 @@
 """networkx graphs, in and out, and the GraphML that networkx writes from ours."""
 
 import io
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -9,31 +8,27 @@ from synth_evaluators.model import Network
 from synth_evaluators.wording import listed
 
 from ..document import Data, Document, Origin, Output, Part, shown
-from ..limits import MAX_DEPTH, too_deep
-from ..validation import checked_network
+from ..objects import plain
 from .attributes import OWN_ATTRIBUTE, Edge, Graph, read_graph, written_graph
 
-_SOURCE = "the networkx graph"
 
-
-def from_networkx(graph: Any) -> Network:
-    import networkx
-
-    if not isinstance(graph, networkx.Graph):
-        raise TypeError(f"expected a networkx graph, not {type(graph).__name__}")
-    origin, document = Origin(_SOURCE, lambda place, _key: place), Document(_SOURCE)
+def read_networkx(document: Document, graph: Any) -> None:
+    origin = Origin(document.file, lambda place, _key: place)
 
     def part(attributes: object, noun: str, *keys: object) -> Part:
-        return Part(_plain(attributes), origin, f"{noun} {'–'.join(shown(str(key)) for key in keys)}")
+        return Part(
+            plain(attributes, document.file), origin, f"{noun} {'–'.join(shown(str(key)) for key in keys)}"
+        )
 
     nodes = [(str(key), part(own, "node", key)) for key, own in graph.nodes(data=True)]
     directed = graph.is_directed()
     edges = [Edge(str(a), str(b), part(own, "edge", a, b), directed) for a, b, own in graph.edges(data=True)]
-    attributes = {key: _plain(graph.graph[key]) for key in ("name", OWN_ATTRIBUTE) if key in graph.graph}
+    attributes = {
+        key: plain(graph.graph[key], document.file) for key in ("name", OWN_ATTRIBUTE) if key in graph.graph
+    }
     if unused := [shown(str(key)) for key, value in graph.graph.items() if key not in attributes and value]:
         document.note(f"Not used: the graph attributes {listed(unused)}.")
     read_graph(document, Graph(attributes, nodes, edges), use_labels=False)
-    return checked_network(document)
 
 
 def to_networkx(network: Network) -> Any:
@@ -60,17 +55,3 @@ def _typed(fields: Data) -> Data:
     unlimited = [key for key, value in fields.items() if key.endswith("capacity") and value == "unlimited"]
     floats = {key: float(value) if type(value) is int else value for key, value in fields.items()}
     return floats | dict.fromkeys(unlimited, float("inf"))
-
-
-def _plain(value: Any, depth: int = 0) -> Any:
-    """A copy made of dicts, lists and Python's own scalars. Any other object stands as its text."""
-    if depth > MAX_DEPTH:
-        raise too_deep(_SOURCE)
-    if hasattr(value, "tolist"):
-        value = value.tolist()
-    if isinstance(value, Mapping):
-        return {str(key): _plain(each, depth + 1) for key, each in value.items()}
-    if isinstance(value, list | tuple | set | frozenset):
-        entries = sorted(value, key=str) if isinstance(value, set | frozenset) else value
-        return [_plain(each, depth + 1) for each in entries]
-    return value if value is None or isinstance(value, str | int | float) else str(value)

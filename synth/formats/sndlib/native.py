@@ -55,6 +55,8 @@ class _Parser:
             while self.token != ")":
                 self.start = self.line
                 parts.append(Part(read_entry(), self.origin, self.start))
+                while self.token == "(":  # the grammar allows empty groups after an entry
+                    self._group(0)
             self._take(")")
         self._attach_paths()
 
@@ -95,7 +97,12 @@ class _Parser:
 
     def _node(self) -> Data:
         name = {"id": self._take()}
-        return name | dict(zip(("lon", "lat"), self._group(2), strict=True)) if self.token == "(" else name
+        if self.token != "(":
+            return name
+        self._take("(")
+        place = {} if self.token == ")" else {"lon": self._take(), "lat": self._take()}
+        self._take(")")
+        return name | place
 
     def _with_ends(self, *keys: str) -> Data:
         fields = {"id": self._take()} | dict(zip(("from", "to"), self._group(2), strict=True))

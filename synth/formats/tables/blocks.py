@@ -1,6 +1,5 @@
 """The tables within a sheet: what each one's title says that it holds, and where its header is."""
 
-import re
 from collections import Counter
 from dataclasses import dataclass
 
@@ -8,38 +7,38 @@ from synth_evaluators.lazy import cached_property
 from synth_evaluators.wording import counted
 
 from ..document import Document
-from ..headers import REQUIRED, Header, compact, recognise, split_unit
+from ..headers import REQUIRED, Header
+from ..meanings import UNUSED, Meanings
+from ..titles import LINK_MATRICES, MATRICES, titled
 from .cells import Row, Sheet
 
-LISTS = ("links", "nodes", "demands", "candidates", "risks", "routes", "settings")
-LINK_MATRICES = ("adjacency", "capacity", "availability", "weight", "length_km")
-MATRICES = (*LINK_MATRICES, "demands", "priority")
-_TITLES = {
-    "links": "links link edges edge spans",
-    "nodes": "nodes node sites vertices",
-    "demands": "demands demand traffic",
-    "candidates": "candidates candidate candidatelinks",
-    "risks": "risks sharedrisks",
-    "routes": "routes",
-    "settings": "settings",
-    "adjacency": "adjacency connectivity",
-    "capacity": "capacity capacities bandwidth",
-    "availability": "availability availabilities reliability",
-    "weight": "weight weights",
-    "length_km": "length lengths lengthkm distance distances",
-    "priority": "priority priorities",
-}
-_KINDS = {title: kind for kind, titles in _TITLES.items() for title in titles.split()}
-_FILLER = re.compile(r"(?i)matrix|table|list|\bof\b|\bthe\b|^\W*[0-9]+")
 _HEADER_SEARCH_ROWS = 50
 
 
 @dataclass
 class Block:
     sheet: Sheet
+    meanings: Meanings
     rows: list[Row]
     kind: str | None = None
     unit: str = ""
+    name: str = ""  # its title, or its sheet's name: what --sheets would call it
+    said: bool = False  # --sheets gave its kind
+
+    def headers(self, row: Row, section: str) -> list[Header]:
+        found = [self.meanings.header(section, cell) if cell else None for cell in row.cells[:400]]
+        if any(found) and all(each is None or not each.may_be_a_node for each in found):
+            cells = enumerate(zip(row.cells, found, strict=False))
+            found = [self.meanings.numbered(section, at, cell) or header for at, (cell, header) in cells]
+        return [header for header in found if header and header.key != UNUSED]
+
+    def known_fields(self, row: Row, section: str) -> int:
+        headers = self.headers(row, section)
+        keys = {header.key for header in headers}
+        lettered = any(len(h.text) == 1 and not h.said for h in headers if h.key in ("from", "to"))
+        # A and B name the ends only beside other known columns: they may be the first nodes of a matrix.
+        enough = not lettered or len(keys) > (2 if headers[0].key == "from" else 3)
+        return len(keys) if enough and keys.issuperset(REQUIRED.get(section, ("from", "to"))) else 0
 
     def header_at(self, section: str) -> int | None:
         """The position of the row that names the most fields of a section, the required ones among them."""
@@ -49,7 +48,7 @@ class Block:
     def is_list(self, section: str) -> bool:
         """Whether some row heads a list, even one that lacks a column."""
         partly = any(
-            sum(len(header.text) > 1 for header in _headers(row, section)) > 1
+            sum(len(header.text) > 1 for header in self.headers(row, section)) > 1
             and not self._names_nodes(row, section)
             for row in self.rows[:_HEADER_SEARCH_ROWS]
         )
@@ -57,14 +56,14 @@ class Block:
 
     def _claim_to_head(self, row: Row, section: str) -> tuple[bool, int]:
         """Whether the row cannot be data, and how many fields it names."""
-        count = _known_fields(row, section)
+        count = self.known_fields(row, section)
         if not count or self._names_nodes(row, section):
             return False, 0
-        return not any(header.may_be_a_node for header in _headers(row, section)), count
+        return not any(header.may_be_a_node for header in self.headers(row, section)), count
 
     def _names_nodes(self, row: Row, section: str) -> bool:
         """Whether the row's `Node 1` and `Node 2` are two nodes, as the other rows show, and no headings."""
-        headers = _headers(row, section)
+        headers = self.headers(row, section)
         doubtful = [header.text for header in headers if header.may_be_a_node]
         if len(doubtful) == len(headers):
             return any(self._rows_with[text] > 1 for text in doubtful)
@@ -88,34 +87,42 @@ class Block:
         )
 
 
-def titled(text: str) -> tuple[str | None, str]:
-    """The kind of table that a title names, and its unit."""
-    name, unit = split_unit(text)
-    return _KINDS.get(compact(_FILLER.sub("", name))), unit or ("%" if name.endswith("%") else "")
-
-
-def blocks_of(sheet: Sheet, *, named: bool) -> list[Block]:
+def blocks_of(sheet: Sheet, meanings: Meanings, *, named: bool) -> list[Block]:
     """After an empty row, a title or a new header starts a table. With `named`, so does the sheet's name."""
     kind, unit = titled(sheet.name)
-    blocks = [Block(sheet, [], kind if named or kind in LINK_MATRICES else None, unit)]
-    previous = -1
+    said = meanings.kind(
+        sheet.label if sheet.delimiter and sheet.label else sheet.name, is_file=bool(sheet.delimiter)
+    )
+    if said == UNUSED:
+        return []
+    own = kind if (named or kind in LINK_MATRICES) and not said else None
+    blocks = [Block(sheet, meanings, [], own, unit, sheet.name)]
+    previous = -2
     for row in sheet.rows:
-        alone = len(row.filled) == 1
+        last, alone = blocks[-1], len(row.filled) == 1
         after_gap = row.number > previous + 1
         starts = after_gap or _may_end(blocks, row)
-        previous = row.number
-        kind, unit = titled(row.filled[0]) if starts else (None, "")
-        if alone and kind and not _known_fields(row, "nodes"):
-            blocks.append(Block(sheet, [], kind, unit))
-        elif not alone and kind in MATRICES and blocks[-1].kind != kind and not _known_fields(row, "links"):
-            blocks.append(Block(sheet, [row], kind, unit))  # the title is in the matrix's corner
-        elif after_gap and _heads_another_list(blocks[-1], row):
-            blocks.append(Block(sheet, [row]))
+        previous, title = row.number, row.filled[0]
+        kind, unit = titled(title) if starts else (None, "")
+        if starts and (alone or kind) and not said and (its := meanings.kind(title)):
+            blocks.append(Block(sheet, meanings, [] if alone else [row], its, unit, title, said=True))
+        elif alone and kind and not last.known_fields(row, "nodes"):
+            blocks.append(Block(sheet, meanings, [], kind, unit, title))
+        elif not alone and kind in MATRICES and last.kind != kind and not last.known_fields(row, "links"):
+            blocks.append(Block(sheet, meanings, [row], kind, unit, title))  # the title is in the corner
+        elif after_gap and _heads_another_list(last, row):
+            blocks.append(Block(sheet, meanings, [row]))
         else:
-            blocks[-1].rows.append(row)
+            if alone and not last.rows and not sheet.label and len(blocks) == 1:
+                last.name = title
+            last.rows.append(row)
     if len(blocks) > 1 and _only_titles(blocks[0]):
         blocks[0].kind = None
-    return [block for block in blocks if block.rows]
+    blocks = [block for block in blocks if block.rows and block.kind != UNUSED]
+    if said and blocks:
+        first = next((block for block in blocks if not _only_titles(block)), blocks[-1])
+        first.kind, first.said = said, True
+    return blocks
 
 
 def _may_end(blocks: list[Block], row: Row) -> bool:
@@ -128,13 +135,16 @@ def _may_end(blocks: list[Block], row: Row) -> bool:
 
 def _only_titles(block: Block) -> bool:
     rows = block.rows
-    return len(rows) < 5 and all(len(row.filled) == 1 and not _known_fields(row, "nodes") for row in rows)
+    return len(rows) < 5 and all(
+        len(row.filled) == 1 and not block.known_fields(row, "nodes") for row in rows
+    )
 
 
 def _heads_another_list(block: Block, row: Row) -> bool:
     def is_header(each: Row) -> bool:
         return any(
-            _known_fields(each, section) > 1 and not any(h.may_be_a_node for h in _headers(each, section))
+            block.known_fields(each, section) > 1
+            and not any(h.may_be_a_node for h in block.headers(each, section))
             for section in ("links", "demands", "nodes")
         )
 
@@ -142,16 +152,3 @@ def _heads_another_list(block: Block, row: Row) -> bool:
         return False
     own = next(filter(is_header, block.rows[:_HEADER_SEARCH_ROWS]), None)
     return own is not None and own is not block.rows[-1] and own.filled != row.filled
-
-
-def _headers(row: Row, section: str) -> list[Header]:
-    return [header for cell in row.filled[:200] if (header := recognise(section, cell))]
-
-
-def _known_fields(row: Row, section: str) -> int:
-    headers = _headers(row, section)
-    keys = {header.key for header in headers}
-    lettered = any(len(header.text) == 1 for header in headers if header.key in ("from", "to"))
-    # A and B name the ends only beside other known columns: they may be two nodes, after a matrix's corner.
-    enough = not lettered or len(keys) > (2 if headers[0].key == "from" else 3)
-    return len(keys) if enough and keys.issuperset(REQUIRED.get(section, ("from", "to"))) else 0

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from bisect import bisect_left, bisect_right
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -29,6 +30,8 @@ class Numeral(str):
     """A spreadsheet's true number, which no decimal convention touches."""
 
     displayed = ""  # such as 007, which is what an id means
+    unit = ""  # the word that its format shows after it
+    measured = ""  # the number as that format scales it, with the unit
 
 
 class Unreadable(str):
@@ -57,6 +60,21 @@ class Sheet:
     row_word: str = "line"
     delimiter: str = ""
     rows: list[Row] = field(default_factory=list)  # without the empty ones
+    merged: list[tuple[int, int, int, int]] = field(default_factory=list)  # left, top, right, bottom, from 1
+
+    def unmerged(self, rows: list[Row]) -> list[Row]:
+        """These rows, with a merged cell's value in each cell that it covers. A banner stays one cell."""
+        if not self.merged:
+            return rows
+        filled = {row.number: Row(row.number, list(row.cells)) for row in rows}
+        numbers, width = list(filled), max((len(row.cells) for row in rows), default=0)
+        for left, top, right, bottom in self.merged:
+            if top in filled and (value := filled[top].at(left - 1)) and len(filled[top].filled) > 1:
+                for number in numbers[bisect_left(numbers, top) : bisect_right(numbers, bottom)]:
+                    cells, last = filled[number].cells, min(right, width)
+                    cells += [""] * (last - len(cells))
+                    cells[left - 1 : last] = [cell or value for cell in cells[left - 1 : last]]
+        return list(filled.values())
 
     def place(self, row: int, column: int | None = None, header: str = "") -> str:
         place = f"{self.label}{', ' if self.label else ''}{self.row_word} {row}"

@@ -1,44 +1,58 @@
 """A table with a header and one element to a row."""
 
 from collections import Counter
-from itertools import dropwhile
+from itertools import combinations, dropwhile
 
 from synth_evaluators.model import InputError
 from synth_evaluators.wording import counted, listed
 
+from ..columns import apply_length_units, assume_units, choice_between, note_unused
 from ..document import Document, Key, Origin, Part, shown
+from ..doubts import keep_spare_numbers
 from ..flat import NAME_KEYS, unflatten
-from ..headers import (
-    ID_KEYS,
-    RATE_KEYS,
-    REQUIRED,
-    Header,
-    assume_units,
-    best_headers,
-    note_unused,
-    recognise_any,
-)
+from ..headers import ID_KEYS, RATE_KEYS, REQUIRED, Header, best_headers
+from ..meanings import UNUSED, filled_in
 from ..values import NO_VALUE
 from .blocks import Block
 from .cells import Row, Sheet, as_id, column_name, is_amount, is_comment, is_total
 from .numerals import Numerals
 
-_TEXT_KEYS = (*ID_KEYS, *NAME_KEYS, "risks", "radio", "reverse", "modules", "paths", "shape", "key", "value")
+_TEXT_KEYS = (
+    *(*ID_KEYS, *NAME_KEYS, "risks", "radio", "reverse", "modules", "paths", "shape"),
+    *("key", "value", "status", "length_unit"),
+)
 
 
 def read_list(document: Document, block: Block, section: str) -> list[Part]:
-    position = block.header_at(section)
+    position, numbered = block.header_at(section), {}
     if position is None:
-        return _bare_list(document, block, section)
+        body = [row for row in dropwhile(lambda row: len(row.filled) == 1, block.rows) if not is_comment(row)]
+        numbered = numbered_headers(block, section)
+        if not body or not numbered:
+            return _bare_list(document, block, body, section)
+        if not _heads(body, numbered):
+            return _numbered_list(document, block, body, numbered, section)
+        position = block.rows.index(body[0])
+        document.note(f"{block.sheet.title}: {block.sheet.row_word} {body[0].number} is read as a header.")
     block.note_skipped(document, block.rows[:position], "above the header")
     top, *rows = block.rows[position:]
-    headers = _headers(block.sheet, top, section)
+    headers, silenced = _headers(block, top, section, bare=bool(numbered))
     if rows and _take_units(headers, rows[0]):
         del rows[0]
-    rows = _data_rows(document, block, top, rows, headers)
+    rows = block.sheet.unmerged(_data_rows(document, block, top, rows, headers))
     _check_units(document, block.sheet, top, headers)
-    _account_for_other_columns(document, block.sheet, top, rows, headers, section)
+    _account_for_other_columns(document, block.sheet, top, rows, headers, section, silenced)
     return _parts(document, block.sheet, headers, rows)
+
+
+def numbered_headers(block: Block, section: str) -> dict[int, Header]:
+    """The columns that --columns gives by number, if those that the section needs are among them."""
+    width = max(len(row.cells) for row in block.rows[:200])
+    found = {at: header for at in range(width) if (header := block.meanings.numbered(section, at, bare=True))}
+    keys = {header.key for header in found.values()}
+    if found and keys.isdisjoint(ID_KEYS) and section not in REQUIRED and found.keys().isdisjoint((0, 1)):
+        return {0: Header("from", "from", "", -1), 1: Header("to", "to", "", -1)} | found
+    return found if keys.issuperset(REQUIRED.get(section, ("from", "to"))) else {}
 
 
 def _parts(document: Document, sheet: Sheet, headers: dict[int, Header], rows: list[Row]) -> list[Part]:
@@ -61,6 +75,7 @@ def _parts(document: Document, sheet: Sheet, headers: dict[int, Header], rows: l
             if not header.optional:
                 raise
             document.drop_column(parts, origin, header.key, error)
+    apply_length_units(parts)
     return [unflatten(part) for part in parts]
 
 
@@ -85,15 +100,22 @@ def _read_column(
         assume_units(document, header, parts)
 
 
-def _headers(sheet: Sheet, top: Row, section: str) -> dict[int, Header]:
+def _headers(block: Block, top: Row, section: str, *, bare: bool) -> tuple[dict[int, Header], set[int]]:
+    """The columns to read, and those that the user calls unused."""
+    meanings = block.meanings
     known = {
-        column: header for column, cell in enumerate(top.cells) if (header := recognise_any(section, cell))
+        column: header
+        for column, cell in enumerate(top.cells)
+        if (header := meanings.numbered(section, column, cell, bare=bare) or meanings.column(section, cell))
     }
-    best, rivals = best_headers(known.values())
+    if bare:
+        known = numbered_headers(block, section) | known
+    best, rivals = best_headers(header for header in known.values() if header.key != UNUSED)
     if rivals:
-        problem = f"the columns {shown(rivals[0].text)} and {shown(rivals[1].text)} both give {rivals[0].key}"
-        raise sheet.error(top.number, None, problem, "Remove or rename one of them")
-    return {column: header for column, header in known.items() if best.get(header.key) is header}
+        problem, remedy = choice_between(rivals)
+        raise block.sheet.error(top.number, None, f"the columns {problem}", remedy)
+    silenced = {column for column, header in known.items() if header.key == UNUSED}
+    return {column: header for column, header in known.items() if best.get(header.key) is header}, silenced
 
 
 def _take_units(headers: dict[int, Header], row: Row) -> bool:
@@ -143,7 +165,13 @@ def _check_units(document: Document, sheet: Sheet, top: Row, headers: dict[int, 
 
 
 def _account_for_other_columns(
-    document: Document, sheet: Sheet, top: Row, rows: list[Row], headers: dict[int, Header], section: str
+    document: Document,
+    sheet: Sheet,
+    top: Row,
+    rows: list[Row],
+    headers: dict[int, Header],
+    section: str,
+    silenced: set[int],
 ) -> None:
     width = 1 + max(column for column, cell in enumerate(top.cells) if cell)
     unused = {column: cell for column, cell in enumerate(top.cells) if cell and column not in headers}
@@ -156,6 +184,10 @@ def _account_for_other_columns(
             if cell and column not in headers and column not in unused:
                 unused[column] = f"{column_name(column)}, with no header"
     note_unused(document, section, unused.values(), f"in {sheet.title}, the columns")
+    spare = {
+        top.at(at) or str(at + 1): [row.at(at) for row in rows[:200]] for at in unused if at not in silenced
+    }
+    keep_spare_numbers(document, section, sheet.title, [header.key for header in headers.values()], spare)
 
 
 def _is_split(row: Row, top: Row, width: int, shares: list[int]) -> bool:
@@ -164,17 +196,63 @@ def _is_split(row: Row, top: Row, width: int, shares: list[int]) -> bool:
     return len(row.cells) > len(top.cells) and (halves or any(row.cells[width:]))
 
 
-def _bare_list(document: Document, block: Block, section: str) -> list[Part]:
+def _heads(rows: list[Row], columns: dict[int, Header]) -> bool:
+    """Whether the first row is a header: it has words above numbers, or else names that never recur."""
+    top, *rest = rows
+    numeric = [
+        at
+        for at in range(len(top.cells))
+        if rest
+        and all(is_amount(row.at(at) or "0") for row in rest[:50])
+        and any(row.at(at) for row in rest[:50])
+    ]
+    if numeric:
+        return any(top.at(at) and not is_amount(top.at(at)) for at in numeric)
+    ends = [at for at, header in columns.items() if header.key in ("from", "to")]
+    return bool(ends) and not _are_bare_pairs([Row(row.number, [row.at(at) for at in ends]) for row in rows])
+
+
+def _numbered_list(
+    document: Document, block: Block, rows: list[Row], columns: dict[int, Header], section: str
+) -> list[Part]:
+    """A list with no header, whose columns --columns gives by number."""
+    block.note_all_but(document, rows)
+    _doubt_counts(document, block.sheet, rows)
+    headers = {at: header for at, header in columns.items() if header.key != UNUSED}
+    others = [at for at in range(max(len(row.cells) for row in rows)) if at not in columns]
+    spare = {str(at + 1): [row.at(at) for row in rows[:200]] for at in others}
+    note_unused(
+        document, section, [at for at in spare if any(spare[at])], f"in {block.sheet.title}, the columns"
+    )
+    keep_spare_numbers(document, section, block.sheet.title, [each.key for each in headers.values()], spare)
+    return _parts(document, block.sheet, headers, block.sheet.unmerged(rows))
+
+
+def _doubt_counts(document: Document, sheet: Sheet, rows: list[Row]) -> None:
+    """Many collections start a list of links with the numbers of its nodes and links."""
+    top, *rest = rows
+    counts = [int(cell) for cell in top.filled if cell.isdecimal() and len(cell) < 10]
+    if len(counts) == len(top.filled) in (2, 3) and len(rest) == counts[-1] and len(rest) > 1:
+        names = {cell for row in rest for cell in row.filled[:2]}
+        if len(names) == counts[0] or (len(names) < counts[0] and not names & set(top.filled)):
+            document.warn(
+                f"{sheet.file}, {sheet.place(top.number)}: {shown(' '.join(top.filled))} is read as a link, "
+                "but looks like the counts of the nodes and links. If it is, put # before it; if not, put "
+                "the header 'from to' above it."
+            )
+
+
+def _bare_list(document: Document, block: Block, body: list[Row], section: str) -> list[Part]:
     """A list with no header: two names to a row, and after them a demand's rate."""
-    body = dropwhile(lambda row: len(row.filled) == 1, block.rows)
-    rows = [Row(row.number, row.filled) for row in body if not is_comment(row)]
+    rows = [Row(row.number, row.filled) for row in body]
     if section == "demands" and rows and all(len(row.cells) == 3 and is_amount(row.cells[2]) for row in rows):
         keys, reading = ["from", "to", "rate"], "a demand's two ends and its rate"
     elif section in ("links", "candidates", "demands") and _are_bare_pairs(rows):
         keys, reading = ["from", "to"], f"the two ends of a {section[:-1]}"
     else:
-        raise _no_header(block, section)
+        raise no_header(block, section)
     block.note_all_but(document, rows)
+    _doubt_counts(document, block.sheet, rows)
     document.note(f"{block.sheet.title} has no header: each row is read as {reading}.")
     headers = {column: Header(key, key, "", 0) for column, key in enumerate(keys)}
     return _parts(document, block.sheet, headers, rows)
@@ -188,10 +266,45 @@ def _are_bare_pairs(rows: list[Row]) -> bool:
     return len(rows) == 1 or any(uses[cell] > 1 for cell in rows[0].cells)
 
 
-def _no_header(block: Block, section: str) -> InputError:
-    widest = max(block.rows[:10], key=lambda row: len(row.filled))
-    needed = " and ".join(map(repr, REQUIRED.get(section, ("from", "to"))))
+class NoHeader(InputError):
+    """Nothing says what a table's columns are."""
+
+
+def no_header(block: Block, section: str) -> InputError:
+    rows = [row for row in block.rows if not is_comment(row)] or block.rows
+    top = max(rows[:10], key=lambda row: len(row.filled))
+    needed = REQUIRED.get(section, ("from", "to"))
+    columns = [at for at, cell in enumerate(top.cells) if cell]
+    rows = rows[rows.index(top) :]
+    keys = needed
+    if len(needed) == 2 and section not in REQUIRED and (ends := end_columns(rows[1:], columns)):
+        columns = [*ends, *(at for at in columns if at not in ends)]
+    is_header = _heads(rows, {at: Header(key, key, "", 0) for at, key in zip(columns, needed, strict=False)})
+    if (
+        not is_header
+        and section not in REQUIRED
+        and len(columns) > 2
+        and is_amount(third := top.at(columns[2]))
+    ):
+        keys = (
+            *needed,
+            "rate" if section == "demands" else "availability" if third[:2] == "0." else "length_km",
+        )
+    pairs = [(top.at(at) if is_header else str(at + 1), key) for at, key in zip(columns, keys, strict=False)]
     problem = (
-        f"no header names {needed} for the {section}: this row has {listed([*map(shown, widest.filled)])}"
+        f"no header names {' and '.join(map(repr, needed))} for the {section}: "
+        f"this row has {listed([*map(shown, top.filled)])}"
     )
-    return block.sheet.error(widest.number, None, problem, f"Head the table's columns {needed}")
+    remedy = f"Say what the columns are, as in {filled_in('--columns', pairs)}"
+    return NoHeader(problem, remedy, file=block.sheet.file, place=block.sheet.place(top.number))
+
+
+def end_columns(rows: list[Row], columns: list[int]) -> tuple[int, int] | None:
+    """The two columns that most look like the ends of links: they share names, but not within a row."""
+    names = {at: {row.at(at) for row in rows[:200]} - {""} for at in columns[:40]}
+    shared = {
+        (a, b): len(names[a] & names[b])
+        for a, b in combinations(names, 2)
+        if sum(row.at(a) == row.at(b) for row in rows[:200]) <= len(rows[:200]) / 10
+    }
+    return max(shared, key=shared.__getitem__) if any(shared.values()) else None

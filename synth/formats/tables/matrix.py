@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 from synth_evaluators.model import InputError
 
+from ..columns import note_unused
 from ..document import Document, shown
-from ..headers import Header, note_unused
+from ..headers import Header, is_unit_of
 from ..values import NO_VALUE
 from .blocks import Block
 from .cells import Entry, Row, Sheet, as_id, column_name, is_amount, is_comment, is_total
@@ -42,7 +43,9 @@ def read_matrix(document: Document, block: Block, kind: str, listed_nodes: Seque
                 sheet.require_readable(cell, row.number, column)
                 cells.append(Entry("0" if cell.casefold() in NO_VALUE else cell, sheet, row.number, column))
     quantity = "rate" if kind == "demands" else kind
-    unit = Header(kind, quantity, block.unit, 0).cell_unit
+    corner = rows[0].at(used[0])
+    unit = block.unit or (corner if "/" in corner and is_unit_of(quantity, corner) else "")
+    unit = Header(kind, quantity, unit, 0).cell_unit
     numerals = Numerals(document, sheet, (entry.text for entry in cells))
     entries = {
         (names[row].text, heads[column].text): Entry(
@@ -84,7 +87,7 @@ def _body(document: Document, block: Block) -> list[Row]:
     if top is None or top == len(rows) - 1:
         raise block.sheet.error(block.rows[0].number, None, "this table is not a matrix", _LAYOUT)
     block.note_all_but(document, rows[top:])
-    return rows[top:]
+    return [rows[top], *block.sheet.unmerged(rows[top + 1 :])]
 
 
 def _used_columns(document: Document, sheet: Sheet, rows: list[Row]) -> list[int]:

@@ -8,7 +8,7 @@ from .. import values
 from ..conventions import join_arc_pairs, lists_a_pair_both_ways, opposite_pairs
 from ..document import Document, Key, Origin, Part, shown
 from ..headers import ID_KEYS
-from .blocks import LINK_MATRICES
+from ..titles import LINK_MATRICES
 from .cells import Entry
 from .matrix import Matrix
 

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 
 from ..document import Document, shown
+from ..headers import is_unit_of
 from .cells import Numeral, Sheet
 
 DECIMAL_MARKS = {"point": ".", "comma": ","}
@@ -24,7 +25,7 @@ class Numerals:
     """The decimal mark of one table: the one asked for, or the one that its unambiguous numbers use."""
 
     def __init__(self, document: Document, sheet: Sheet, cells: Iterable[str]) -> None:
-        self.document, self.sheet, decimal = document, sheet, document.decimal
+        self.document, self.sheet, decimal = document, sheet, document.reading.decimal
         self.marks = {DECIMAL_MARKS[decimal]} if decimal else {_decimal_mark(cell) for cell in cells} - {""}
         if not self.marks and sheet.delimiter != ";":
             self.marks = {""}  # a point is then a decimal point, but a comma is still in doubt
@@ -41,6 +42,8 @@ class Numerals:
         return text
 
     def _with_unit(self, cell: str, quantity: str, unit: str, row: int, column: int) -> str:
+        if isinstance(cell, Numeral) and is_unit_of(quantity, cell.unit):
+            return cell.measured
         if isinstance(cell, Numeral) or (cell.isdigit() and cell.isascii()):
             return cell if cell.endswith("%") else cell + unit
         if "cost" in quantity or quantity == "opex":

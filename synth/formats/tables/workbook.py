@@ -3,7 +3,6 @@
 import io
 import re
 import warnings
-import zipfile
 from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
@@ -11,17 +10,18 @@ from typing import Any
 from synth_evaluators.model import InputError
 
 from ..document import shown
-from ..limits import MAX_CELLS, MAX_ROWS, MAX_UNPACKED_BYTES
+from ..limits import MAX_CELLS, MAX_ROWS
 from .cells import Numeral, Row, Sheet, Unreadable, cleaned
 
 _ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")
 _PADDED = re.compile(r"(0+)(?:\.(0+))?")
+_UNIT_IN_FORMAT = re.compile(r'[^";]*[0#?](,*)((?:"[^"]*"|\\.|_.| )+)(?:;.*)?')
+_MERGED = re.compile(rb"""mergeCell ref=["']([A-Z]{1,3}[0-9]{1,7}:[A-Z]{1,3}[0-9]{1,7})""")
 _LITERAL_IN_FORMAT = re.compile(r'"[^"]*"|\\.')
 
 
 def workbook_sheets(content: bytes, file: str) -> list[Sheet]:
     try:
-        _require_small(content, file)
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions that it skips
             return _sheets(content, file)
@@ -33,25 +33,19 @@ def workbook_sheets(content: bytes, file: str) -> list[Sheet]:
         raise InputError(problem, "Save it again as xlsx, with no password, or as CSV", file=file) from None
 
 
-def _require_small(content: bytes, file: str) -> None:
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
-            problem = f"unpacked, the workbook passes the limit of {MAX_UNPACKED_BYTES >> 20} MB"
-            raise InputError(problem, "Remove the sheets that are not part of the network", file=file)
-
-
 def _sheets(content: bytes, file: str) -> list[Sheet]:
     sheets: dict[str, Sheet] = {}
     formulas: dict[tuple[str, int], tuple[list[str], list[int]]] = {}
-    for title, number, cells in _rows(content, file, computed=False):
+    book = _book(content, computed=False)
+    for title, number, cells in _rows(book, file):
         texts = [_text(cell) for cell in cells]
         if columns := [column for column, cell in enumerate(cells) if cell.data_type == "f"]:
             formulas[title, number] = texts, columns
         if title not in sheets:
-            sheets[title] = Sheet(file, title, f"sheet {shown(title)}", "row")
+            sheets[title] = Sheet(file, title, f"sheet {shown(title)}", "row", merged=_merged(book[title]))
         sheets[title].rows.append(Row(number, texts))
     # Only the first pass can tell a formula that was never computed from an empty cell.
-    for title, number, cells in _rows(content, file, computed=True) if formulas else ():
+    for title, number, cells in _rows(_book(content, computed=True), file) if formulas else ():
         texts, columns = formulas.get((title, number), ([], []))
         for column in columns:
             if cells[column].value is not None or cells[column].data_type != "n":
@@ -61,10 +55,21 @@ def _sheets(content: bytes, file: str) -> list[Sheet]:
     return list(sheets.values())
 
 
-def _rows(content: bytes, file: str, *, computed: bool) -> Iterator[tuple[str, int, tuple[Any, ...]]]:
+def _book(content: bytes, *, computed: bool) -> Any:
     import openpyxl
 
-    book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=computed, keep_links=False)
+    return openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=computed, keep_links=False)
+
+
+def _merged(sheet: Any) -> list[tuple[int, int, int, int]]:
+    """openpyxl gives these only when it holds every cell in memory."""
+    from openpyxl.utils import range_boundaries
+
+    with sheet._get_source() as source:
+        return [range_boundaries(cells.decode()) for cells in _MERGED.findall(source.read())]
+
+
+def _rows(book: Any, file: str) -> Iterator[tuple[str, int, tuple[Any, ...]]]:
     cell_count = 0
     for sheet in book.worksheets:
         sheet.reset_dimensions()  # the size that a sheet declares may be wrong
@@ -99,4 +104,8 @@ def _numeral(value: float, number_format: str) -> Numeral:
     if padded := _PADDED.fullmatch(number_format):
         displayed = f"{value:0{len(number_format)}.{len(padded[2] or '')}f}"
         numeral.displayed = displayed if float(displayed) == value else ""
+    elif suffix := _UNIT_IN_FORMAT.fullmatch(number_format):
+        unit, thousands = re.sub(r'_.|["\\ ]', "", suffix[2]), len(suffix[1])
+        if len(unit) > 1 or not thousands:  # 0.0,,"M" only shortens the number
+            numeral.unit, numeral.measured = unit, f"{Decimal(repr(value)) / 1000**thousands}{unit}"
     return numeral

@@ -14,7 +14,7 @@ from ..document import Data, Output
 from ..flat import flattened
 from ..headers import REQUIRED
 from ..native import yaml_text
-from .blocks import LISTS
+from ..titles import LISTS
 from .cells import guarded
 from .settings_sheet import setting_rows
 

@@ -45,7 +45,7 @@ def test_a_bad_reading_option_is_named(option):
 
 def test_networks_lists_the_names_that_contain_a_text():
     expected = {"name": "sndlib:polska", "nodes": 12, "links": 18, "demands": 66, "geographic": True}
-    assert answer("networks", "POLSKA") == {"networks": [expected]}
+    assert answer("networks", "POLSKA")["networks"] == [expected]
     assert "sndlib:polska 12 18 66 geographic" in text("networks", "sndlib")
 
 

@@ -62,7 +62,7 @@ def test_xml_entities_are_never_resolved(refused, saved, entity):
         ("a.gml", GML[:-2], "the file ends inside the block from line 2"),
         ("a.gml", GML.replace("source 1 ", ""), "line 10: the block does not have one source"),
         ("a.graphml", GRAPHML.replace('<edge source="1"', "<edge"), "line 18: <edge> has no source"),
-        ("a.graphml", "<svg/>", "neither GraphML nor an SNDlib network"),
+        ("a.graphml", "<svg/>", "not recognised: it is XML that starts with <svg>"),
     ],
     ids=lambda _: "",
 )

@@ -1,9 +1,11 @@
+import re
 import zipfile
 from datetime import date
 
 import pytest
 
 import synth
+from synth.formats import limits
 from synth.formats.tables import workbook as workbook_reader
 from synth_evaluators.model import Reverse
 from tests.networks import EXAMPLES
@@ -67,25 +69,26 @@ def test_a_workbook_as_people_save_it_matches_the_clean_table(read):
     ]
     network = read("a.XLSX", workbook(Cover=[["Read me first"]], Sheet1=links))
     assert network == read("clean.csv", CLEAN)
-    assert "outside the tables that are read (a.XLSX, sheet 'Cover'" in network.assumptions[0]
+    assert "outside the tables that are read (a.XLSX, sheet 'Cover'" in network.assumptions[-1]
+    assert "--sheets Cover=unused" in network.warnings[0]
 
 
 @pytest.mark.parametrize(("name", "page"), [("Москва", "cp1251"), ("Łódź", "cp1250"), ("Köln", "cp1252")])
-def test_a_code_page_is_found_where_only_one_reading_is_plausible(read, name, page):
+def test_a_code_page_is_named_with_a_word_as_it_is_read(read, name, page):
     network = read("a.csv", f"from,to\n{name},B\n".encode(page))
     assert network.nodes[0].id == name
-    assert "is not UTF-8, and is read as" in network.assumptions[0]
+    assert re.search(f"is not UTF-8, and is read as cp125., as in '{name}'", network.assumptions[0])
 
 
-def test_greek_is_not_taken_for_cyrillic(refused):
-    assert "--encoding" in refused("a.csv", "from,to\nΑθήνα,Πάτρα\n".encode("cp1253"))
+def test_the_option_overrules_the_code_page_but_not_a_byte_order_mark(read, saved):
+    nodes = saved("n.csv", "\ufeffid\nΑθήνα\nB\n")
+    network = read("a.csv", "from,to\nΑθήνα,B\n".encode("cp1253"), encoding="cp1253", nodes=nodes)
+    assert ([node.id for node in network.nodes], network.assumptions) == (["Αθήνα", "B"], ())
 
 
-def test_an_ambiguous_code_page_needs_the_option(read, refused):
-    content = "from,to\nA,B\nPlzeň,B\n".encode("cp1250")
-    assert "line 3: the text is not UTF-8" in refused("a.csv", content)
-    assert "'Plzeò'" in refused("a.csv", content)
-    assert read("a.csv", content, encoding="cp1250").nodes[2].id == "Plzeň"
+def test_xml_is_read_in_the_encoding_that_it_declares(read):
+    text = '<?xml version="1.0" encoding="ISO-8859-2"?><graphml><graph><node id="Śląsk"/></graph></graphml>'
+    assert read("a.graphml", text.encode("iso-8859-2")).nodes[0].id == "Śląsk"
 
 
 @pytest.mark.parametrize(
@@ -232,7 +235,7 @@ def test_untitled_sheets_are_told_by_their_headers(read):
 
 @pytest.mark.parametrize("limit", ["MAX_UNPACKED_BYTES", "MAX_CELLS", "MAX_ROWS"])
 def test_a_workbook_past_a_limit_is_refused(refused, monkeypatch, limit):
-    monkeypatch.setattr(workbook_reader, limit, 3)
+    monkeypatch.setattr(limits if "BYTES" in limit else workbook_reader, limit, 3)
     assert "passes the limit" in refused("a.xlsx", workbook(links=CLEAN_ROWS))
 
 

@@ -1,0 +1,103 @@
+"""What a table's columns and a graph's attributes share, once their meanings are known."""
+
+import re
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+from synth_evaluators.wording import counted, listed
+
+from .document import Document, Part, shown
+from .headers import Header, compact, fields_of, recognise_any
+from .meanings import UNUSED, filled_in
+from .values import KILOMETRES
+
+_PERCENTAGE = re.compile(r"9[0-9](\.[0-9]*)?|100(\.0*)?")
+_PLANNED = re.compile("planned|(in)?planning|proposed|future|(under|in)construction|not(yet)?built")
+_RETIRED = re.compile("decommissioned|abandoned|retired|removed")
+NOT_BUILT = re.compile(
+    r"(?i)future|plan|construct|propos|develop|progress|pending|project|soon|to be|not built"
+)
+
+
+def assume_units(document: Document, header: Header, parts: list[Part]) -> None:
+    """Read a bare latency as milliseconds, and a column of bare SLAs from 90 to 100 as percentages."""
+    bare = [part for part in parts if str(part.get(header.key, ""))[-1:].isdigit()]
+    if not bare or header.unit:
+        return
+    if header.key.endswith("_ms") and not compact(header.text).endswith("ms"):
+        document.note(f"{shown(header.text)} names no unit, and is read as {header.key}, in ms.")
+    elif header.key == "sla" and all(_PERCENTAGE.fullmatch(str(part["sla"])) for part in bare):
+        document.note(f"{shown(header.text)} is read as percentages.")
+        for part in bare:
+            part["sla"] = f"{part['sla']}%"
+
+
+def note_unused(document: Document, section: str, names: Iterable[str], what: str) -> None:
+    keys = fields_of(section)
+
+    def described(name: str) -> str:
+        close = () if recognise_any(section, name) else get_close_matches(name[:60].lower(), keys, 1, 0.8)
+        return shown(name) + (f" (did you mean {close[0]!r}?)" if close else "")
+
+    if unused := list(dict.fromkeys(names)):
+        document.note(f"Not used: {what} {listed([*map(described, unused[:40]), *unused[40:]], 40)}.")
+
+
+def choice_between(rivals: tuple[Header, Header]) -> tuple[str, str]:
+    """The problem and the remedy, where two headings have an equal claim to a field."""
+    first, second = rivals
+    problem = f"{shown(first.text)} and {shown(second.text)} both give {first.key}"
+    if compact(first.text) == compact(second.text):
+        return problem, f"Rename one, or choose by its number, as in --columns 3={first.key}"
+    return (
+        problem,
+        f"Choose one, as in {filled_in('--columns', [(first.text, first.key), (second.text, UNUSED)])}",
+    )
+
+
+def apply_length_units(links: list[Part]) -> None:
+    """Give each bare length the unit that stands in a column of its own."""
+    for link in links:
+        unit = str(link.pop("length_unit", ""))
+        if unit and str(link.get("length_km", ""))[-1:].isdigit():
+            if unit.casefold() not in KILOMETRES:
+                remedy = "Use km, m or mi, or leave that column out with --columns length_unit=unused"
+                raise link.error(f"{shown(unit)} is not known as a unit of length", remedy, "length_unit")
+            link["length_km"] = f"{link['length_km']} {unit}"
+
+
+def by_status(document: Document, links: list[Part]) -> tuple[list[Part], list[Part]]:
+    """The links that are built, and those that are planned. One that is gone is neither."""
+    groups: dict[str, list[Part]] = {"built": [], "planned": [], "retired": []}
+    words: dict[str, list[str]] = {group: [] for group in groups}
+    for link in links:
+        status = str(link.pop("status", ""))
+        word = compact(status)
+        group = "planned" if _PLANNED.fullmatch(word) else "retired" if _RETIRED.fullmatch(word) else "built"
+        groups[group].append(link)
+        words[group] += [status] if status else []
+    outcomes = {
+        "built": "Read as built",
+        "planned": "Not built yet, and so candidates",
+        "retired": "Left out",
+    }
+    for group, found in words.items():
+        if found:
+            which = listed([*map(shown, dict.fromkeys(found))])
+            document.note(f"{outcomes[group]}: {counted(len(found), 'link')} with the status {which}.")
+    if unsure := [
+        shown(each)
+        for each in dict.fromkeys(words["built"])
+        if NOT_BUILT.search(each) or compact(each) == "inactive"
+    ]:
+        document.warn(
+            f"{document.file}: links with the status {listed(unsure)} are read as built. "
+            "Write 'planned' for a candidate."
+        )
+    return groups["built"], groups["planned"]
+
+
+def add_planned(document: Document, planned: list[Part]) -> None:
+    if planned and isinstance(document.data.setdefault("candidates", []), list):
+        document.data["candidates"] += planned
+        document.planned += planned

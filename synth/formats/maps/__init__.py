@@ -1,0 +1,1 @@
+"""Maps: points and lines in GeoJSON, OFDS, KML, Shapefile and GeoPackage, and the network that they draw."""
