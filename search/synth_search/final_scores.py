@@ -1,10 +1,11 @@
 """Every score of the designs that a search returns, as far as the time limit allows."""
 
+import math
 from collections.abc import Iterable, Sequence
 from functools import partial
 
 from synth_evaluators import watch
-from synth_evaluators.model import Design
+from synth_evaluators.model import Design, Loss
 from synth_evaluators.scores import SCORES, Evaluation, evaluate, usual_scores, with_twins
 
 from .problem import Problem
@@ -46,8 +47,15 @@ class FinalScores:
             for name in with_twins((objective,)):
                 if name not in found.losses:
                     found.inexact.pop(name, None)
-                    found.accept(name, scored.loss, required=True)
+                    found.accept(name, self._known_loss(scored, found), required=True)
         return evaluations
+
+    def _known_loss(self, scored: Scored, found: Evaluation) -> Loss:
+        problem = self._problem
+        if not (problem.score.screen and problem.is_screened):
+            return scored.loss
+        with watch.off_the_clock():  # the search kept only the lower limit
+            return problem.score.screen(found.network, problem.settings, math.inf)
 
     def _score(self, evaluations: list[Evaluation]) -> None:
         quick = [name for name in self._names if name not in self._slow]

@@ -293,6 +293,11 @@ class Problem:
     def has_target(self) -> bool:
         return self.most_loss < math.inf
 
+    @property
+    def is_screened(self) -> bool:
+        """Whether designs are ranked by a quick lower limit on their loss, where that is not exact."""
+        return self.score.screen is not None and self.settings.tolerance is None and not self.has_target
+
     def reaches_target(self, loss: float) -> bool:
         return loss <= self.most_loss
 

@@ -27,6 +27,9 @@ class Scorer:
         if problem.score.rescorer and design.placement is None and self.changes_links_alone(design):
             links = [problem.new_links[index] for index in design.added]
             loss = Loss.exactly(_first_rescorer(problem).loss(links, design.removed, cutoff))
+        elif problem.score.screen and problem.is_screened:
+            least = problem.score.screen(problem.build(design), problem.settings, cutoff).low
+            loss = Loss.exactly(math.inf if least > cutoff else least)
         else:
             loss = scores.loss(problem.build(design), problem.objective, problem.settings)
         self.evaluated += 1

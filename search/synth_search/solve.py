@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any
 
 from synth_evaluators import cores, watch
-from synth_evaluators.model import Design
+from synth_evaluators.model import Design, Loss
 from synth_evaluators.scores import Evaluation
 
 from .candidates import taken_out
@@ -16,7 +16,7 @@ from .constraints.infeasibility import no_design_error
 from .final_scores import FinalScores
 from .findings import Findings
 from .problem import Problem
-from .ranking import Scored
+from .ranking import Scored, places_in_order
 from .runtime.checkpoint import Checkpoint, Storage
 from .runtime.executors.base import SerialExecutor
 from .runtime.executors.choice import executor_for
@@ -95,7 +95,10 @@ def solve(
         scoring_started = watch.clock()
         baseline = final_scores.baseline(unchanged)
         final_scoring = (watch.clock() - scoring_started) * problem.top
-        if competes:
+        if competes and problem.is_screened:
+            with watch.essential("Scoring the unchanged network"):
+                run.consider(unchanged)
+        elif competes:
             run.offer(Scored(unchanged, baseline.losses[problem.objective], problem.cost(unchanged)))
         left = watch.seconds_left()
         with watch.time_limit(max(left * (1 - _WINDING_DOWN_SHARE) - final_scoring, left * _LEAST_SHARE)):
@@ -126,6 +129,9 @@ def _outcome(
     best = run.ranking.best
     returned = [*best, *run.ranking.curve]
     proposals = list(map(Proposal, map(itemized, returned), final_scores.of(returned)))
+    if problem.is_screened and not problem.seeks_cheapest:
+        least = [each.evaluation.losses[problem.objective].low for each in proposals[: len(best)]]
+        proposals[: len(best)] = [proposals[at] for at in places_in_order(list(map(Loss.exactly, least)))]
     return Outcome(
         baseline,
         proposals[: len(best)],

@@ -70,7 +70,7 @@ class Readmitter:
 
     def admit(self, states: States) -> Outcomes:
         """Raises LimitError if a flow's routes pass a limit. A first state of () speeds up the others."""
-        failed, nodes = _padded(states), len(self.network.nodes)
+        failed, nodes = padded(states), len(self.network.nodes)
         found = Outcomes(
             np.empty((len(failed), len(self.flows)), np.int8),
             np.empty((len(failed), nodes)),
@@ -98,11 +98,6 @@ class Readmitter:
         size = max(1, _CELLS_IN_A_BATCH // self.cells)
         for first in range(0, len(states), size):
             yield first, self.admit(states[first : first + size])
-
-    @property
-    def parts(self) -> Ints:
-        """In the latest state: a number that joined nodes share, or −1 for a node that is down."""
-        return self._kept.part.copy()
 
     @property
     def arcs_down(self) -> Flags:
@@ -161,7 +156,7 @@ class Readmitter:
         return np.where(movable, np.where(from_station, target, source), -1)
 
 
-def _padded(states: States) -> Ints:
+def padded(states: States) -> Ints:
     if isinstance(states, np.ndarray):
         return np.ascontiguousarray(states, np.int64)
     failed = np.full((len(states), max(map(len, states), default=0)), -1)

@@ -32,6 +32,13 @@ class Evaluation(Working):
     def has_flows(self) -> bool:
         return self.has_worked_out("admission") and any(score.lists_flows for score in self.standing)
 
+    def blocked_share(self, name: str) -> float:
+        """The part of a score's loss that is blocked traffic, where the flows have been admitted."""
+        blocked = SCORES[name].blocked
+        return (
+            blocked(self) if blocked and self.has_worked_out("admission") and self.admission.blocked else 0.0
+        )
+
     def record(self, name: str, *, required: bool) -> None:
         """Compute a score. One that cannot be exact is listed as such, or is an error when required."""
         try:
@@ -46,7 +53,8 @@ class Evaluation(Working):
 
     def accept(self, name: str, loss: Loss, *, required: bool) -> None:
         """Likewise, for a loss that is already known."""
-        stands = loss.within(self.settings.tolerance)
+        is_open_ended = SCORES[name].screen is not None
+        stands = loss.within(self.settings.tolerance) or (is_open_ended and self.settings.tolerance is None)
         if stands:
             self.losses[name] = loss
         if loss.exact:
@@ -55,18 +63,19 @@ class Evaluation(Working):
         width = f"{(loss.high - loss.low) / loss.value:.2g} of the loss"
         if stands:
             self.inexact[name] = f"The middle of a proved interval, whose width is {width}."
+            if is_open_ended:
+                self.inexact[name] += " A --tolerance below that narrows it."
             return
         remedy = "Accept it with a --tolerance above that; a higher --memory-limit may narrow it"
-        cause = ""
-        if risks := connectivity.risks_in_the_way(self.network, self.settings):
-            cause = f", because of {risks}"
+        why = "too wide for an exact sweep"
+        if is_open_ended:
+            why, remedy = "too slow to narrow that far", "Accept it with a --tolerance above that, or none"
+        elif risks := connectivity.risks_in_the_way(self.network, self.settings):
+            why += f", because of {risks}"
             remedy = "Accept it with a --tolerance above that, or merge risks, or leave out the rarest"
-        self.inexact[name] = (
-            f"Too wide for an exact sweep{cause}. The proved interval's width is {width}. {remedy}."
-        )
+        self.inexact[name] = f"{why[0].upper()}{why[1:]}. The proved interval's width is {width}. {remedy}."
         if required:
-            problem = f"{name} is too wide for an exact sweep{cause}"
-            problem += f". It is proved to lie between {low!r} and {high!r}"
+            problem = f"{name} is {why}. It is proved to lie between {low!r} and {high!r}"
             raise LimitError(f"{problem}, a width of {width}", remedy, file=self.network.source or None)
 
 

@@ -48,6 +48,8 @@ class Score:
     is_share_of_time: bool = True  # so that its loss reads as downtime
     shown_as: str | None = None  # another score with the same loss, which stands for it in tables
     caveat: Callable[[Working], str | None] | None = None  # what a reader must know beside it
+    # The part of the loss that is traffic with no route while nothing is down, and so is no downtime.
+    blocked: Callable[[Working], float] | None = None
 
     uses_terminals: bool = False
     lists_flows: bool = False  # it rests on the admitted flows, so results show them
@@ -68,6 +70,11 @@ class Score:
     addition_losses: Callable[[Network, Sequence[Link], Settings], Floats] | None = None
     removal_losses: Callable[[Network, Settings], Floats] | None = None
     rescorer: Callable[[Network, Settings], Rescoring] | None = None
+    # For a score that is usually an interval, which then stands with no tolerance: wider limits, found
+    # quickly, or as soon as they lie above a cutoff. A search ranks by the lower one, and so proves no order.
+    screen: Callable[[Network, Settings, float], Loss] | None = None
+    # A quick loss for networks that differ from one only in their chances of being down, where it has one.
+    resampler: Callable[[Network, Settings], Callable[[Network], float] | None] | None = None
 
     def __repr__(self) -> str:
         return f"<Score {self.name}>"

@@ -5,10 +5,12 @@ from functools import cache, partial
 from typing import TYPE_CHECKING, Any
 
 from .. import connectivity
+from ..connectivity.resampling import pair_resampler
 from ..model import InputError, Loss, Network, Settings
 from ..model.errors import require_choice, require_whole_routes
 from ..model.structure import Floats
 from . import groups
+from .delivered import delivered_loss, delivered_resampler, screening_limits
 from .score import Rescoring, Score, StationTerms
 from .working import Working
 
@@ -33,6 +35,12 @@ def _worst_demand(working: Working) -> str | None:
 def _route_capacity_loss(working: Working) -> Loss | None:
     require_whole_routes(working.route_capacity.truncated)
     return _exactly(working.route_capacity.loss)
+
+
+def _blocked_or_unmanaged(working: Working) -> float:
+    from ..flows import estimate_losses
+
+    return estimate_losses(working.blocked)[0]
 
 
 def _rescorer(name: str, network: Network, settings: Settings) -> Rescoring:
@@ -64,6 +72,7 @@ TRAFFIC_CONNECTIVITY = _of_spans(
     needs_demands=True,
     groups=groups.demand_ends,
     addition_losses=connectivity.traffic_addition_losses,
+    resampler=partial(pair_resampler, worst=False),
 )
 WORST_CONNECTIVITY = _of_spans(
     "worst_connectivity",
@@ -73,11 +82,13 @@ WORST_CONNECTIVITY = _of_spans(
     caveat=_worst_demand,
     groups=groups.demand_ends,
     is_worst_pair=True,
+    resampler=partial(pair_resampler, worst=True),
 )
 Q_STU = _of_flows(
     "q_stu",
     "management reachability",
     lambda working: _exactly(working.whole_admission.stu_loss),
+    blocked=lambda working: working.blocked.stu_loss or 0.0,
     needs_demands=False,
     needs_stations=True,
     ignores_demands=True,  # management flows come first, so the demands cannot touch them
@@ -89,6 +100,7 @@ Q_IKC = _of_flows(
     "q_ikc",
     "traffic delivered",
     lambda working: _exactly(working.whole_admission.ikc_loss),
+    blocked=lambda working: working.blocked.ikc_loss or 0.0,
     ignores_stations=True,
     rescorer=partial(_rescorer, "q_ikc"),
 )
@@ -96,6 +108,7 @@ Q = _of_flows(
     "q",
     "overall service",
     lambda working: _exactly(working.whole_admission.q_loss),
+    blocked=lambda working: working.blocked.q_loss or 0.0,
     groups=groups.flow_ends,
     station_terms=StationTerms.FLOWS,
     rescorer=partial(_rescorer, "q"),
@@ -104,6 +117,7 @@ Q_LOWER = _of_flows(
     "q_lower",
     "managed traffic, low estimate",
     lambda working: _exactly(working.estimates[0]),
+    blocked=_blocked_or_unmanaged,
     needs_stations=True,
     station_terms=StationTerms.LOOP_PRODUCT,
     rescorer=partial(_rescorer, "q_lower"),
@@ -112,6 +126,7 @@ Q_UPPER = _of_flows(
     "q_upper",
     "managed traffic, high estimate",
     lambda working: _exactly(working.estimates[1]),
+    blocked=_blocked_or_unmanaged,
     needs_stations=True,
     station_terms=StationTerms.LOOP_MINIMUM,
     rescorer=partial(_rescorer, "q_upper"),
@@ -133,16 +148,28 @@ Q_EXACT = _of_flows(
     "q_exact",
     "managed traffic, exact",
     lambda working: _exactly(working.managed_route_loss),
+    blocked=_blocked_or_unmanaged,
     needs_stations=True,
     usual=False,
     station_terms=StationTerms.MANAGED_ROUTES,
+)
+DELIVERED = Score(
+    "delivered",
+    "traffic delivered with rerouting",
+    delivered_loss,
+    blocked=lambda working: working.blocked.ikc_loss or 0.0,
+    needs_demands=True,
+    ignores_stations=True,
+    groups=groups.demand_ends,
+    screen=screening_limits,
+    resampler=delivered_resampler,
 )
 
 SCORES = {
     score.name: score
     for score in (
         *(CONNECTIVITY, UNAVAILABILITY, TRAFFIC_CONNECTIVITY, WORST_CONNECTIVITY),
-        *(Q_STU, Q_IKC, Q, Q_LOWER, Q_UPPER, W_STR, Q_EXACT),
+        *(Q_STU, Q_IKC, Q, Q_LOWER, Q_UPPER, W_STR, Q_EXACT, DELIVERED),
     )
 }
 

@@ -1,9 +1,11 @@
 """The sweeps and admissions that several scores of one network share."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import wraps
 from typing import TYPE_CHECKING, TypeVar
+
+import numpy as np
 
 from .. import connectivity
 from ..lazy import cached_property
@@ -12,6 +14,7 @@ from ..model.errors import require_whole_routes
 
 if TYPE_CHECKING:  # the flow kernels load only for a score that needs them
     from ..flows import Admission, RouteCapacity
+    from ..flows.shortfall import Shortfall
 
 Part = TypeVar("Part")
 
@@ -21,12 +24,12 @@ def _shared(compute: Callable[["Working"], Part]) -> "cached_property[Part]":
 
     @wraps(compute)
     def once(working: "Working") -> Part:
-        if compute not in working.limits_passed:
+        if compute.__name__ not in working.limits_passed:
             try:
                 return compute(working)
             except LimitError as error:
-                working.limits_passed[compute] = error
-        raise working.limits_passed[compute]
+                working.limits_passed[compute.__name__] = error
+        raise working.limits_passed[compute.__name__]
 
     return cached_property(once)
 
@@ -44,11 +47,14 @@ class Working:
 
     network: Network
     settings: Settings = DEFAULT_SETTINGS
-    limits_passed: dict[object, LimitError] = field(default_factory=dict)
+    limits_passed: dict[str, LimitError] = field(default_factory=dict)
 
     def has_worked_out(self, part: str) -> bool:
         """A loss that a search found comes without its working, which may take long."""
         return part in vars(self)
+
+    def give_up(self, part: str, reason: LimitError) -> None:
+        self.limits_passed[part] = reason
 
     @_shared
     def terminal_loss(self) -> Loss:
@@ -76,6 +82,20 @@ class Working:
         """The admission, or a LimitError if some flow's list of routes was cut short."""
         require_whole_routes(self.admission.truncated)
         return self.admission
+
+    @_shared
+    def blocked(self) -> "Admission":
+        """The admission as it scores when nothing ever fails."""
+        admission = self.admission
+        outcomes, down = admission.outcomes.copy(), np.zeros_like(admission.graph.down)
+        outcomes["failure"] = outcomes["routes"] == 0
+        return replace(admission, outcomes=outcomes, graph=admission.graph._replace(down=down))
+
+    @_shared
+    def shortfall(self) -> "Shortfall":
+        from ..flows.shortfall import worst_shortfall
+
+        return worst_shortfall(self.network, self.whole_admission, self.settings)
 
     @_shared
     def estimates(self) -> tuple[float, float]:
