@@ -80,6 +80,13 @@ def downtime(loss: float) -> Number:
     return Number(hours, "none" if hours == 0 else f"{hours / size:.3g} {unit}", "hours")
 
 
+def downtime_limits(low: float, high: float) -> str:
+    """Such as "1.2 to 3.5 hours", rounded outward."""
+    unit, size = _time_unit(high * HOURS_A_YEAR)
+    least = downtime_at_least(low).text.removesuffix(f" {unit}") if low else "0"
+    return f"{least} to {_rounded(high * HOURS_A_YEAR / size, 3, ROUND_CEILING):.3g} {unit}"
+
+
 def downtime_unit(loss: float) -> tuple[str, float]:
     """The unit in which this loss's downtime reads best, and how many of them make a year."""
     unit, size = _time_unit(loss * HOURS_A_YEAR)

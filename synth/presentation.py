@@ -59,6 +59,8 @@ class Curve:
     points: tuple[tuple[float, float], ...]
     log_y: bool = False
     steps: bool = False
+    names: tuple[str, ...] = ()  # of the points, shown in place of their values
+    off_line: tuple[int, ...] = ()  # the points that the line leaves out, drawn hollow
 
 
 @dataclass(frozen=True)

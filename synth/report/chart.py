@@ -99,14 +99,17 @@ def _tick_text(value: float, step: float) -> str:
 
 
 def _trace(curve: Curve, values: list[Point], places: list[Point]) -> list[Shape]:
-    path = places
+    path = [place for index, place in enumerate(places) if index not in curve.off_line]
     if curve.steps:
-        path = places[:1] + [point for old, new in pairwise(places) for point in ((new[0], old[1]), new)]
+        path = path[:1] + [point for old, new in pairwise(path) for point in ((new[0], old[1]), new)]
     shapes: list[Shape] = [Line(tuple(path), Pen(ACCENT, 2.2))] if len(path) > 1 else []
     radius, edge = (4.2, Pen(PAPER, 1.2)) if len(places) <= _MOST_DOTS else (1.1, None)
-    for (x, y), place in zip(values, places, strict=True):
+    for index, ((x, y), place) in enumerate(zip(values, places, strict=True)):
         hint = f"{curve.x_label}: {amount(x).text}\n{curve.y_label}: {y:,.7g}"
-        shapes.append(Marker(place, "circle", radius, ACCENT, edge, hint=hint))
+        fill, rim = (PAPER, Pen(MUTED, 1.5)) if index in curve.off_line else (ACCENT, edge)
+        shapes.append(Marker(place, "circle", radius, fill, rim, hint=hint))
+    if curve.names:
+        return [*shapes, *_names(curve, places)]
     return [*shapes, *_figures(values, places)] if len(places) <= _MOST_FIGURES else shapes
 
 
@@ -122,3 +125,17 @@ def _figures(values: list[Point], places: list[Point]) -> Iterator[Label]:
         if not crowded:
             taken.append((left, y))
             yield Label((left, y - 7), text, 11.5, colour=ACCENT, bold=True, halo=True)
+
+
+def _names(curve: Curve, places: list[Point]) -> Iterator[Label]:
+    """Each point's name, at the first corner that no other has taken."""
+    taken: list[tuple[float, float, float]] = []
+    for index, (name, (x, y)) in enumerate(zip(curve.names, places, strict=True)):
+        text = shortened(name, 11.5, 130)
+        width, colour = text_width(text, 11.5, bold=True), MUTED if index in curve.off_line else ACCENT
+        for left, foot in ((x + 6, y - 7), (x - 6 - width, y - 7), (x + 6, y + 15), (x - 6 - width, y + 15)):
+            clear = all(left > end or left + width < start or abs(foot - at) > 13 for start, end, at in taken)
+            if clear and 0 <= left <= WIDTH - width:
+                taken.append((left, left + width, foot))
+                yield Label((left, foot), text, 11.5, colour=colour, bold=True, halo=True)
+                break

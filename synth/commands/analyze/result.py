@@ -12,7 +12,7 @@ from ... import figures
 from ...presentation import Curve, Presentation, Scene, Table
 from ...results import Result
 from ..shared import scores
-from ..shared.caveats import downtime_caveats
+from ..shared.caveats import capacity_caveats, downtime_caveats
 from ..shared.records import Counts, ElementRecord, Names
 from .direction import DirectionRecord, direction_scene, direction_table, direction_verdict
 from .extras import (
@@ -61,7 +61,11 @@ class AnalyzeResult(Result):
         name, names = network.name or network.source or "The network", Names(network)
         tables = [_importance_table(self, names), _single_point_table(self, names), _cut_table(self, names)]
         scenes = [_weak_scene(self)]
-        notes = [*_parts_notes(self), *downtime_caveats(self._first_part)]
+        notes = [
+            *_parts_notes(self),
+            *capacity_caveats(self._evaluation),
+            *downtime_caveats(self._first_part),
+        ]
         if self.demands:
             tables.append(demand_table(self.demands, network, self._top))
         if self.load:

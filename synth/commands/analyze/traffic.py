@@ -126,7 +126,7 @@ def demand_table(demands: Sequence[DemandRecord], network: Network, top: int) ->
             figures.amount(demand.rate),
             demand._route_loss and scores.value(demand._route_loss),
             demand._route_loss
-            and ("never served" if demand.reliability == 0 else figures.downtime(demand._route_loss.value)),
+            and ("blocked" if demand.reliability == 0 else figures.downtime(demand._route_loss.value)),
             demand._pair_loss and scores.downtime("connectivity", demand._pair_loss),
         )
         for demand in demands

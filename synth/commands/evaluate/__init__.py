@@ -1,9 +1,11 @@
 """`evaluate`: every score of one network."""
 
-from typing import TYPE_CHECKING, Unpack
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Annotated, Unpack
 
+from ... import checks
 from ...options import NetworkArgument, Options
-from ...signatures import Usage, checked
+from ...signatures import Option, Usage, checked
 
 if TYPE_CHECKING:
     from .result import EvaluateResult
@@ -14,12 +16,21 @@ USAGE = Usage(
     [
         "sndlib:polska --node-availability 0.99994",
         "sndlib:polska --terminals Gdansk,Krakow --scores connectivity --json",
+        "sndlib:polska --fail Warsaw,Gdansk/Kolobrzeg",
     ],
 )
 
 
 @checked
-def evaluate(network: NetworkArgument, **options: Unpack[Options]) -> "EvaluateResult":
+def evaluate(
+    network: NetworkArgument,
+    *,
+    fail: Annotated[
+        str | Iterable[str | int] | None,
+        Option("NAME,...", "Take down these nodes, links (A/B) and risks.", checks.names),
+    ] = None,
+    **options: Unpack[Options],
+) -> "EvaluateResult":
     """Score a network. Every score is exact, unless `inexact` names it."""
     from synth_evaluators import scores
 
@@ -29,6 +40,17 @@ def evaluate(network: NetworkArgument, **options: Unpack[Options]) -> "EvaluateR
 
     request = prepare(network, options)
     asked = request.scores or ()
-    found = scores.evaluate(request.network, request.settings, asked or scores.usual_scores(), asked)
+    left, settings, failure = request.network, request.settings, None
+    if fail is not None:
+        from synth_evaluators.analysis.outage import outage, what_is_left
+
+        from .outage import Failure, failed_elements
+
+        failed = failed_elements(left, map(str, fail))
+        failure = Failure(left, failed, outage(left, failed, settings))
+        left, settings = what_is_left(left, failure.found, settings)
+    found = scores.evaluate(left, settings, asked or scores.usual_scores(), asked)
     counts = counts_of(request.network)
-    return request.deliver(EvaluateResult(counts, found.scores, found.inexact, found.interval, found, asked))
+    return request.deliver(
+        EvaluateResult(counts, found.scores, found.inexact, found.interval, found, asked, failure)
+    )

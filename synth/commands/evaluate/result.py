@@ -1,5 +1,8 @@
 """What `evaluate` returns, and how it reads."""
 
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
 from synth_evaluators.lazy import cached_property
 from synth_evaluators.scores import SCORES, Evaluation, Scores, default_objective, usual_scores
 from synth_evaluators.wording import counted
@@ -9,12 +12,15 @@ from ...assumptions import assumptions_of, unused_terminals
 from ...presentation import Presentation
 from ...results import Result
 from ..shared import scores
-from ..shared.caveats import downtime_caveats, score_caveats, unmet_needs
+from ..shared.caveats import capacity_caveats, downtime_caveats, score_caveats, shortfall_note, unmet_needs
 from ..shared.flows import FlowRecord, flow_records, flow_tables, scene_of
 from ..shared.records import Counts, Ends, ends_of
 from ..shared.slas import Sla, sla_records, sla_tables, sla_verdict
 from ..shared.stations import Control, control_of, station_tables
 from .route_map import RouteMap, route_map_of, route_map_table
+
+if TYPE_CHECKING:  # it loads the flow kernels
+    from .outage import Failure, OutageRecord
 
 
 class WorstDemand(Ends):
@@ -30,6 +36,16 @@ class EvaluateResult(Result):
     interval: dict[str, list[float]]
     _evaluation: Evaluation
     _asked: tuple[str, ...]
+    _failure: "Failure | None"
+
+    @cached_property
+    def outage(self) -> "OutageRecord | None":
+        """What `fail` does. The scores are then those of the network that is left."""
+        if self._failure is None:
+            return None
+        from .outage import outage_record
+
+        return outage_record(self._failure.network, self._failure.found)
 
     @cached_property
     def worst_demand(self) -> WorstDemand | None:
@@ -69,6 +85,8 @@ class EvaluateResult(Result):
         name = found.network.name or found.network.source or "The network"
         sizes = [(counts.nodes, "node"), (counts.links, "link"), (counts.demands, "demand")]
         size = ", ".join(counted(count, noun) for count, noun in sizes if count)
+        if self._failure is not None:
+            return self._present_failure(name, self._failure)
         route_map = () if self.route_map is None else (route_map_table(self.route_map),)
         return Presentation(
             title=f"Scores of {name}",
@@ -81,8 +99,37 @@ class EvaluateResult(Result):
                 *route_map,
             ),
             scenes=(scene_of(name, found),),
-            notes=(f"{name}: {size}.", *unmet_needs(self._asked, found), *downtime_caveats(found)),
+            notes=(
+                *capacity_caveats(found),
+                f"{name}: {size}.",
+                *unmet_needs(self._asked, found),
+                *downtime_caveats(found),
+            ),
             inexact=scores.inexact_lines([found]),
+            assumptions=tuple(self.assumptions),
+        )
+
+    def _present_failure(self, name: str, failure: "Failure") -> Presentation:
+        from . import outage
+
+        network, failed, found = failure
+        left = self._evaluation
+        notes = (
+            "The failed nodes are no longer terminals, and the demands that are lost count as blocked.",
+            *unmet_needs(self._asked, left),
+            *shortfall_note(left, "further failure"),
+        )
+        return Presentation(
+            title=f"A failure in {name}",
+            headline=outage.outage_headline(network, failed, found),
+            tables=(
+                *outage.outage_tables(network, found),
+                replace(scores.score_table(left, notes), title="Scores of what is left"),
+                *flow_tables(left, in_terminal=False),
+            ),
+            scenes=(outage.outage_scene(network, failed, found), outage.normal_scene(network, found)),
+            notes=tuple(outage.outage_notes(network, found)),
+            inexact=scores.inexact_lines([left]),
             assumptions=tuple(self.assumptions),
         )
 
@@ -107,6 +154,12 @@ def _verdict(found: Evaluation) -> str:
     if name := next(
         (name for name in leading if name in found.losses and not SCORES[name].uses_terminals), None
     ):
-        parts.append(f"{scores.label(name)} has {scores.state_in_words(name, found.losses[name])}")
+        parts.append(_standing(found, name))
+    parts += [_standing(found, each.name) for each in found.standing if each.screen and each.name != name]
     sentences = parts or ["no score that was asked for could be given"]
     return " ".join(f"{sentence[0].upper()}{sentence[1:]}." for sentence in sentences)
+
+
+def _standing(found: Evaluation, name: str) -> str:
+    state = scores.state_in_words(name, found.losses[name], found.blocked_share(name))
+    return f"{scores.label(name)} has {state}"

@@ -179,7 +179,11 @@ def design_table(title: str, problem: Problem, outcome: Outcome, proposals: list
             rank,
             _changes(problem, each.scored.design, Design(), designs[: rank - 1]),
             *_score_cells(
-                name, each.scored.cost, each.evaluation.losses[name], outcome.baseline.losses[name]
+                name,
+                each.scored.cost,
+                each.evaluation.losses[name],
+                outcome.baseline.losses[name],
+                each.evaluation.blocked_share(name),
             ),
         )
         for rank, each in enumerate(proposals, 1)
@@ -227,8 +231,8 @@ def work_table(problem: Problem, proposal: Proposal) -> Table:
     return Table("The best design, link by link", columns, rows, terminal_rows=shown)
 
 
-def _score_cells(name: str, cost: float, loss: Loss, before: Loss) -> tuple[Cell, ...]:
-    return figures.amount(cost), *scores.cells(name, loss), scores.change(before, loss)
+def _score_cells(name: str, cost: float, loss: Loss, before: Loss, blocked: float = 0.0) -> tuple[Cell, ...]:
+    return figures.amount(cost), *scores.cells(name, loss, blocked), scores.change(before, loss)
 
 
 def _changes(problem: Problem, design: Design, before: Design, above: Sequence[Design] = ()) -> str:

@@ -16,7 +16,7 @@ from ...assumptions import assumptions_of
 from ...presentation import Presentation
 from ...results import Result
 from ..shared import scores
-from ..shared.caveats import STOPS, downtime_caveats, score_caveats
+from ..shared.caveats import STOPS, capacity_caveats, downtime_caveats, score_caveats, work_out_shortfall
 from ..shared.flows import flow_tables, scene_of
 from ..shared.slas import sla_comparison, sla_tables, sla_verdict
 from ..shared.stations import station_tables
@@ -83,7 +83,7 @@ class OptimizeResult(Result):
                 scene_of("Before", baseline),
             ),
             curves=loss_curves(problem, outcome),
-            notes=(_certainty(self), *downtime_caveats(best)),
+            notes=(_certainty(self), *capacity_caveats(best), *downtime_caveats(best)),
             inexact=scores.inexact_lines_by_design(columns),
             assumptions=tuple(self.assumptions),
         )
@@ -93,6 +93,7 @@ def result_of(problem: Problem, strategy: str, outcome: Outcome, notes: list[str
     findings, best = outcome.findings, outcome.designs[0]
     evaluations = [outcome.baseline, *(each.evaluation for each in (*outcome.curve, *outcome.designs[::-1]))]
     optimal, bound, gap = _what_is_proved(problem, outcome)
+    work_out_shortfall(best.evaluation)
     controls, cut_short = controls_in_time(outcome)
 
     def records(proposals: list[Proposal]) -> list[DesignRecord]:
@@ -136,7 +137,7 @@ def _what_is_proved(problem: Problem, outcome: Outcome) -> tuple[bool, float | N
         # A search that stopped at a gap has not settled the ties.
         return outcome.stopped != "gap reached", reached if bound >= reached * (1 - NOISE) else bound, 0.0
     # Intervals leave a gap. Those that overlap tie, but a cheaper design that may reach the target does not.
-    return findings.proved and not problem.seeks_cheapest, bound, 1 - bound / reached
+    return findings.proved and not (problem.seeks_cheapest or problem.is_screened), bound, 1 - bound / reached
 
 
 def _target_notes(problem: Problem, outcome: Outcome) -> list[str]:
@@ -157,13 +158,14 @@ def _headline(result: OptimizeResult) -> str:
     problem, best = result._problem, result._outcome.designs[0]
     name = problem.objective
     before, after = result._outcome.baseline.losses[name], best.evaluation.losses[name]
+    blocked = result._outcome.baseline.blocked_share(name), best.evaluation.blocked_share(name)
     actions = _actions(problem, best.scored.design)
     if not actions:
         reason = "already meets the request" if problem.seeks_cheapest else "is the best design found"
         if result.optimal and not problem.seeks_cheapest and not result.gap:
             reason = "cannot be improved within these limits"
-        return f"The unchanged network {reason}, with {scores.state_in_words(name, after)}."
-    sentence = f"{_listed(actions)} {scores.change_in_words(name, before, after)}"
+        return f"The unchanged network {reason}, with {scores.state_in_words(name, after, blocked[1])}."
+    sentence = f"{_listed(actions)} {scores.change_in_words(name, before, after, blocked)}"
     if best.scored.cost:
         sentence += f", at a cost of {figures.amount(best.scored.cost).text}"
     proof = f" {_claim(problem)}" if result.optimal and not _tie_rule(result) else ""
@@ -174,6 +176,8 @@ def _certainty(result: OptimizeResult) -> str:
     """The objective, and what the search did and did not prove."""
     problem = result._problem
     opening = f"The objective is {scores.label(problem.objective)}."
+    if problem.is_screened and problem.objective in result.inexact:
+        opening += " Designs were screened by its lower limit after the likeliest failures."
     if result.optimal:
         rest = (
             f" {STOPS[result.stopped]}, so the others are the best so far." if result.stopped in STOPS else ""

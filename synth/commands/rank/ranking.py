@@ -1,38 +1,85 @@
 """Several networks scored on equal terms, and put in order."""
 
 from dataclasses import replace
+from itertools import zip_longest
 
 from synth_evaluators import watch
-from synth_evaluators.model import Network
-from synth_evaluators.scores import SCORES, applicable, common_objective, evaluate, usual_scores
+from synth_evaluators.model import Loss, Network
+from synth_evaluators.scores import SCORES, Evaluation, applicable, common_objective, evaluate, usual_scores
+from synth_evaluators.wording import listed
 from synth_search.ranking import places_in_order
 
-from ...assumptions import assumptions_of, merged_notes, unused_terminals
+from ...assumptions import assumptions_of, merged_notes, unused_terminals, years_notes
 from ..shared.request import Request
+from .prices import Offer, cost_an_hour, cost_of, is_dominated
 from .result import RankedDesign, RankResult
+from .sampling import Sampled, Sampling, sampled
 
 
-def ranked(requests: list[Request], count: int, objective: str | None) -> RankResult:
+def ranked(
+    requests: list[Request], count: int, objective: str | None, years: float | None, sampling: Sampling | None
+) -> RankResult:
     """The first `count` requests are the designs, and one more is the baseline."""
     requests, notes = _on_equal_weights(requests)
     chosen = _common_objective([request.network for request in requests], objective)
     notes += unused_terminals(requests[0].settings, [chosen], "rank by --objective connectivity")
 
-    scored: list[RankedDesign] = []
+    scored: list[Evaluation] = []
     for request in requests:
         watch.progress("Scoring", len(scored), len(requests))
         scored.append(_scored(request, chosen))
 
-    rivals = sorted(scored[:count], key=lambda design: len(design._evaluation.network.links))
-    places = places_in_order([design._evaluation.losses[chosen] for design in rivals])
+    rivals = sorted(scored[:count], key=lambda found: len(found.network.links))
+    losses = [found.losses[chosen] for found in rivals]
+    # An interval's upper limit mostly shows how much was left unlisted, so its lower one settles a tie.
+    least = [[Loss.exactly(loss.low) for loss in losses]] if SCORES[chosen].screen else []
+    places = list(places_in_order(losses, *least))
+    in_order = [*(rivals[place] for place in places), *scored[count:]]
+
+    uncertainty, spreads = None, list[Sampled]()
+    if sampling is not None:
+        uncertainty, spreads = sampled(in_order, [places.index(at) for at in range(count)], chosen, sampling)
+    designs = _records(in_order, count, chosen, years or 0, spreads)
+    notes += years_notes((link for found in scored for link in found.network.links), years)
     return RankResult(
         objective=chosen,
-        designs=[rivals[place] for place in places],
-        baseline=scored[-1] if len(scored) > count else None,
-        assumptions=[*notes, *_merged_assumptions(scored), *_unlike(requests, chosen)],
-        inexact={name: reason for design in scored for name, reason in design.inexact.items()},
+        designs=designs[:count],
+        baseline=designs[-1] if len(designs) > count else None,
+        uncertainty=uncertainty,
+        assumptions=[*notes, *_merged_assumptions(designs), *_unlike(requests, chosen)],
+        inexact={name: reason for found in scored for name, reason in found.inexact.items()},
         _asked=requests[0].scores or (),
     )
+
+
+def _records(
+    scored: list[Evaluation], count: int, objective: str, years: float, spreads: list[Sampled]
+) -> list[RankedDesign]:
+    costs = [found.network.stated_price(years) for found in scored]
+    offers = [
+        Offer(cost_of(found.network, years), found.losses[objective], found.blocked_share(objective))
+        for found in scored
+    ]
+    priced = any(cost is not None for cost in costs)
+    return [
+        RankedDesign(
+            source=found.network.source,
+            name=found.network.name,
+            scores=found.scores,
+            inexact=found.inexact,
+            interval=found.interval,
+            cost=cost,
+            cost_per_hour_saved=cost_an_hour(objective, offer, offers[-1])
+            if priced and offers[count:]
+            else None,
+            dominated=priced and is_dominated(offer, offers[:count]),
+            wins=spread and spread.wins,
+            loss_range=spread and spread.loss_range,
+            _evaluation=found,
+            _offer=offer,
+        )
+        for found, cost, offer, spread in zip_longest(scored, costs, offers, spreads)
+    ]
 
 
 def _on_equal_weights(requests: list[Request]) -> tuple[list[Request], list[str]]:
@@ -50,16 +97,19 @@ def _common_objective(networks: list[Network], asked: str | None) -> str:
     return asked
 
 
-def _scored(request: Request, objective: str) -> RankedDesign:
+def _scored(request: Request, objective: str) -> Evaluation:
     network = request.network
     names, required = (objective, *(request.scores or usual_scores())), (objective, *(request.scores or ()))
-    found = evaluate(network, request.settings, names, required)
-    return RankedDesign(network.source, network.name, found.scores, found.inexact, found.interval, found)
+    return evaluate(network, request.settings, names, required)
 
 
 def _merged_assumptions(designs: list[RankedDesign]) -> list[str]:
     scored = [(design._label, design._evaluation) for design in designs]
-    return merged_notes([(label, assumptions_of(found.network, found.losses)) for label, found in scored])
+    notes = merged_notes([(label, assumptions_of(found.network, found.losses)) for label, found in scored])
+    unpriced = [design._label for design in designs if design.cost is None]
+    if 0 < len(unpriced) < len(designs):
+        notes.append(f"No link of {listed(unpriced)} states a price, so each counts 0.")
+    return notes
 
 
 def _unlike(requests: list[Request], objective: str) -> list[str]:

@@ -6,18 +6,21 @@ from dataclasses import replace
 
 from synth_evaluators.lazy import cached_property
 from synth_evaluators.model import Link, Network
-from synth_evaluators.scores import Evaluation, Scores
+from synth_evaluators.scores import SCORES, Evaluation, Scores
 from synth_evaluators.wording import counted
 from synth_search.ranking import compare_losses
 
+from ... import figures
 from ...assumptions import merged_notes
 from ...presentation import Cell, Presentation, Scene, Table
 from ...results import Record, Result
 from ..shared import scores
-from ..shared.caveats import downtime_caveats, unmet_needs
+from ..shared.caveats import capacity_caveats, downtime_caveats, unmet_needs
 from ..shared.flows import scene_of
 from ..shared.records import ends_of
 from ..shared.slas import Sla, sla_comparison, sla_records
+from .prices import Offer, price_chart, price_verdict
+from .sampling import Sampled, Uncertainty, sampling_note, sampling_tables
 
 _COLUMNS_IN_TERMINAL = 6
 
@@ -28,7 +31,13 @@ class RankedDesign(Record):
     scores: Scores
     inexact: dict[str, str]
     interval: dict[str, list[float]]
+    cost: float | None  # None when no link states a price
+    cost_per_hour_saved: float | None  # the cost beyond the baseline's, for each hour a year less downtime
+    dominated: bool
+    wins: float | None  # its share of the samples
+    loss_range: list[float] | None  # the 5th and 95th percentile of the samples' losses
     _evaluation: Evaluation
+    _offer: Offer
 
     @cached_property
     def slas(self) -> list[Sla]:
@@ -43,32 +52,52 @@ class RankResult(Result):
     objective: str
     designs: list[RankedDesign]
     baseline: RankedDesign | None
+    uncertainty: Uncertainty | None
     assumptions: list[str]
     inexact: dict[str, str]
     _asked: tuple[str, ...]
 
+    @property
+    def _is_priced(self) -> bool:
+        return any(design and design.cost is not None for design in (*self.designs, self.baseline))
+
     def _present(self) -> Presentation:
         designs = [*self.designs, *([self.baseline] if self.baseline else [])]
-        names = [design.name for design in self.designs]
-        labels = (
-            names if len(set(names)) == len(names) and all(names) else [each._label for each in self.designs]
-        )
-        headings = [f"#{rank}" for rank in range(1, len(labels) + 1)] + ["Baseline"]
+        labels = [design.name for design in self.designs]
+        if len(set(labels)) < len(labels) or not all(labels):
+            labels = [design._label for design in self.designs]
+        headings = [f"#{rank}" for rank in range(1, len(labels) + 1)] + ["Baseline"] * bool(self.baseline)
         columns = [(heading, design._evaluation) for heading, design in zip(headings, designs, strict=False)]
         scenes = [
             _scene(f"{heading} {label}".strip(), design, self.baseline)
             for heading, label, design in zip(headings, [*labels, ""], designs, strict=False)
         ]
+        names = [scene.label for scene in scenes]
+        notes = _caveats(self, columns)
+        sampled: list[Table] = []
+        if self.uncertainty is not None:
+            wins = [design.wins or 0.0 for design in self.designs]
+            notes = (sampling_note(self.uncertainty, labels, wins), *notes)
+            rows = [
+                (name, Sampled(design.wins, design.loss_range or []), design._offer.blocked)
+                for name, design in zip(names, designs, strict=True)
+            ]
+            sampled += sampling_tables(self.uncertainty, self.objective, rows)
+        offers = [design._offer for design in designs]
         return Presentation(
             title=f"{counted(len(labels), 'design')} compared",
-            headline=_headline(self, labels),
+            headline=_headline(self, labels)
+            + (price_verdict(self.objective, labels, offers[: len(labels)]) if self._is_priced else ""),
             tables=(
                 _ranking(self, labels),
                 *sla_comparison(columns),
+                _price_table(self, names, designs),
+                *sampled,
                 scores.side_by_side(columns, in_terminal=len(columns) <= _COLUMNS_IN_TERMINAL),
             ),
             scenes=tuple(scenes),
-            notes=_caveats(self, columns),
+            curves=(price_chart(self.objective, names, offers),) if self._is_priced and designs[1:] else (),
+            notes=notes,
             inexact=scores.inexact_lines_by_design(columns),
             assumptions=tuple(self.assumptions),
         )
@@ -76,7 +105,7 @@ class RankResult(Result):
 
 def _caveats(result: RankResult, columns: list[tuple[str, Evaluation]]) -> tuple[str, ...]:
     notes = [
-        (heading, [*unmet_needs(result._asked, found), *downtime_caveats(found)])
+        (heading, [*capacity_caveats(found), *unmet_needs(result._asked, found), *downtime_caveats(found)])
         for heading, found in columns
     ]
     return tuple(merged_notes(notes))
@@ -87,11 +116,14 @@ def _headline(result: RankResult, labels: list[str]) -> str:
     losses = [design._evaluation.losses[name] for design in result.designs]
     tied = len(losses) > 1 and compare_losses(losses[0], losses[1]) == 0
     standing = f"ties with {labels[1]} as the best" if tied else "is the best"
+    if tied and SCORES[name].screen and losses[0].low < losses[1].low and not losses[0].exact:
+        standing = f"overlaps {labels[1]} in its proved interval, and has the least known loss"
     opening = f"{labels[0]} {standing} of {counted(len(labels), 'design')} for {scores.label(name)}"
+    blocked = result.designs[0]._offer.blocked
     if result.baseline is None:
-        return f"{opening}, with {scores.state_in_words(name, losses[0])}."
-    before = result.baseline._evaluation.losses[name]
-    return f"{opening}: it {scores.change_in_words(name, before, losses[0])}."
+        return f"{opening}, with {scores.state_in_words(name, losses[0], blocked)}."
+    before = result.baseline._offer
+    return f"{opening}: it {scores.change_in_words(name, before.loss, losses[0], (before.blocked, blocked))}."
 
 
 def _ranking(result: RankResult, labels: list[str]) -> Table:
@@ -99,7 +131,12 @@ def _ranking(result: RankResult, labels: list[str]) -> Table:
     rows = []
     for rank, (label, design) in enumerate(zip(labels, result.designs, strict=True), 1):
         network, loss = design._evaluation.network, design._evaluation.losses[name]
-        row: tuple[Cell, ...] = (rank, label, len(network.links), *scores.cells(name, loss))
+        row: tuple[Cell, ...] = (
+            rank,
+            label,
+            len(network.links),
+            *scores.cells(name, loss, design._offer.blocked),
+        )
         if baseline is not None:
             changes = _changes(network, baseline._evaluation.network)
             row += (
@@ -111,6 +148,28 @@ def _ranking(result: RankResult, labels: list[str]) -> Table:
     return Table(
         f"Ranked by {scores.label(name)}", columns + (("Loss", "Changes") if baseline else ()), tuple(rows)
     )
+
+
+def _price_table(result: RankResult, names: list[str], designs: list[RankedDesign]) -> Table:
+    rows: tuple[tuple[Cell, ...], ...] = tuple(
+        (
+            name,
+            figures.amount(design._offer.cost),
+            scores.downtime(result.objective, design._offer.loss, design._offer.blocked),
+            None if design.cost_per_hour_saved is None else figures.amount(design.cost_per_hour_saved),
+            "yes" if design.dominated else "no",
+        )
+        for name, design in zip(names, designs, strict=True)
+    )
+    columns: tuple[str, ...] = ("Design", "Cost", "Downtime a year", "Cost for each hour saved", "Dominated")
+    notes = ["A design is dominated when another is no worse in cost and in loss, and better in one."]
+    if result.baseline is None:
+        columns, rows = (*columns[:3], columns[4]), tuple((*row[:3], row[4]) for row in rows)
+    else:
+        notes.append(
+            "The cost for each hour is that beyond the baseline's, over the hours a year that it saves."
+        )
+    return Table("What the money buys", columns, rows if result._is_priced else (), tuple(notes))
 
 
 def _changes(network: Network, old: Network) -> list[str]:

@@ -16,7 +16,7 @@ from ...figures import amount
 from ...presentation import Presentation, Scene, Table
 from ...results import Record, Result
 from ..shared import scores
-from ..shared.caveats import STOPS, downtime_caveats
+from ..shared.caveats import STOPS, downtime_caveats, shortfall_note, work_out_shortfall
 from ..shared.flows import id_of, latency_ms, link_utilization, scene_of, with_ids
 from ..shared.records import Ends, ends_of, ids_of
 from ..shared.request import Request
@@ -118,7 +118,7 @@ class RouteResult(Result):
             headline=_headline(self),
             tables=tuple(table for table in tables if table.rows),
             scenes=(_scene(self),),
-            notes=(_certainty(self), *downtime_caveats(found)),
+            notes=(_certainty(self), *shortfall_note(found), *downtime_caveats(found)),
             inexact=scores.inexact_lines([found]),
             assumptions=tuple(self.assumptions),
         )
@@ -130,6 +130,7 @@ def scored(routing: "CheckedRouting", request: Request) -> tuple[Evaluation, lis
     # A sweep may outlast the time limit, so the scores of the routes go first.
     names = sorted(with_twins(asked), key=lambda name: SCORES[name].physical)
     record_in_time(found, names, request.scores or ())
+    work_out_shortfall(found)
     return found, unused_terminals(request.settings, asked, "add connectivity to --scores")
 
 

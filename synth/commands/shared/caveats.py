@@ -3,17 +3,23 @@
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
+from synth_evaluators import watch
 from synth_evaluators.connectivity import terminal_floor
+from synth_evaluators.model import LimitError
 from synth_evaluators.scores import SCORES, Evaluation
-from synth_evaluators.wording import counted
+from synth_evaluators.wording import counted, listed
 
 from ... import figures
 from ...assumptions import perfect_nodes_note
+from .flows import flow_name, rate_text
+from .records import Names, element_record
 
 if TYPE_CHECKING:
     from synth_evaluators.model import Route
 
 
+_SHORTFALL_SHARE = 0.5  # of the time left
+_ADVICE = "`--scores delivered` counts what rerouting loses, and `optimize --carry` designs against it."
 STOPS = {
     "time limit": "The search reached its time limit",
     "interrupted": "The search was interrupted",
@@ -32,6 +38,52 @@ def downtime_caveats(found: Evaluation) -> tuple[str, ...]:
             f"can raise connectivity above {figures.availability(floor).text}."
         )
     return tuple(notes)
+
+
+def capacity_caveats(found: Evaluation) -> tuple[str, ...]:
+    """For the opening lines: what is blocked, and where `q` counts on room that is not there."""
+    return (*_blocked_note(found), *shortfall_note(found))
+
+
+def _blocked_note(found: Evaluation) -> list[str]:
+    if not any(map(found.blocked_share, found.losses)):
+        return []
+    network, flows = found.network, found.admission.flows
+    blocked = sorted((flows[index] for index in found.admission.blocked), key=lambda flow: -flow.rate)
+    names = listed(list(dict.fromkeys(flow_name(network, flow) for flow in blocked)), 5)
+    lost, offered = (sum(flow.rate for flow in some if flow.kind == "demand") for some in (blocked, flows))
+    amount = f", {figures.amount(lost).text} of {rate_text(network, offered)} of traffic" if lost else ""
+    return [f"Blocked with nothing down{amount}: {names}."]
+
+
+def work_out_shortfall(found: Evaluation) -> None:
+    """Do it now, inside the command's time limit, and not when the result is first shown."""
+    if _may_fall_short(found) and not watch.attempt(lambda: shortfall_note(found), _SHORTFALL_SHARE):
+        found.give_up("shortfall", LimitError(f"{watch.cause_of_stop()} came first"))
+
+
+def shortfall_note(found: Evaluation, failure: str = "single failure") -> list[str]:
+    if not _may_fall_short(found):
+        return []
+    network = found.network
+    score = "q" if "q" in found.losses else "q_ikc"
+    try:
+        worst = found.shortfall
+    except LimitError as error:
+        return [f"{score} lets demands share spare capacity. That is not checked: {error.problem}.", _ADVICE]
+    among = f" among the {worst.tried:,} busiest elements" if worst.tried < worst.possible else ""
+    if worst.failure is None:
+        return [f"No {failure}{among} loses traffic that {score} counts as protected.", _ADVICE]
+    name = Names(network).full(element_record(network, worst.failure))
+    return [
+        f"The worst {failure}{among}, of {name}, loses {rate_text(network, worst.rate)} "
+        f"({counted(worst.demands, 'demand')}) that {score} counts as protected.",
+        _ADVICE,
+    ]
+
+
+def _may_fall_short(found: Evaluation) -> bool:
+    return found.network.has_capacities and not {"q", "q_ikc"}.isdisjoint(found.losses)
 
 
 def score_caveats(found: Evaluation) -> list[str]:

@@ -8,7 +8,7 @@ from synth_evaluators.model import UNLIMITED, Network, Route
 from synth_evaluators.scores import Evaluation
 
 from ... import figures
-from ...presentation import Number, Scene, Table
+from ...presentation import Scene, Table
 from .records import Ends, ends_of, ids_of
 
 if TYPE_CHECKING:
@@ -84,6 +84,18 @@ def with_ids(table: Table, ids: Sequence[str | None]) -> Table:
     return replace(table, columns=("Demand", *table.columns), rows=rows)
 
 
+def flow_name(network: Network, flow: "Flow") -> str:
+    """A demand by its id or its ends, the same for both its ways."""
+    if flow.demand is None:
+        return "management {}→{}".format(*ends_of(network, flow))
+    demand = network.demands[flow.demand]
+    return demand.id or ("↔" if demand.two_way else "→").join(ends_of(network, demand))
+
+
+def rate_text(network: Network, rate: float) -> str:
+    return f"{figures.amount(rate).text} {network.rate_unit}".strip()
+
+
 def flow_tables(found: Evaluation, *, in_terminal: bool = True) -> tuple[Table, ...]:
     if not found.has_flows:
         return ()
@@ -99,8 +111,10 @@ def flow_tables(found: Evaluation, *, in_terminal: bool = True) -> tuple[Table, 
                 figures.amount(flow.rate),
                 flow.priority,
                 figures.availability(flow._failure),
-                figures.downtime(flow._failure),
-                len(flow.routes) or Number(0, "blocked"),
+                figures.downtime(flow._failure)
+                if flow.routes
+                else replace(figures.downtime(1), text="blocked"),
+                len(flow.routes),
             )
             for flow in flows
         ),

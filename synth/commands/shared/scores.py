@@ -21,13 +21,24 @@ def value(loss: Loss) -> Number:
     return _marked(figures.availability(loss.value), loss)
 
 
-def downtime(name: str, loss: Loss) -> Number | None:
-    return _marked(figures.downtime(loss.value), loss) if SCORES[name].is_share_of_time else None
+def downtime(name: str, loss: Loss, blocked: float = 0.0) -> Number | None:
+    """`blocked` is the part of the loss that no failure causes. The downtime is then that of the rest."""
+    if not SCORES[name].is_share_of_time:
+        return None
+    rest = _beyond(blocked, loss)
+    time = _marked(figures.downtime(rest.value), rest)
+    if _is_wide(rest):
+        time = replace(time, text=figures.downtime_limits(*rest))
+    if not blocked:
+        return time
+    return replace(
+        time, text=f"{figures.percent(blocked).text} blocked" + f", else {time.text}" * (blocked < 1)
+    )
 
 
-def cells(name: str, loss: Loss) -> tuple[Cell, ...]:
+def cells(name: str, loss: Loss, blocked: float = 0.0) -> tuple[Cell, ...]:
     """The columns Value, Nines and Downtime a year."""
-    return value(loss), figures.nines(loss.value), downtime(name, loss)
+    return value(loss), figures.nines(loss.value), downtime(name, loss, blocked)
 
 
 def change(before: Loss, after: Loss) -> Number | None:
@@ -44,11 +55,16 @@ def change(before: Loss, after: Loss) -> Number | None:
     return replace(figures.percent(share), text=text, exact=before.exact and after.exact)
 
 
-def state_in_words(name: str, loss: Loss) -> str:
+def state_in_words(name: str, loss: Loss, blocked: float = 0.0) -> str:
     """Such as "9.85 hours of downtime a year"."""
     about = "" if loss.exact else "about "
     if not SCORES[name].is_share_of_time:
         return f"{SCORES[name].meaning} {about}{figures.availability(loss.value).text}"
+    if blocked:
+        rest = f", and {state_in_words(name, _beyond(blocked, loss))} for the rest" if blocked < 1 else ""
+        return f"{figures.percent(blocked).text} blocked{rest}"
+    if _is_wide(loss):
+        return f"{figures.downtime_limits(*loss)} of downtime a year"
     return f"{about}{figures.downtime(loss.value).text} of downtime a year" if loss.value else "no downtime"
 
 
@@ -59,10 +75,13 @@ def limit_in_words(name: str, least_loss: float) -> str:
     return f"{figures.downtime_at_least(least_loss).text} of downtime a year" if least_loss else "no downtime"
 
 
-def change_in_words(name: str, before: Loss, after: Loss) -> str:
+def change_in_words(name: str, before: Loss, after: Loss, blocked: tuple[float, float] = (0, 0)) -> str:
     """Such as "cuts downtime from 9.85 to 3.71 hours a year"."""
     if change(before, after) == _SAME:
-        return f"leaves {state_in_words(name, after)}, as before"
+        return f"leaves {state_in_words(name, after, blocked[1])}, as before"
+    if any(blocked) or (SCORES[name].is_share_of_time and (_is_wide(before) or _is_wide(after))):
+        old, new = state_in_words(name, before, blocked[0]), state_in_words(name, after, blocked[1])
+        return f"leaves {new} (before: {old})"
     better = after.value < before.value
     about = "" if before.exact and after.exact else ", approximately,"
     if not SCORES[name].is_share_of_time:
@@ -78,7 +97,7 @@ def score_table(found: Evaluation, notes: Iterable[str] = ()) -> Table:
         if (loss := found.losses.get(name)) is None:
             rows.append((label(name), _missing(found, name), None, None))
         else:
-            rows.append((label(name), *cells(name, loss)))
+            rows.append((label(name), *cells(name, loss, found.blocked_share(name))))
     return Table("Scores", ("Score", "Value", "Nines", "Downtime a year"), tuple(rows), tuple(notes))
 
 
@@ -97,7 +116,10 @@ def before_and_after(before: Evaluation, after: Evaluation, title: str) -> Table
     for name in _shown([before, after]):
         old, new = before.losses.get(name), after.losses.get(name)
         values = (value(old) if old else _missing(before, name), value(new) if new else _missing(after, name))
-        downtimes = (old and downtime(name, old), new and downtime(name, new))
+        downtimes = (
+            old and downtime(name, old, before.blocked_share(name)),
+            new and downtime(name, new, after.blocked_share(name)),
+        )
         rows.append((label(name), *values, *downtimes, change(old, new) if old and new else None))
     columns = ("Score", "Before", "After", "Downtime before", "Downtime after", "Loss")
     return Table(title, columns, tuple(rows))
@@ -135,6 +157,15 @@ def _missing(found: Evaluation, name: str) -> str | None:
     if limits := found.interval.get(name):
         return figures.limits(*limits)
     return "past a limit" if name in found.inexact else None
+
+
+def _beyond(blocked: float, loss: Loss) -> Loss:
+    return Loss(*(max(0.0, limit - blocked) / (1 - blocked or 1) for limit in loss))
+
+
+def _is_wide(loss: Loss) -> bool:
+    """Whether its middle would mislead."""
+    return not loss.within(0.1)
 
 
 def _marked(number: Number, loss: Loss) -> Number:
