@@ -71,7 +71,8 @@ def pivots(samples: Samples, winners: Ints, rivals: int) -> list[Pivot]:
         better = samples.exponents[:, column] < 0
         if strength[column] > _STANDARD_ERRORS / math.sqrt(len(leads)) and better.any() and not better.all():
             shares = float(leads[better].mean()), float(leads[~better].mean())
-            found.append(Pivot(*samples.elements[column], shares[0], shares[1]))
+            design, element = samples.elements[column]
+            found.append(Pivot(design, element, *shares))
     return found
 
 
