@@ -10,6 +10,7 @@ import numpy as np
 from synth_evaluators import watch
 from synth_evaluators.model import Design, InputError, LimitError, Link, Network, Upgrade, non_junctions
 from synth_evaluators.model.availability import EARTH_RADIUS_KM, FALLBACK_LINK_AVAILABILITY
+from synth_evaluators.model.numbering import Numbering
 
 MOST_GENERATED = 500_000
 _PAIRS_IN_A_SLICE = 1000
@@ -58,6 +59,13 @@ def module_candidates(links: Sequence[Link], traffic: float, most_cost: float) -
                 if module.cost * count <= most_cost:
                     lots.append(Candidate(module.cost * count, upgrade=Upgrade(number, index, count)))
     return tuple(lots)
+
+
+def element_name(network: Network, position: int) -> str:
+    kind, number = Numbering(network).element(position)
+    if kind == "link":
+        return f"link {network.link_names(network.links)[number]}"
+    return f"{kind} {(network.nodes if kind == 'node' else network.risks)[number].id}"
 
 
 def removed_names(network: Network, links: Iterable[int]) -> list[str]:

@@ -58,6 +58,10 @@ class Constraint(ABC):
     def clause(self, problem: "Problem") -> str:
         """What follows "there is no design that"."""
 
+    def breach(self, problem: "Problem", design: Design) -> str | None:
+        """How the design fails it, if it does, to follow "without this link,"."""
+        return None if self.holds(problem, design) else f"the design fails {self.option}"
+
     def most_links(self) -> float:
         return math.inf
 
@@ -173,9 +177,9 @@ class Problem:
         links = (each.link for each in self.candidates)
         return Spans.of([link if link and is_ever_up(self.network, link) else Link(0, 0) for link in links])
 
-    def with_modules(self) -> "Problem":
+    def with_modules(self, *, always: bool = False) -> "Problem":
         """The problem with the modules that could help as candidates. They count only where money does."""
-        if not (self.has_budget or self.seeks_cheapest):
+        if not (always or self.has_budget or self.seeks_cheapest):
             return self
         unmonotone = [each for each in self.requirements if not each.monotone]
         helps_to_meet = any(each.most_loss(self.score) == math.inf for each in unmonotone)

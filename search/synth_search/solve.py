@@ -12,6 +12,7 @@ from synth_evaluators.model import Design, Loss
 from synth_evaluators.scores import Evaluation
 
 from .candidates import taken_out
+from .constraints import Carry
 from .constraints.infeasibility import no_design_error
 from .final_scores import FinalScores
 from .findings import Findings
@@ -132,6 +133,8 @@ def _outcome(
     if problem.is_screened and not problem.seeks_cheapest:
         least = [each.evaluation.losses[problem.objective].low for each in proposals[: len(best)]]
         proposals[: len(best)] = [proposals[at] for at in places_in_order(list(map(Loss.exactly, least)))]
+    if run.strategy.name == "ilp" and proposals[0].scored.design == Design():
+        baseline = proposals[0].evaluation  # it won with no pins, so the pinned one does not compare
     return Outcome(
         baseline,
         proposals[: len(best)],
@@ -144,8 +147,12 @@ def _outcome(
 
 def _unchanged(problem: Problem, strategy: Strategy, note: Callable[[str], None]) -> tuple[Design, bool]:
     """The baseline, and whether it competes."""
+    if problem.stations is None and (strategy.name != "ilp" or problem.constraint(Carry)):
+        return Design(), True
     if problem.stations is None:
-        return Design(), strategy.name != "ilp"  # the ILP has its own rules for that
+        from .ilp.baseline import routed_unchanged
+
+        return routed_unchanged(problem), False  # the ILP has its own rules for that
     from .stations.baseline import baseline_design, meets_request
 
     design = baseline_design(problem, note)

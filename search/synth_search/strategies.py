@@ -11,6 +11,8 @@ from synth_evaluators import watch
 from synth_evaluators.model import LimitError, SynthError
 
 from . import ilp
+from .constraints import Carry
+from .constraints.choices import quotas
 from .findings import Findings
 from .from_nothing import sites
 from .links.congestion import unblock
@@ -41,6 +43,8 @@ def run_strategy(run: Run) -> None:
     phases = _link_phases() if run.problem.stations is None else _station_phases()
     if sites.applies(run.problem):
         phases |= _phases_from_nothing()
+    if run.problem.stations is None and (carry := run.problem.constraint(Carry)):
+        phases |= _carrying_phases(run, carry, phases)
     for phase in (Phase("opening", _refuse_the_impossible), *phases[run.strategy.name]):
         if not run.findings.proved:
             _work(run, phase)
@@ -82,6 +86,17 @@ def _phases_from_nothing() -> dict[str, list[Phase]]:
         "local": [*opening, restarts, opening[1], search],
         "exact": [*opening, bound, proof],
     }
+
+
+def _carrying_phases(run: Run, carry: Carry, others: dict[str, list[Phase]]) -> dict[str, list[Phase]]:
+    from .carrying.search import can_finish, search  # it loads the flow kernels and the solver
+
+    sizing = Phase("carry", partial(search, carry=carry, kind=carry.kind, quotas=quotas(run.problem)))
+    if can_finish(run):
+        proved = [sizing, Phase("exact", exact)]  # in case the solver gives up
+        return {"auto": proved, "local": [sizing], "exact": proved, "ilp": [sizing]}
+    first = sizing._replace(share=0.4)
+    return {name: [first, *others[name]] for name in ("auto", "local", "exact")} | {"ilp": [sizing]}
 
 
 def _station_phases() -> dict[str, list[Phase]]:

@@ -7,6 +7,7 @@ from synth_evaluators.model import Design, Link, Network, SynthError, Unreachabl
 from synth_evaluators.model.numbering import Numbering
 from synth_evaluators.wording import counted, listed
 
+from ..candidates import element_name
 from ..findings import Findings
 from ..links.repair import repaired
 from ..needs import CutRow, Needs, fatal_cuts, is_ever_up, needs_of
@@ -29,6 +30,9 @@ class Survival(Constraint):
 
     def clause(self, problem: Problem) -> str:
         return f"survives every {self.kind} failure"
+
+    def breach(self, problem: Problem, design: Design) -> str | None:
+        return self._fatal_failure(problem, problem.build(design))
 
     def needs(self, problem: Problem, design: Design) -> Needs | None:
         return needs_of(problem.build(design), problem.spans, problem.terminals, self.kind)
@@ -57,11 +61,15 @@ class Survival(Constraint):
 
     def refusal(self, problem: Problem, aside: Aside) -> SynthError | None:
         affordable, every = affordable_links(problem), tuple(range(len(problem.new_links)))
-        if (failure := self._fatal_failure(problem, affordable)) is None:
+        if (failure := self._fatal_failure(problem, problem.beside_old_links(affordable))) is None:
             return None
         if not problem.most_links:
             text, remedy = f"{at_best(problem, affordable)}, {failure}", more_links(problem)
-        elif lasting := failure if affordable == every else self._fatal_failure(problem, every):
+        elif (
+            lasting := failure
+            if affordable == every
+            else self._fatal_failure(problem, problem.beside_old_links(every))
+        ):
             text, remedy = f"{at_best(problem, every)}, {lasting}", more_links(problem)
         else:
             text, remedy = (
@@ -84,9 +92,8 @@ class Survival(Constraint):
         ends = network.nodes[link.source], network.nodes[link.target]
         return self.kind == "risk" and any(failed in element.risks for element in (link, *ends))
 
-    def _fatal_failure(self, problem: Problem, links: tuple[int, ...]) -> str | None:
-        """What cuts some terminals off with these links added and none removed, if anything does."""
-        network = problem.beside_old_links(links)
+    def _fatal_failure(self, problem: Problem, network: Network) -> str | None:
+        """What cuts some terminals off, if anything does."""
         cuts = fatal_cuts(network, problem.terminals, self.kind)
         if not len(cuts.chance):
             return None
@@ -95,7 +102,7 @@ class Survival(Constraint):
         element = int(cuts.elements[0, 0])
         if element < 0:
             return f"nothing joins {cut_off} to the other terminals"
-        return f"the failure of {_element_name(network, element)} cuts off {cut_off}"
+        return f"the failure of {element_name(network, element)} cuts off {cut_off}"
 
 
 def _price(problem: Problem, aside: Aside) -> str:
@@ -112,10 +119,3 @@ def _price(problem: Problem, aside: Aside) -> str:
     if by_count:
         return f". It takes {count}" if proved else f". It can be done with {count}"
     return f". The cheapest {'that survives' if proved else 'found'} costs {best.cost:,.10g}, with {count}"
-
-
-def _element_name(network: Network, element: int) -> str:
-    kind, number = Numbering(network).element(element)
-    if kind == "link":
-        return f"link {network.link_names(network.links)[number]}"
-    return f"{kind} {(network.nodes if kind == 'node' else network.risks)[number].id}"

@@ -38,7 +38,7 @@ def greedy_from(run: Run, start: Design, step: Step) -> list[Scored]:
 def carry_on(run: Run, start: Design, stages: list[Scored], step: Step, rules: GreedyRules) -> None:
     """Append stages until nothing improves, the target is reached, or no more is allowed."""
     if not stages and not start.removed and run.problem.removals:
-        run.consider(_quick_removal(run, start))
+        run.consider(quick_removal(run, start))
     current = stages[-1] if stages else run.consider(start)
     while following := _next_stage(run, current, _stage(step, len(stages) + 1), rules):
         current = following
@@ -93,7 +93,7 @@ def _explain_parts(run: Run) -> None:
             run.note(f"The terminals lie in {parts:,} separate parts: the score is 0 until links join them.")
 
 
-def _quick_removal(run: Run, start: Design) -> Design:
+def quick_removal(run: Run, start: Design) -> Design:
     """The weakest links outside the strongest spanning forest, so that an early stop has a whole design."""
     from networkx.utils import UnionFind
 

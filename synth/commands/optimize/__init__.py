@@ -65,6 +65,9 @@ def optimize(
         int | None, Option("K", "Remove exactly K links, before any are added.", whole_number)
     ] = None,
     survive: Annotated[str | None, choice(FAILURE_KINDS, "Stay joined after any one such failure.")] = None,
+    carry: Annotated[
+        str | None, choice(FAILURE_KINDS, "Carry every flow after any one such failure.")
+    ] = None,
     years: Years = None,
     max_length: Annotated[
         float | str | None, Option("KM|any", "Of a new link. Default: the longest today.", _length)
@@ -130,7 +133,18 @@ def optimize(
             request = prepare(network, options)
         length = None if max_length is None else float(max_length)
         changes = Changes(
-            add, budget, target, remove, survive, length, stations, central, min_nodes, max_nodes, years
+            add,
+            budget,
+            target,
+            remove,
+            survive,
+            length,
+            stations,
+            central,
+            min_nodes,
+            max_nodes,
+            years,
+            carry,
         )
         with watch.essential("Listing the candidates"):
             problem, notes = problem_for(request, changes, objective, strategy)
@@ -165,6 +179,9 @@ def _refuse_unused(strategy: str, given: Mapping[str, Any]) -> None:
     if strategy in ("greedy", "local"):
         refuse(["gap"], "this strategy proves no gap", "Give --strategy auto or exact")
     routing = ("split", "backup", "max_utilization")
+    if "carry" in given:
+        refuse(routing, "--carry reroutes as `analyze` does, and pins no route", "Leave one of the two out")
+        refuse(["solver", "export_model"], "--carry grows a model of its own, on HiGHS", "Leave it out")
     if strategy == "ilp":
         refuse(["stage_size"], "the ILP has no stages", "Leave it out")
         if "stations" in given:

@@ -174,17 +174,24 @@ def stage_records(problem: Problem, outcome: Outcome) -> list[Stage]:
 
 def design_table(title: str, problem: Problem, outcome: Outcome, proposals: list[Proposal]) -> Table:
     name, designs = problem.objective, [each.scored.design for each in proposals]
+
+    def cells(proposal: Proposal) -> tuple[Cell, ...]:
+        """The baseline is routed as the best design is, and compares with no other kind of routing."""
+        *own, change = _score_cells(
+            name,
+            proposal.scored.cost,
+            proposal.evaluation.losses[name],
+            outcome.baseline.losses[name],
+            proposal.evaluation.blocked_share(name),
+        )
+        alike = (proposal.scored.design.pinning is None) == (outcome.designs[0].scored.design.pinning is None)
+        return *own, change if alike else "routed otherwise"
+
     rows = tuple(
         (
             rank,
             _changes(problem, each.scored.design, Design(), designs[: rank - 1]),
-            *_score_cells(
-                name,
-                each.scored.cost,
-                each.evaluation.losses[name],
-                outcome.baseline.losses[name],
-                each.evaluation.blocked_share(name),
-            ),
+            *cells(each),
         )
         for rank, each in enumerate(proposals, 1)
     )
@@ -201,34 +208,6 @@ def stage_table(problem: Problem, outcome: Outcome) -> Table:
     beaten = bool(rows) and design != outcome.designs[0].scored.design
     notes = ("The best design above is not greedy's.",) if beaten else ()
     return Table("What each greedy stage gained", ("Stage", "Changes", *_SCORE_COLUMNS), tuple(rows), notes)
-
-
-def work_table(problem: Problem, proposal: Proposal) -> Table:
-    """The best design as a list of works, however many they are."""
-    network, design, built = problem.network, proposal.scored.design, proposal.evaluation.network
-    works = [("remove", network.links[index]) for index in design.removed]
-    works += [("add", problem.new_links[index]) for index in design.added]
-    works += [("upgrade", built.links[index]) for index in upgraded_links(design)]
-    names = removed_names(problem.network, design.removed) + added_names(
-        problem.network, problem.new_links, design.added
-    )
-    names += [network.link_name(link) for verb, link in works if verb == "upgrade"]
-    costs = [None] * len(design.removed) + [problem.candidates[index].cost for index in design.added]
-    costs += [each.cost for each in _upgraded(problem, design, built)]
-    rows = tuple(
-        (
-            verb,
-            name,
-            None if link.length_km is None else figures.amount(link.length_km),
-            figures.availability(1 - link.span_availability),
-            figures.amount(link.capacity),
-            None if cost is None else figures.amount(cost),
-        )
-        for (verb, link), name, cost in zip(works, names, costs, strict=True)
-    )
-    columns = ("Work", "Link", "Length (km)", "Availability", "Capacity", "Cost")
-    shown = None if design.upgrades or len(rows) > _CHANGES_NAMED else 0
-    return Table("The best design, link by link", columns, rows, terminal_rows=shown)
 
 
 def _score_cells(name: str, cost: float, loss: Loss, before: Loss, blocked: float = 0.0) -> tuple[Cell, ...]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from synth_evaluators.model import UNLIMITED, Design, InputError, Link, Network
 from synth_evaluators.wording import counted
 from synth_search.candidates import candidate_links, link_candidates, no_candidate_error
-from synth_search.constraints import Budget, Count
+from synth_search.constraints import Budget, Carry, Count
 from synth_search.problem import Problem
 
 _OTHER_STRATEGY = "Leave it out, or use --strategy auto"
@@ -15,7 +15,9 @@ def ilp_problem(problem: Problem, max_length: float | None, years: float) -> tup
     """The problem with its candidates and its capacities as the ILP takes them, and what that assumes."""
     if problem.stations is not None:
         return _for_stations(problem)
-    network, notes = _with_fixed_managers(problem.network)
+    network, notes = (
+        (problem.network, []) if problem.constraint(Carry) else _with_fixed_managers(problem.network)
+    )
     network, capacity_notes = _with_nothing_installed(network)
     problem = replace(
         problem, network=network, carry_all=not (problem.constraint(Count) or problem.has_budget)
@@ -26,11 +28,10 @@ def ilp_problem(problem: Problem, max_length: float | None, years: float) -> tup
             "The ILP models cost and traffic, and --target only sifts its proposals: "
             "a cheaper design may reach it too."
         )
-    return replace(problem, candidates=link_candidates(candidates, network.links, years)), [
-        *notes,
-        *capacity_notes,
-        *candidate_notes,
-    ]
+    problem = replace(problem, candidates=link_candidates(candidates, network.links, years))
+    if problem.constraint(Carry):
+        problem = problem.with_modules(always=True)
+    return problem, [*notes, *capacity_notes, *candidate_notes]
 
 
 def _for_stations(problem: Problem) -> tuple[Problem, list[str]]:

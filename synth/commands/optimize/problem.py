@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from synth_evaluators.model import InputError, Network
 from synth_evaluators.scores import Score, applicable, default_objective
 from synth_search.candidates import candidate_links, link_candidates, no_candidate_error
-from synth_search.constraints import Count, Removal, Survival, constraints_for, with_choices
+from synth_search.constraints import Carry, Count, Removal, Survival, constraints_for, with_choices
 from synth_search.problem import Problem, StationRequest
 
 from ...assumptions import years_notes
@@ -29,6 +29,7 @@ class Changes:
     min_nodes: int | None
     max_nodes: int | None
     years: float | None
+    carry: str | None
 
 
 def problem_for(
@@ -38,6 +39,11 @@ def problem_for(
     network = request.network
     stations = _station_request(network, changes)
     score = _objective(network, objective, placing_stations=stations is not None)
+    if changes.carry and not (network.demands or network.placement or stations):
+        remedy = "Add demands, or give --survive to keep the sites joined"
+        raise InputError(
+            "the network has no flows to carry", remedy, file=network.source or None, place="--carry"
+        )
     if (changes.remove or 0) > len(network.links):
         raise InputError(f"the network has only {len(network.links)} links", "Remove fewer", place="--remove")
     constraints = constraints_for(
@@ -46,6 +52,7 @@ def problem_for(
         target_loss=None if changes.target is None else score.loss_at(changes.target),
         remove=changes.remove or 0,
         survive=changes.survive,
+        carry=changes.carry,
     )
     problem = Problem(network, score.name, (), constraints, request.settings, stations)
     if strategy == "ilp":
@@ -67,16 +74,18 @@ def _with_candidates(problem: Problem, max_length: float | None, years: float) -
         if problem.stations is None and not problem.removals:
             raise InputError(
                 "there is nothing to change",
-                "Give --add, --budget, --target, --remove, --survive or --stations",
+                "Give --add, --budget, --target, --remove, --survive, --carry or --stations",
             )
         problem = replace(problem, constraints=(*problem.constraints, Count(0)))
     count = problem.constraint(Count)
     links, notes = ((), []) if count == Count(0) else candidate_links(problem.network, max_length)
     problem = replace(problem, candidates=link_candidates(links, problem.network.links, years)).with_modules()
-    if not problem.candidates and count != Count(0) and (problem.stations is None or count):
+    needs_some = count is not None if problem.constraint(Carry) else problem.stations is None or count
+    if not problem.candidates and count != Count(0) and needs_some:
         raise no_candidate_error(problem.network)
     for_sale = any(link.modules and link.has_capacity for link in (*problem.network.links, *links))
-    if for_sale and not (problem.has_budget or problem.seeks_cheapest or problem.score.ignores_capacity):
+    sees_capacity = problem.constraint(Carry) or not problem.score.ignores_capacity
+    if for_sale and sees_capacity and not (problem.has_budget or problem.seeks_cheapest):
         notes.append("No module is bought, since no money is counted. To buy them too, give --budget.")
     return problem, notes
 
@@ -86,6 +95,17 @@ def _what_is_not_seen(problem: Problem) -> list[str]:
     network, score, survival, notes = problem.network, problem.score, problem.constraint(Survival), []
     if survival == Survival("risk") and not network.risks:
         notes.append("The network names no risk, so --survive risk asks only that the terminals be joined.")
+    if problem.constraint(Carry) == Carry("risk") and not network.risks:
+        notes.append(
+            "The network names no risk, so --carry risk asks only that the flows fit with nothing down."
+        )
+    if problem.constraint(Carry) and not network.has_capacities:
+        bare = " Under --strategy ilp, a link with modules and no capacity has none." * any(
+            link.modules for link in network.links
+        )
+        notes.append(
+            f"No node or link has a capacity, so --carry asks only that each flow have a route.{bare}"
+        )
     if problem.settings.terminals is not None and not (score.uses_terminals or survival):
         notes.append(f"{score.name} ignores --terminals. To design for them, give --objective connectivity.")
     if (score.physical or survival) and any(link.one_way for link in problem.new_links):

@@ -6,6 +6,7 @@ from synth_evaluators.model import Design
 from synth_evaluators.scores import SCORES, Scores
 from synth_evaluators.wording import counted
 from synth_search.candidates import added_names, removed_names
+from synth_search.constraints import Carry
 from synth_search.findings import SolverProof
 from synth_search.problem import Problem
 from synth_search.ranking import NOISE, compare_values
@@ -31,8 +32,8 @@ from .designs import (
     stage_records,
     stage_table,
     upgraded_links,
-    work_table,
 )
+from .order import Exemption, OrderLine, exemption_table, exemptions_of, order_of, order_tables
 
 _LINKS_NAMED = 3
 
@@ -47,6 +48,8 @@ class OptimizeResult(Result):
     evaluated: int
     stopped: str
     designs: list[DesignRecord]
+    order: list[OrderLine]  # the best design's
+    exempt: list[Exemption] | None  # likewise, under --carry
     curve: list[DesignRecord] | None
     stages: list[Stage]
     solver_proof: SolverProof | None
@@ -64,7 +67,8 @@ class OptimizeResult(Result):
         compared = scores.before_and_after(baseline, best, "The best design, on every score")
         tables = (
             design_table("Best designs", problem, outcome, outcome.designs),
-            work_table(problem, outcome.designs[0]),
+            *order_tables(self.order),
+            exemption_table(self.exempt, outcome.designs[0]),
             *sla_tables(best, "The best design's SLAs"),
             *sla_comparison(columns),
             stage_table(problem, outcome),
@@ -109,6 +113,8 @@ def result_of(problem: Problem, strategy: str, outcome: Outcome, notes: list[str
         evaluated=outcome.evaluated,
         stopped=outcome.stopped,
         designs=records(outcome.designs),
+        order=order_of(problem, best),
+        exempt=exemptions_of(problem, best),
         curve=records(outcome.curve) if problem.curve else None,
         stages=stage_records(problem, outcome),
         solver_proof=findings.solver_proof,
@@ -165,7 +171,9 @@ def _headline(result: OptimizeResult) -> str:
         if result.optimal and not problem.seeks_cheapest and not result.gap:
             reason = "cannot be improved within these limits"
         return f"The unchanged network {reason}, with {scores.state_in_words(name, after, blocked[1])}."
-    sentence = f"{_listed(actions)} {scores.change_in_words(name, before, after, blocked)}"
+    carry = problem.constraint(Carry)
+    carrying = f"{carry.clause(problem)}, and " if carry else ""
+    sentence = f"{_listed(actions)} {carrying}{scores.change_in_words(name, before, after, blocked)}"
     if best.scored.cost:
         sentence += f", at a cost of {figures.amount(best.scored.cost).text}"
     proof = f" {_claim(problem)}" if result.optimal and not _tie_rule(result) else ""
@@ -188,7 +196,7 @@ def _certainty(result: OptimizeResult) -> str:
             else ""
         )
         return f"{opening} The best design is proved optimal{_tie_rule(result)}{limit}.{rest}"
-    if result.solver_proof is not None:
+    if result.solver_proof is not None and not (problem.constraint(Carry) and problem.seeks_cheapest):
         order = "by cost, then by that score" if problem.seeks_cheapest else "by that score"
         proof = proof_in_words(result.solver_proof)
         stop = f" {STOPS[result.stopped]}." if result.stopped in STOPS else ""

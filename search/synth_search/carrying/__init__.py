@@ -1,0 +1,1 @@
+"""The search for links and modules that carry every flow after any single failure."""
