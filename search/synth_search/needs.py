@@ -14,16 +14,16 @@ from synth_evaluators.model.structure import Floats
 
 
 class Needs(NamedTuple):
-    """Meeting them all is necessary. A design meets the requirement when it has none."""
+    """Meeting them all is necessary. A design that has none meets a monotone requirement."""
 
     crosses: NDArray[np.bool_]  # [candidate, cut]
     links: Floats  # how many must cross each cut
-    cuts: Cuts
+    cuts: Cuts | None = None  # where they are cuts of the network
 
     @property
     def apart(self) -> bool:
-        """Whether the terminals are apart with nothing down."""
-        return bool(self.cuts.elements[0, 0] < 0)
+        """Whether the terminals are apart with nothing down, or may be."""
+        return self.cuts is None or bool(self.cuts.elements[0, 0] < 0)
 
 
 class CutRow(NamedTuple):
@@ -50,6 +50,8 @@ def links_across(terminals: Sequence[int], kind: str | None) -> int:
 
 def with_partitions(needs: Needs, terminals: Sequence[int]) -> tuple[NDArray[np.bool_], Floats]:
     """The crossings and the needs, with one more for each failure that leaves k > 2 parts: k − 1 links."""
+    if needs.cuts is None:
+        return needs.crosses, needs.links
     failures = needs.cuts.elements[:, 0]
     crosses, links = [needs.crosses], [needs.links]
     for failure in np.flatnonzero(np.bincount(failures + 1) > 1) - 1:

@@ -139,6 +139,11 @@ class Admission:
         outcome = self.outcomes[flow]
         return self.store[outcome["start"] : outcome["end"]]
 
+    def full_links(self, last_flow: int) -> set[int]:
+        """Those that the flows up to this one found full. More room on any other changes no route."""
+        spans = self.outcomes[["end", "refused_end"]][: last_flow + 1].tolist()
+        return {arc >> 1 for start, end in spans for arc in self.store[start:end].tolist()}
+
     @cached_property
     def _heads(self) -> list[int]:
         heads: list[int] = self.graph.arcs["head"].tolist()

@@ -4,6 +4,7 @@ from ..problem import Constraint
 from .carry import Carry
 from .choices import Choices, with_choices
 from .limits import Budget, Count, Removal
+from .slas import Slas
 from .survival import Survival
 from .target import Target
 
@@ -13,6 +14,7 @@ __all__ = [
     "Choices",
     "Count",
     "Removal",
+    "Slas",
     "Survival",
     "Target",
     "constraints_for",
@@ -28,6 +30,7 @@ def constraints_for(
     remove: int = 0,
     survive: str | None = None,
     carry: str | None = None,
+    meet_slas: bool = False,
 ) -> tuple[Constraint, ...]:
     asked = (
         Removal(remove) if remove else None,
@@ -35,6 +38,7 @@ def constraints_for(
         None if budget is None else Budget(budget),
         None if survive is None else Survival(survive),
         None if carry is None else Carry(carry),
+        Slas() if meet_slas else None,
         None if target_loss is None else Target(target_loss),
     )
     return tuple(each for each in asked if each is not None)

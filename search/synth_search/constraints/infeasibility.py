@@ -1,17 +1,18 @@
 """Saying why no design meets the request, and how near one can come."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from synth_evaluators.model import Design, LimitError, SynthError, UnreachableError
 from synth_evaluators.scores import Score
-from synth_evaluators.wording import listed
+from synth_evaluators.wording import counted, listed
 
 from ..candidates import added_names, removed_names
 from ..findings import Findings
 from ..problem import Aside, Constraint, Problem
-from ..ranking import Scored
+from ..ranking import Scored, compare_values
 from .limits import Budget, Count
 
 _LEAST_SHOWN = 1e-12  # a smaller loss disappears in the digits of its score
@@ -54,6 +55,30 @@ def more_room(problem: Problem, findings: Findings) -> str:
         if findings.proved
         else f"Try --strategy exact, which searches every design, or {room}"
     )
+
+
+def price_without_limits(problem: Problem, aside: Aside, does: str) -> str:
+    """What it would take without the limits: the least cost under a budget, or else the fewest links."""
+    if not (problem.has_budget or problem.constraint(Count)):
+        return ""
+    by_count = not problem.has_budget
+    links = problem.candidates[: len(problem.new_links)]
+    priced = tuple(each._replace(cost=1.0) for each in links) if by_count else problem.candidates
+    kept = (
+        each
+        for each in problem.without(Count, Budget).constraints
+        if each.most_loss(problem.score) == math.inf
+    )
+    easier = aside(replace(problem, constraints=tuple(kept), candidates=priced))
+    if easier is None or not easier.ranking.best:
+        return ""
+    best = easier.ranking.best[0]
+    count = counted(len(best.design.added), "new link")
+    proved = compare_values(easier.bound or 0.0, best.cost) >= 0
+    if by_count:
+        return f". It takes {count}" if proved else f". It can be done with {count}"
+    which = f"that {does}" if proved else "found"
+    return f". The cheapest {which} costs {best.cost:,.10g}, with {count}"
 
 
 def more_links(problem: Problem) -> str:

@@ -5,16 +5,14 @@ from dataclasses import dataclass, replace
 
 from synth_evaluators.model import Design, Link, Network, SynthError, UnreachableError
 from synth_evaluators.model.numbering import Numbering
-from synth_evaluators.wording import counted, listed
+from synth_evaluators.wording import listed
 
 from ..candidates import element_name
 from ..findings import Findings
 from ..links.repair import repaired
 from ..needs import CutRow, Needs, fatal_cuts, is_ever_up, needs_of
 from ..problem import Aside, Constraint, Problem
-from ..ranking import compare_values
-from .infeasibility import affordable_links, at_best, more_links, more_room, no_design
-from .limits import Budget, Count
+from .infeasibility import affordable_links, at_best, more_links, more_room, no_design, price_without_limits
 from .target import Target
 
 
@@ -72,10 +70,8 @@ class Survival(Constraint):
         ):
             text, remedy = f"{at_best(problem, every)}, {lasting}", more_links(problem)
         else:
-            text, remedy = (
-                f"{at_best(problem, affordable)}, {failure}{_price(problem, aside)}",
-                "Raise --budget",
-            )
+            price = price_without_limits(problem, aside, "survives")
+            text, remedy = f"{at_best(problem, affordable)}, {failure}{price}", "Raise --budget"
         remedy += ", or leave those nodes out of --terminals"
         return UnreachableError(text, remedy, file=problem.network.source or None, place=self.option)
 
@@ -83,7 +79,9 @@ class Survival(Constraint):
         last = [each for each in problem.requirements if not isinstance(each, Target)][-1]
         if last != self:
             return None
-        text = no_design(problem, self, proved=findings.proved) + _price(problem, aside)
+        text = no_design(problem, self, proved=findings.proved) + price_without_limits(
+            problem, aside, "survives"
+        )
         return UnreachableError(text, more_room(problem, findings), place=self.option)
 
     def _falls_with(self, network: Network, link: Link, failed: int) -> bool:
@@ -103,19 +101,3 @@ class Survival(Constraint):
         if element < 0:
             return f"nothing joins {cut_off} to the other terminals"
         return f"the failure of {element_name(network, element)} cuts off {cut_off}"
-
-
-def _price(problem: Problem, aside: Aside) -> str:
-    """What it would take without the limits: the least cost under a budget, or else the fewest links."""
-    by_count = not problem.has_budget
-    links = problem.candidates[: len(problem.new_links)]
-    priced = tuple(each._replace(cost=1.0) for each in links) if by_count else links
-    easier = aside(replace(problem.without(Count, Budget, Target), candidates=priced))
-    if easier is None or not easier.ranking.best:
-        return ""
-    best = easier.ranking.best[0]
-    count = counted(len(best.design.added), "new link")
-    proved = compare_values(easier.bound or 0.0, best.cost) >= 0
-    if by_count:
-        return f". It takes {count}" if proved else f". It can be done with {count}"
-    return f". The cheapest {'that survives' if proved else 'found'} costs {best.cost:,.10g}, with {count}"

@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from synth_evaluators import watch
-from synth_evaluators.flows import admit
+from synth_evaluators.flows import Admission, admit
 from synth_evaluators.memory import memory_limit
 from synth_evaluators.model import (
     Design,
@@ -18,6 +18,7 @@ from synth_evaluators.model import (
 )
 
 from ..candidates import taken_out
+from ..constraints import Slas
 from ..findings import SolverProof
 from ..problem import Constraint, Problem
 from ..runtime.run import Run
@@ -72,9 +73,12 @@ class Designer:
     @property
     def unchanged_will_do(self) -> bool:
         """Whether the network as it is, under ordinary admission, keeps the rules asked for."""
+        return self.admission_will_do(self._admission)
+
+    def admission_will_do(self, admission: Admission) -> bool:
         rules = self._problem.routing_model
         plain = rules.backup is None and rules.max_utilization == 1
-        return plain and not (self._problem.carry_all and self._admission.blocked)
+        return plain and not (self._problem.carry_all and admission.blocked)
 
     def new_search(self) -> LexicographicSearch:
         goals: list[Goal] = [*self.traffic, self.cost, self._hazard]
@@ -209,8 +213,15 @@ def _find_first(run: Run, designer: Designer, search: LexicographicSearch) -> No
 
 
 def _offer_routed(run: Run, designer: Designer, plan: RoutingPlan | None) -> None:
-    if plan is not None:
-        in_overtime(run.consider, designer.routed_design(plan))
+    if plan is None:
+        return
+    problem, design = run.problem, designer.routed_design(plan)
+    if problem.constraint(Slas) and not in_overtime(problem.allows, design):
+        # A pinned route has no spare, so the purchase may meet the SLAs only under ordinary admission.
+        unpinned = replace(design, pinning=None)
+        if designer.admission_will_do(in_overtime(admit, problem.build(unpinned))):
+            design = unpinned
+    in_overtime(run.consider, design)
 
 
 def _proof(designer: Designer, first: LexicographicSearch) -> SolverProof | None:

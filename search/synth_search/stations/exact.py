@@ -68,6 +68,8 @@ def _expand_links(scorer: Scorer, ranking: Ranking, subtree: Subtree) -> list[Su
 
 
 def _expand_layout(scorer: Scorer, ranking: Ranking, subtree: Subtree) -> list[Subtree]:
+    if any(each.needs(scorer.problem, subtree.choices[1]) for each in scorer.problem.requirements):
+        return []  # no placement makes up for a missing link
     layout = layout_of(scorer.problem, subtree.choices[1])
     if not worth_finding(scorer.problem, ranking, _demand_floor(scorer, ranking, layout), subtree.least_cost):
         return []

@@ -68,6 +68,7 @@ def optimize(
     carry: Annotated[
         str | None, choice(FAILURE_KINDS, "Carry every flow after any one such failure.")
     ] = None,
+    meet_slas: Annotated[bool, Option("", "Every demand must reach its sla.")] = False,
     years: Years = None,
     max_length: Annotated[
         float | str | None, Option("KM|any", "Of a new link. Default: the longest today.", _length)
@@ -145,6 +146,7 @@ def optimize(
             max_nodes,
             years,
             carry,
+            meet_slas,
         )
         with watch.essential("Listing the candidates"):
             problem, notes = problem_for(request, changes, objective, strategy)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from synth_evaluators.model import UNLIMITED, Design, InputError, Link, Network
 from synth_evaluators.wording import counted
 from synth_search.candidates import candidate_links, link_candidates, no_candidate_error
-from synth_search.constraints import Budget, Carry, Count
+from synth_search.constraints import Budget, Carry, Count, Slas
 from synth_search.problem import Problem
 
 _OTHER_STRATEGY = "Leave it out, or use --strategy auto"
@@ -95,7 +95,10 @@ def _candidates(problem: Problem, max_length: float | None) -> tuple[tuple[Link,
     sells_modules = any(link.modules for link in network.links)
     unlimited = not network.candidates and network.link_defaults.capacity == UNLIMITED
     asks_for_links = (
-        problem.constraint(Count) or max_length is not None or problem.unmet(Design(), monotone_only=True)
+        problem.constraint(Count)
+        or max_length is not None
+        or problem.unmet(Design(), monotone_only=True)
+        or problem.constraint(Slas)
     )
     if unlimited and sells_modules and not asks_for_links:
         return (), [

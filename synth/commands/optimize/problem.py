@@ -30,6 +30,7 @@ class Changes:
     max_nodes: int | None
     years: float | None
     carry: str | None
+    meet_slas: bool
 
 
 def problem_for(
@@ -46,6 +47,9 @@ def problem_for(
         )
     if (changes.remove or 0) > len(network.links):
         raise InputError(f"the network has only {len(network.links)} links", "Remove fewer", place="--remove")
+    if changes.meet_slas and all(demand.sla is None for demand in network.demands):
+        remedy = "Give a demand an `sla`, such as 0.9999, or leave this option out"
+        raise InputError("no demand has an SLA", remedy, file=network.source or None, place="--meet-slas")
     constraints = constraints_for(
         add=changes.add,
         budget=changes.budget,
@@ -53,6 +57,7 @@ def problem_for(
         remove=changes.remove or 0,
         survive=changes.survive,
         carry=changes.carry,
+        meet_slas=changes.meet_slas,
     )
     problem = Problem(network, score.name, (), constraints, request.settings, stations)
     if strategy == "ilp":
@@ -74,7 +79,7 @@ def _with_candidates(problem: Problem, max_length: float | None, years: float) -
         if problem.stations is None and not problem.removals:
             raise InputError(
                 "there is nothing to change",
-                "Give --add, --budget, --target, --remove, --survive, --carry or --stations",
+                "Give --add, --budget, --target, --remove, --survive, --carry, --meet-slas or --stations",
             )
         problem = replace(problem, constraints=(*problem.constraints, Count(0)))
     count = problem.constraint(Count)

@@ -22,7 +22,7 @@ def test_the_stages_add_up_to_the_greedy_design():
     result = answer("optimize", RING, "--add", 2, "--strategy", "greedy")
     gained = result["designs"][0]["scores"]["connectivity"] - result["baseline"]["connectivity"]
     assert sum(stage["gain"] for stage in result["stages"]) == pytest.approx(gained)
-    assert result["stages"][0]["added"] == [{"from": "1", "to": "4"}]
+    assert result["stages"][0]["added"] == [{"from": "1", "to": "4", "id": None, "index": 1, "cost": 1}]
     assert (result["optimal"], result["bound"], result["stopped"]) == (False, None, "finished")
 
 
