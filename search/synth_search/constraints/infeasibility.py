@@ -63,13 +63,14 @@ def price_without_limits(problem: Problem, aside: Aside, does: str) -> str:
         return ""
     by_count = not problem.has_budget
     links = problem.candidates[: len(problem.new_links)]
-    priced = tuple(each._replace(cost=1.0) for each in links) if by_count else problem.candidates
+    priced = tuple(each._replace(cost=1.0) for each in links) if by_count else links
     kept = (
         each
         for each in problem.without(Count, Budget).constraints
         if each.most_loss(problem.score) == math.inf
     )
-    easier = aside(replace(problem, constraints=tuple(kept), candidates=priced))
+    unlimited = replace(problem, constraints=tuple(kept), candidates=priced)
+    easier = aside(unlimited if by_count else unlimited.with_modules())
     if easier is None or not easier.ranking.best:
         return ""
     best = easier.ranking.best[0]

@@ -166,7 +166,8 @@ def optimize(
         with watch.finishing():
             if write_model is not None and not write_model.called:
                 notes.append(f"{export_model} is not written: the search ended before it built a model.")
-            notes += request.save_network(outcome.designs[0].evaluation.network, output)
+            best = outcome.designs[0]
+            notes += request.save_network(best.evaluation.network, output, len(best.scored.design.added))
             return request.deliver(result_of(problem, strategy, outcome, notes))
 
 
