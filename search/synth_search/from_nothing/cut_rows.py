@@ -15,17 +15,17 @@ _MOST_CELLS = 2_000_000  # of a table of node sets by links
 _SURE = 1000.0  # −log of the failure of a link that never fails
 _LINK_COUNTS = np.arange(1.0, 7.0)[:, None]
 _LEAST_BREACH = 1e-3
-_LEAST_SUM_BREACH = 1e-2
+_TERMS_PER_NODE = 20
 _ROUNDING = 1e-9
 _TINY = 1e-100
 
 
 class Inequality(NamedTuple):
-    """Σ links × x + loss × z ≥ least, where z is the share of `CutRows.room` that the design loses."""
+    """Σ links × x + the term, if there is one, ≥ least. A term is one cut's share of `CutRows.room`."""
 
     links: Floats
-    loss: float
     least: float
+    term: int | None = None
 
 
 class CutRows:
@@ -41,14 +41,15 @@ class CutRows:
         self._keys = np.random.default_rng(0).integers(2**40, size=self._nodes)
         self._joined, self._joined_stakes = self._surely_joined()
         self._overlap = self._most_overlap(box.most_cost)
+        self._node_weights = self.node_weights() * (self._terminal_weight() > 0)
+        # One for each node, and then the cuts', who share them by chance. Each kind sums to at most the loss.
+        self.terms = self._nodes + _TERMS_PER_NODE * self._nodes
 
-    def broken(self, built: Floats, lost: float) -> list[Inequality]:
+    def broken(self, built: Floats, terms: Floats) -> list[Inequality]:
         used = np.flatnonzero(built > 1e-7)
         sides = self.weak_sides(used, built[used])
-        return self._single_cuts(sides, used, built[used]) or [
-            *self._around_nodes(used, built[used], lost),
-            *self._all_cuts(sides, used, built[used], lost),
-        ]
+        across = self.crossing(sides, used) * built[used]
+        return self._single_cuts(sides, used, across) or self._terms(sides, used, across, terms)
 
     def weak_sides(self, used: Ints, built: Floats) -> Flags:
         """Each node, and the sets that grow from one by taking the node most strongly tied to them."""
@@ -106,18 +107,16 @@ class CutRows:
         shares = self._stakes.shares
         return 0.0 if len(shares) > 1 or self.room >= shares[0] else -1 / math.log1p(-self.room / shares[0])
 
-    def _single_cuts(self, sides: Flags, used: Ints, built: Floats) -> list[Inequality]:
+    def _single_cuts(self, sides: Flags, used: Ints, across: Floats) -> list[Inequality]:
         """A cut must reach the target alone, and by whole links."""
         needed = -np.log(self.most_chance(sides))
-        across = self.crossing(sides, used) * built
         counts = across.sum(axis=1)
         rows = []
         if least := links_to_survive(self._problem):
             inside = sides[:, list(self._problem.terminals)]
             lacking = (inside.any(axis=1) & ~inside.all(axis=1)) * (1 - counts / least)
             rows = [
-                Inequality(self.crossing(sides[at], np.s_[:]) / least, 0.0, 1.0)
-                for at in self._worst(lacking)
+                Inequality(self.crossing(sides[at], np.s_[:]) / least, 1.0) for at in self._worst(lacking)
             ]
         # Rounding cannot ask for more than one link beyond the strength that is needed.
         strength = self._strength[used]
@@ -125,7 +124,7 @@ class CutRows:
         lacking = 1 - (_parts_of_need(strength, needed[near, None, None]) * across[near, None]).sum(axis=2)
         for at in self._worst(lacking.max(axis=1, initial=0.0)):
             parts = _parts_of_need(self._strength, needed[near[at]])[lacking[at].argmax()]
-            rows.append(Inequality(parts * self.crossing(sides[near[at]], np.s_[:]), 0.0, 1.0))
+            rows.append(Inequality(parts * self.crossing(sides[near[at]], np.s_[:]), 1.0))
         return rows
 
     def _worst(self, breaches: Floats) -> Ints:
@@ -133,29 +132,22 @@ class CutRows:
         worst = np.argsort(-breaches.round(6), kind="stable")[:most]
         return worst[breaches[worst] > _LEAST_BREACH]
 
-    def _around_nodes(self, used: Ints, built: Floats, lost: float) -> list[Inequality]:
-        sides = np.eye(self._nodes, dtype=np.bool_)[np.unique(self._stakes.members)]
-        limits = _ChanceLimits.at(self.crossing(sides, used) * built, self._strength[used])
-        weights = np.full(len(sides), self._terminal_weight())
-        weights[limits.value.argmin()] = 0.0
-        return self._sum(sides, weights, limits, lost)
-
-    def _all_cuts(self, sides: Flags, used: Ints, built: Floats, lost: float) -> list[Inequality]:
-        limits = _ChanceLimits.at(self.crossing(sides, used) * built, self._strength[used])
-        return self._sum(sides, self.cut_weights(sides), limits, lost)
-
-    def _sum(self, sides: Flags, weights: Floats, limits: "_ChanceLimits", lost: float) -> list[Inequality]:
-        terms = weights * limits.value
-        chosen = np.argsort(-terms)[: max(self._nodes, _MOST_CELLS // len(self._strength))]
-        chosen = chosen[terms[chosen] > 1e-4 * terms.max()]
-        if not lost * (1 + _LEAST_SUM_BREACH) + 1e-6 < terms[chosen].sum() < 1e6:
-            return []
-        _, scale, whole, base, knee = (each[chosen, None] for each in limits)
-        parts = np.minimum(base + np.maximum(self._strength - knee, 0.0), whole)
-        scale = scale[:, 0] * weights[chosen]
-        return [
-            Inequality(scale @ (parts * self.crossing(sides[chosen], np.s_[:])), 1.0, scale @ whole[:, 0])
-        ]
+    def _terms(self, sides: Flags, used: Ints, across: Floats, terms: Floats) -> list[Inequality]:
+        """A cut's term is at least its weight times its chance."""
+        count, keys = self._nodes, self._keys * self._joined
+        inside = sides @ keys
+        term = np.append(range(count), count + np.minimum(inside, keys.sum() - inside) % (self.terms - count))
+        side = np.append(range(count), range(len(sides)))
+        limits = _ChanceLimits.at(across, self._strength[used])
+        weights = np.append(self._node_weights, self.cut_weights(sides))
+        lacking = weights * limits.value[side] - terms[term]
+        rows = []
+        for at in self._worst(lacking * count):
+            _, scale, whole, base, knee = (each[side[at]] for each in limits)
+            parts = np.minimum(base + np.maximum(self._strength - knee, 0.0), whole)
+            parts *= self.crossing(sides[side[at]], np.s_[:])
+            rows.append(Inequality(weights[at] * scale * parts, weights[at] * scale * whole, term[at]))
+        return rows
 
     def _surely_joined(self) -> tuple[Flags, Stakes]:
         """Nodes that every design within the box joins, and the groups among them."""

@@ -30,25 +30,30 @@ class Limits(NamedTuple):
 
 
 class CutRelaxation:
+    """Its columns are the links, the cuts' terms, the share of the room that is lost, and the breach."""
+
     def __init__(self, problem: Problem, box: Box) -> None:
         self._problem, self.box, self.cuts = problem, box, CutRows(problem, box)
         costs = links_of(problem).cost
-        self._lost, self._breach = len(costs), len(costs) + 1  # the columns after the links
+        self._first_term, self._lost = len(costs), len(costs) + self.cuts.terms
+        self._objective, self._rows = np.zeros(self._lost + 1), []
         money = (box.most_cost if box.most_cost < math.inf else float(costs.max())) or 1.0
-        self._rows: list[Row] = []
         if problem.seeks_cheapest:
-            self._objective, self._offset, self._unit = np.append(costs / money, 0.0), 0.0, money
-            self.most = box.most_cost
+            self._objective[: len(costs)] = costs / money
+            self._offset, self._unit, self.most = 0.0, money, box.most_cost
         else:
-            self._objective = np.append(np.zeros(len(costs)), 1.0)
+            self._objective[self._lost] = 1.0
             self._offset, self._unit, self.most = stakes_of(problem).floor, self.cuts.room, box.most_loss
             if box.most_cost < math.inf:
-                self._rows.append(self._row(-costs / money, 0.0, -box.most_cost / money))
+                self._rows.append(self._row(-costs / money, -box.most_cost / money))
         if problem.most_links < len(problem.new_links):
-            self._rows.append(self._row(-problem.builds_link.astype(np.float64), 0.0, -problem.most_links))
+            self._rows.append(self._row(-problem.builds_link.astype(np.float64), -problem.most_links))
         for quota in quotas(problem) if problem.constraint(Choices) else ():
-            uses = np.bincount(quota.candidates, quota.uses, len(costs)).astype(np.float64)
-            self._rows.append(self._row(-uses, 0.0, -quota.most))
+            uses = np.bincount(quota.candidates, quota.uses).astype(np.float64)
+            self._rows.append(self._row(-uses, -quota.most))
+        for terms in np.split(np.arange(self._first_term, self._lost), [len(problem.network.nodes)]):
+            signs = np.append(-np.ones(len(terms)), (1.0, 1.0))
+            self._rows.append(Row(np.append(terms, (self._lost, self._lost + 1)), signs, 0.0))
         self._lasting = len(self._rows)
         self._start_afresh()
 
@@ -59,21 +64,17 @@ class CutRelaxation:
         most[allowed] = least[list(design.added)] = most[list(design.added)] = 1.0
         self._model.set_ends(np.arange(count), least, most)
         while (solved := self._model.relax()) is not None:
-            bound, reduced = (
-                self._offset + self._unit * solved.bound,
-                self._unit * solved.reduced_costs[:count],
-            )
-            yield Limits(
-                bound, solved.values[:count], bound + np.maximum(reduced, 0), bound + np.maximum(-reduced, 0)
-            )
-            if bound > self.most or solved.values[self._breach] > 1e-3:
+            bound = self._offset + self._unit * solved.bound
+            rise = self._unit * solved.reduced_costs[:count]
+            yield Limits(bound, solved.values[:count], bound + rise.clip(0), bound + (-rise).clip(0))
+            if bound > self.most or solved.values[-1] > 1e-3:
                 return
-            broken = self.cuts.broken(solved.values[: self._lost], solved.values[self._lost])
-            if not broken:
+            built, terms, _ = np.split(solved.values, (self._first_term, self._lost))
+            if not (rows := [self._row(*each) for each in self.cuts.broken(built, terms)]):
                 return
-            rows = [self._row(*each) for each in broken]
             binding = [at for at, dual in enumerate(solved.duals) if dual or at < self._lasting]
-            if len(self._rows) > 3 * len(binding) + _SPARE_ROWS:
+            # With no bound yet, no row binds, and yet all are needed.
+            if len(self._rows) > 3 * len(binding) + _SPARE_ROWS and solved.bound > 1e-6:
                 self._rows = [self._rows[at] for at in binding]
                 self._start_afresh()
                 self._model.set_ends(np.arange(count), least, most)
@@ -82,16 +83,17 @@ class CutRelaxation:
 
     def _start_afresh(self) -> None:
         self._model = Milp(presolve="off")
-        existing = np.arange(len(self._objective)) >= len(self._problem.candidates)
-        existing[self._lost] = False
-        self._model.add_columns(self._objective, existing, 1.0)
+        least = np.zeros(len(self._objective))
+        least[len(self._problem.candidates) : self._first_term] = 1.0
+        self._model.add_columns(self._objective, least, 1.0)
         self._model.add_columns([_BREACH_PRICE], 0.0, _BREACH_PRICE)
         self._model.add_rows(self._rows)
 
-    def _row(self, links: Floats, loss: float, least: float) -> Row:
+    def _row(self, links: Floats, least: float, term: int | None = None) -> Row:
         columns, scale = np.flatnonzero(links), max(abs(least), 1.0)
-        coefficients = np.append(links[columns] / scale, (loss / scale, 1.0))
-        return Row(np.append(columns, (self._lost, self._breach)), coefficients, least / scale - 1e-11)
+        others = {self._lost + 1: 1.0} | ({} if term is None else {self._first_term + term: 1 / scale})
+        coefficients = np.append(links[columns] / scale, [*others.values()])
+        return Row(np.append(columns, [*others]), coefficients, least / scale - 1e-11)
 
 
 @kept(2)
