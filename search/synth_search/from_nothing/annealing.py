@@ -26,7 +26,7 @@ _MOST_EFFORT = 16
 _TEMPERATURES = np.geomspace(0.4, 0.01, 24)  # in units of a typical link's price
 _UNSCORED_TEMPERATURES = 8  # hot designs are tangled, and slow to score
 _OPTIMISM = 0.9  # descent tries a neighbour that would be better with this share of its estimated loss
-_MOST_NEIGHBOURS, _SCORED_PER_NODE = 2000, 8
+_MOST_TRIED, _MOST_NEIGHBOURS, _SCORED_PER_NODE = 10_000, 2000, 8
 _MOST_LINKS_PER_NODE = 8
 
 
@@ -111,7 +111,7 @@ class _Walk:
         goal, nodes = self._goal(_OPTIMISM), len(self.graph.mass)
         most -= goal.loss_weight * math.log(_OPTIMISM)
         found, values = np.empty((_MOST_NEIGHBOURS, self.room), np.int64), np.empty(_MOST_NEIGHBOURS)
-        steps = 10 * _STEPS_PER_NODE * nodes
+        steps = min(10 * _STEPS_PER_NODE * nodes, _MOST_TRIED)
         listed = neighbours(self.graph, goal, self.scratch, design, count, most, steps, found, values)
         enough = len(self._scored) + _SCORED_PER_NODE * min(nodes, 20)
         for links in found[np.argsort(values[:listed].round(9), kind="stable")]:

@@ -1,8 +1,9 @@
 """Branch-and-cut for designs from nothing. It proves the true top N."""
 
+import heapq
 import math
 from collections.abc import Sequence
-from itertools import islice
+from itertools import count, islice
 
 import numpy as np
 
@@ -23,6 +24,7 @@ from .enumeration import listed_designs
 from .relaxation import Limits, relaxation
 
 _ROUNDS_FOR_THE_BOUND, _ROUNDS_IN_A_NODE = 300, 6
+_MOST_BEST_FIRST = 50_000  # nodes, which one process keeps; then the workers take over
 _WHOLE = 1e-6
 
 
@@ -36,6 +38,23 @@ def bound(run: Run) -> None:
         for done, limits in enumerate(islice(rounds, _ROUNDS_FOR_THE_BOUND)):
             watch.progress("Bounding", done)
             run.raise_bound(_rounded(problem, limits.least))
+
+
+def tighter_bound(run: Run) -> None:
+    """Branch where the limit is lowest. The proof goes depth first, which raises it only at the very end."""
+    problem, order = run.problem, count()
+    waiting = [(0.0, 0, links_tree.whole_tree(run.scorer))]
+    while waiting and (done := next(order)) < _MOST_BEST_FIRST and not problem.curve:
+        watch.progress("Raising the bound", done)
+        least, _, subtree = heapq.heappop(waiting)
+        run.raise_bound(least)
+        if worth_finding(problem, run.ranking, subtree.least_loss, subtree.least_cost):
+            for child in expand(run.scorer, run.ranking, subtree):
+                least = child.least_cost if problem.seeks_cheapest else child.least_loss
+                heapq.heappush(waiting, (least, -next(order), child))
+    if not waiting:
+        run.findings.proved = True
+        run.raise_bound(math.inf)
 
 
 def exact(run: Run) -> None:
