@@ -76,14 +76,16 @@ def _link_phases() -> dict[str, list[Phase]]:
 def _phases_from_nothing() -> dict[str, list[Phase]]:
     from .from_nothing import annealing, exact  # they load a kernel and the solver
 
-    opening = [Phase("first annealing", annealing.first_designs, 0.5), Phase("greedy", greedy, 0.2), _UNBLOCK]
-    bound, proof = Phase("bound", exact.bound, 0.3), Phase("exact", exact.exact)
+    stages = Phase("greedy", greedy, 0.2)  # listed again, so that a search that ends has all its stages
+    opening = [Phase("first annealing", annealing.first_designs, 0.7), stages, _UNBLOCK]
+    bound, proof = Phase("bound", exact.bound, 0.4), Phase("exact", exact.exact)
     restarts, search = Phase("annealing", annealing.restarts), Phase("local", local)
-    quick_proof = proof._replace(share=0.15, most_seconds=10.0)
-    searches = [restarts._replace(share=0.6), search._replace(share=0.2)]
+    quick_proof = [bound, Phase("ILP", ilp.propose), proof._replace(share=0.15, most_seconds=10.0)]
+    better = [restarts._replace(share=0.55), search._replace(share=0.15)]
+    tighter = Phase("tighter bound", exact.tighter_bound, 0.5)
     return {
-        "auto": [*opening, bound, Phase("ILP", ilp.propose), quick_proof, *searches, opening[1], proof],
-        "local": [*opening, restarts, opening[1], search],
+        "auto": [*opening, *quick_proof, *better, tighter, stages, proof],
+        "local": [*opening, restarts, stages, search],
         "exact": [*opening, bound, proof],
     }
 

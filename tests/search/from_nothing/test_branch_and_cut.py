@@ -55,11 +55,15 @@ def test_the_tree_equals_exhaustive_search_with_and_without_listing(objective, s
         Scored(each, loss_of(problem, each), problem.cost(each)) for each in every if problem.allows(each)
     ]
     expected = ranked(problem, designs)[: problem.top]
-    for most in (-1, 3, 48):
+    for most, search in (
+        (-1, exact.exact),
+        (48, exact.exact),
+        (3, exact.exact if problem.curve else exact.tighter_bound),
+    ):
         run = run_of(problem)
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr(enumeration, "MOST_CANDIDATES", most)
-            exact.exact(run)
+            search(run)
         assert run.findings.proved
         assert designs_of(run.ranking.best) == designs_of(expected)
         if problem.curve and expected:
