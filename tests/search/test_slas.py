@@ -10,11 +10,24 @@ from hypothesis import given
 
 import synth
 from synth_evaluators import scores
-from synth_evaluators.flows import list_flows
+from synth_evaluators.flows import admit, list_flows
 from synth_evaluators.flows.any_route import AnyRoute
-from synth_evaluators.model import Design, Module, Placement, UnreachableError, build
+from synth_evaluators.model import (
+    UNLIMITED,
+    Demand,
+    Design,
+    Link,
+    Module,
+    Network,
+    Node,
+    Placement,
+    UnreachableError,
+    build,
+    without_capacities,
+)
 from synth_search.candidates import link_candidates, taken_out
 from synth_search.constraints import constraints_for, with_choices
+from synth_search.constraints.slas.misses import Cover, covers_of, misses_in
 from synth_search.problem import Problem, StationRequest
 from synth_search.ranking import Scored
 from synth_search.runtime.run import Strategy
@@ -199,3 +212,52 @@ def test_outages_add_up_to_the_chance_that_no_quick_route_is_up(seed):
             expected = reference.failure(network, reference.quick_enough(network, paths, flow.max_latency_ms))
             lost = sum(outage.chance for outage, _ in any_route.outages(flow, present, 10**6) if outage)
             assert any_route.end_failure(flow) + lost == pytest.approx(expected, rel=1e-9, abs=1e-15)
+
+
+@examples(0.5)
+@given(seeds)
+def test_every_design_that_meets_the_slas_has_a_link_of_each_cover(seed):
+    network = without_capacities(planned(seed, nodes=6, links=8, managed=False))
+    candidates = tuple(
+        replace(link, replaces=None, capacity=UNLIMITED, reverse=None) for link in network.candidates
+    )
+    routing = replace(network.rules, disjoint="link")
+    problem = posed(replace(network, candidates=candidates, routing=routing), meet_slas=True)
+    covers, designs = covers_of(problem), [Design(added) for added in subsets(len(candidates), 5)]
+    for design in designs:
+        covers.search(design)
+    for design in filter(covers.known, designs):
+        assert misses_in(problem.build(design), problem.settings)
+
+
+def test_a_route_that_crosses_both_others_gives_a_cover():
+    ends = [(0, 1, 1), (1, 2, 1), (2, 3, 1), (0, 2, 3), (1, 3, 3)]
+    links = tuple(Link(a, b, 0.99, weight=weight) for a, b, weight in ends)
+    offers = (Link(1, 2, 0.99, weight=5), Link(0, 3, 0.99, weight=9, cost=2), Link(0, 1, 0.99, weight=9))
+    nodes = tuple(Node(str(index)) for index in range(4))
+    problem = posed(
+        Network(nodes, links, candidates=offers, demands=(Demand(0, 3, sla=0.999),)), meet_slas=True
+    )
+    assert covers_of(problem).search(Design()) == [Cover(frozenset({5, 6, 7}), frozenset())]
+    assert found_by(problem, "exact")[0][0].design == best_of_all(problem)[0].design
+
+
+@examples(0.15)
+@given(seeds)
+def test_the_ilp_buys_the_cheapest_links_that_the_choices_allow(seed):
+    network = without_capacities(planned(seed, links=4, candidates=4, managed=False))
+    candidates = tuple(replace(link, capacity=UNLIMITED, reverse=None) for link in network.candidates)
+    demands = tuple(replace(demand, paths=None) for demand in network.demands)
+    network = replace(network, candidates=candidates, demands=demands, routes=())
+    problem = replace(posed(network, remove=seed % 2 if network.links else 0), carry_all=True, top=1)
+    designs = (
+        Design(added, removed)
+        for added in subsets(len(candidates), 4)
+        for removed in combinations(range(len(network.links)), problem.removals)
+    )
+    costs = [
+        problem.cost(design)
+        for design in designs
+        if keeps_the_choices(problem, design) and not admit(problem.build(design)).blocked
+    ]
+    assert [each.cost for each in found_by(problem, "ilp")[0]] == pytest.approx(sorted(costs)[:1])
