@@ -11,7 +11,7 @@ from synth_evaluators import watch
 from synth_evaluators.model import LimitError, SynthError
 
 from . import ilp
-from .constraints import Carry
+from .constraints import Carry, Slas
 from .constraints.choices import quotas
 from .findings import Findings
 from .from_nothing import sites
@@ -45,6 +45,8 @@ def run_strategy(run: Run) -> None:
         phases |= _phases_from_nothing()
     if run.problem.stations is None and (carry := run.problem.constraint(Carry)):
         phases |= _carrying_phases(run, carry, phases)
+    if run.problem.constraint(Slas):
+        phases |= {name: _with_covering(run.problem, phases[name]) for name in ("auto", "local", "exact")}
     for phase in (Phase("opening", _refuse_the_impossible), *phases[run.strategy.name]):
         if not run.findings.proved:
             _work(run, phase)
@@ -99,6 +101,15 @@ def _carrying_phases(run: Run, carry: Carry, others: dict[str, list[Phase]]) -> 
         return {"auto": proved, "local": [sizing], "exact": proved, "ilp": [sizing]}
     first = sizing._replace(share=0.4)
     return {name: [first, *others[name]] for name in ("auto", "local", "exact")} | {"ilp": [sizing]}
+
+
+def _with_covering(problem: Problem, phases: list[Phase]) -> list[Phase]:
+    from .constraints.slas.covering import cover  # it loads the flow kernels and the solver
+
+    if problem.seeks_cheapest:  # the ILP proposes links for traffic, which is then not what is asked
+        phases = [phase for phase in phases if phase.work is not ilp.propose]
+    placing = int(problem.stations is not None)  # its designs take greedy's stations
+    return [*phases[:placing], Phase("covers", cover, 0.6), *phases[placing:]]
 
 
 def _station_phases() -> dict[str, list[Phase]]:

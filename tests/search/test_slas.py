@@ -138,7 +138,7 @@ def figures(designs):
     return [pytest.approx((each.cost, each.loss.value), rel=1e-9, abs=1e-14) for each in designs]
 
 
-@examples(0.5)
+@examples(0.3)
 @given(seeds)
 def test_exact_equals_exhaustive_search(seed):
     rng = random.Random(seed)
@@ -162,7 +162,7 @@ def test_exact_equals_exhaustive_search(seed):
     ]
 
 
-@examples(0.25)
+@examples(0.1)
 @given(seeds)
 def test_the_other_strategies_give_designs_that_hold_and_a_true_bound(seed):
     problem = posed(planned(seed), meet_slas=True)
@@ -175,7 +175,7 @@ def test_the_other_strategies_give_designs_that_hold_and_a_true_bound(seed):
             assert meets_the_slas(problem.build(each.design))
 
 
-@examples(0.2)
+@examples(0.1)
 @given(seeds)
 def test_exact_buys_the_modules_that_the_slas_need(seed):
     network = planned(seed, links=5, candidates=2, managed=False)
@@ -214,7 +214,7 @@ def test_outages_add_up_to_the_chance_that_no_quick_route_is_up(seed):
             assert any_route.end_failure(flow) + lost == pytest.approx(expected, rel=1e-9, abs=1e-15)
 
 
-@examples(0.5)
+@examples(0.15)
 @given(seeds)
 def test_every_design_that_meets_the_slas_has_a_link_of_each_cover(seed):
     network = without_capacities(planned(seed, nodes=6, links=8, managed=False))

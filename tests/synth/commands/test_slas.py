@@ -50,7 +50,7 @@ def added(result):
 
 
 def test_the_isp_misses_three_slas():
-    result = synth.evaluate(example("isp"), scores=["connectivity"])
+    result = synth.evaluate(example("isp"), scores=["q"])
     missed = {each.id: round(each.reliability, 8) for each in result.slas if not each.met}
     assert missed == {"BankA": 0.99560880, "BorderGuard": 0.99490964, "Hospital": 0.99495339}
     assert "Of 7 SLAs, 3 are missed" in " ".join(str(result).split())
@@ -89,7 +89,7 @@ def test_the_years_decide_between_leasing_and_digging(saved, strategy):
 def test_a_slow_lease_is_no_backup_and_the_saved_design_has_its_price(saved, tmp_path):
     output = tmp_path / "best.yaml"
     result = answer(
-        "optimize", saved({"max_latency_ms": 1, "path": ["A", "B"]}), "--meet-slas", "--output", output
+        "optimize", saved({"max_latency_ms": 1, "paths": [["A", "B"]]}), "--meet-slas", "--output", output
     )
     assert added(result) == [("dig", 0, 120)]
     assert "give --years" in " ".join(result["assumptions"])

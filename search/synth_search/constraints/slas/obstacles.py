@@ -1,5 +1,6 @@
 """Saying which SLA cannot be met, how near it can come, and what stands in its way."""
 
+import math
 from dataclasses import replace
 
 from synth_evaluators.flows.slas import allowed_failure, promised
@@ -77,4 +78,6 @@ def _promise(network: Network, index: int) -> str:
 
 
 def _at_most(least_failure: float) -> str:
-    return limit_text(SCORES["q"], least_failure)
+    """To four figures of the failure, rounded so that it stays a limit but for rounding error."""
+    step = 10.0 ** (math.floor(math.log10(least_failure)) - 3)
+    return limit_text(SCORES["q"], math.floor(least_failure / step + 1e-4) * step)
