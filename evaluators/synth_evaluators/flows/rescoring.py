@@ -2,6 +2,7 @@
 
 import heapq
 import math
+from collections import deque
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -20,10 +21,14 @@ from .ranking import STEPS_IN_A_SLICE
 from .route_map import GroupRouter
 from .router import Router
 from .sweep import Batch
+from .workspace import Rules
 
 _STAGE_BYTES = 1 << 27  # flows whose stages do not fit in this are routed again for every new link
 _FIRST_SPARE_LINKS = 4
-_PLANS_KEPT = 16
+_PLANS_KEPT = 64
+_DESIGNS_BEFORE_SCREENING = 8  # preparing it takes about as long as scoring so many
+_SUSPECTS = 8
+_SCREEN_CREDIT, _FAILED_SCREENING_COST = 100, 10  # where it always fails, it is tried on one design in ten
 _CUTOFF_MARGIN = 1 + 1e-9  # wider than a tie between designs, and than the rounding of the bound
 
 
@@ -48,17 +53,30 @@ class Rescorer:
         self.score = score
         self.settings = settings
         self._spare_links = -1
+        self._made_screen: _Screen | None = None
+        self._screenings = 0
 
     def addition_losses(self, candidates: Sequence[Link], keep: int | None = None) -> Floats:
         """The loss with each one candidate added, or inf where it is proved not among the `keep` best."""
-        losses = np.empty(len(candidates))
+        losses, bounds = np.full(len(candidates), math.inf), np.zeros(len(candidates))
         negated_best = [-math.inf] * min(keep or 1, len(candidates))
-        for index, candidate in enumerate(candidates):
-            watch.progress("Scoring candidates", index, len(candidates))
+        waiting, done = deque(range(len(candidates))), 0
+        while waiting:
+            watch.progress("Scoring candidates", len(candidates) - len(waiting), len(candidates))
             watch.check_time()
-            losses[index] = loss = self.loss((candidate,), cutoff=-negated_best[0])
+            index, cutoff, done = waiting.popleft(), -negated_best[0], done + 1
+            added = (candidates[index],)
+            if bounds[index] > cutoff * _CUTOFF_MARGIN:
+                continue
+            # Until a good link is known, those that mend little wait: it may rule them out with no more work.
+            if keep and 1 < done <= len(candidates) and (screen := self._screen()) and screen.hope < cutoff:
+                bounds[index] = screen.bound(added, screen.hope)
+                if bounds[index] > screen.hope:
+                    waiting.append(index)
+                    continue
+            losses[index] = self.loss(added, cutoff=cutoff)
             if keep is not None:
-                heapq.heappushpop(negated_best, -loss)
+                heapq.heappushpop(negated_best, -losses[index])
         return losses
 
     def loss(self, added: Sequence[Link], removed: Sequence[int] = (), cutoff: float = math.inf) -> float:
@@ -77,12 +95,9 @@ class Rescorer:
             # The network has no capacities of its own, so its flows were being taken in any order.
             router.rules = router.rules._replace(capacitated=True)
             self._plans.clear()
-        if added and not self._measured:
-            self._measure()
-        changed = self._change_links(added, removed)
-        plan = self._plan()
-        outcomes = carried_over(self._original.outcomes, plan.original_rows)
-        outcomes["known"] &= ~changed[plan.original_rows]
+        if cutoff < 1.0 and not removed and (screen := self._screen()) and screen.rules_out(added, cutoff):
+            return math.inf
+        plan, outcomes = self._start(added, removed)
         if not self._route(plan, outcomes, cutoff):
             return math.inf
         router.whole(plan.table.rows, outcomes)
@@ -93,6 +108,27 @@ class Rescorer:
         table = plan.table
         loss_of = {"q": table.q_loss, "q_stu": table.stu_loss}.get(self.score, table.ikc_loss)
         return loss_of(outcomes["failure"]) or 0.0
+
+    def _start(self, added: Sequence[Link], removed: Sequence[int]) -> tuple[_Plan, Records]:
+        """Change the router's graph. Returns the design's plan, and its outcomes as far as they are known."""
+        if added and not self._measured:
+            self._measure()
+        changed = self._change_links(added, removed)
+        plan = self._plan()
+        outcomes = carried_over(self._original.outcomes, plan.original_rows)
+        outcomes["known"] &= ~changed[plan.original_rows]
+        return plan, outcomes
+
+    def _screen(self) -> "_Screen | None":
+        """Made once several designs have asked for it, where it applies."""
+        self._screenings += 1
+        if self._screenings == _DESIGNS_BEFORE_SCREENING and self.network.has_capacities:
+            rules = self._router.rules
+            if rules.max_routes > 1 and not (rules.reserve_all or rules.capped or rules.grouped):
+                plan = self._new_plan(tuple(self._table.managers))
+                losses = plan.share * (self._original.outcomes["failure"] - plan.floor)
+                self._made_screen = _Screen(self, losses, float(plan.share @ plan.floor))
+        return self._made_screen
 
     def _prepare(self, spare_links: int) -> None:
         """Score the network as it is."""
@@ -194,3 +230,62 @@ class Rescorer:
                 stake[plan.table.management_count :] *= 1.0 - cutoff
             slack = cutoff - float((stake * floor).sum())
         return self._router.run(Batch(plan.table.rows, outcomes, sequence, stake, floor), slack)
+
+
+class _Screen(Rescorer):
+    """Lower bounds on the loss, where capacity binds and only first routes reserve it.
+
+    First routes alone then give every load, and much of the loss is that of a few flows that found their
+    way full. So only those *suspects* get all their routes.
+    """
+
+    def __init__(self, whole: Rescorer, losses: Floats, floor: float) -> None:
+        network = whole.network
+        super().__init__(
+            replace(network, routing=replace(network.rules, max_routes=1)), whole.score, whole.settings
+        )
+        self._max_routes = whole._router.rules.max_routes
+        worst = np.argsort(-losses, kind="stable")[:_SUSPECTS]
+        self._suspects = np.zeros(len(losses) + 1, np.bool_)  # the last stands for a new flow
+        self._suspects[worst] = True
+        self._bound_unchanged = floor + float(losses[worst].sum())
+        self.hope = (floor + self._bound_unchanged) / 2  # a link within it mends half of the suspects' loss
+        self._credit = _SCREEN_CREDIT
+
+    def rules_out(self, added: Sequence[Link], cutoff: float) -> bool:
+        if cutoff >= self._bound_unchanged:
+            return False
+        self._credit = min(self._credit + 1, _SCREEN_CREDIT)
+        if self._credit < 0:
+            return False
+        ruled_out = self.bound(added, cutoff) > cutoff * _CUTOFF_MARGIN
+        self._credit -= 0 if ruled_out else _FAILED_SCREENING_COST
+        return ruled_out
+
+    def bound(self, added: Sequence[Link], enough: float) -> float:
+        """It stops once it is above `enough`."""
+        if len(added) > self._spare_links:
+            self._prepare(max(_FIRST_SPARE_LINKS, 2 * len(added)))
+        plan, outcomes = self._start(added, ())
+        router, first_routes, done = self._router, self._router.rules, 0
+        all_routes = first_routes._replace(max_routes=self._max_routes)
+        total = float(plan.share @ plan.floor)
+
+        def admit(stop: int, rules: Rules) -> None:
+            router.rules = rules
+            batch = Batch(plan.table.rows, outcomes, plan.order[done:stop], plan.share, plan.floor)
+            router.run(batch, math.inf, unloaded=done == 0)
+
+        try:
+            for suspect in self._suspects[plan.original_rows].nonzero()[0].tolist():
+                if done < suspect:
+                    admit(suspect, first_routes)
+                outcomes["known"][suspect], done = False, suspect
+                admit(suspect + 1, all_routes)
+                total += plan.share[suspect] * (outcomes["failure"][suspect] - plan.floor[suspect])
+                done += 1
+                if total * (1 - total / 4) > enough * _CUTOFF_MARGIN:
+                    break
+        finally:
+            router.rules = first_routes
+        return total * (1 - total / 4)  # 1 − q = stu + ikc − stu × ikc

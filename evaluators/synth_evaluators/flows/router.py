@@ -89,9 +89,10 @@ class Router:
             outcomes[flow]["failure"] = self.settle(flows[flow], outcomes[flow])
         return outcomes
 
-    def run(self, batch: Batch, slack: float) -> bool:
-        """Admit a batch into an unloaded network. False means that the slack ran out before the end."""
-        self.work.nodes["load"] = self.work.arcs["load"] = 0.0
+    def run(self, batch: Batch, slack: float, *, unloaded: bool = True) -> bool:
+        """Admit a batch, alone or on top of the last. False means that the slack ran out before the end."""
+        if unloaded:
+            self.work.nodes["load"] = self.work.arcs["load"] = 0.0
         tally = self.work.tally[0]
         tally["position"], tally["slack"], tally["paused"] = 0, slack, False
         while True:

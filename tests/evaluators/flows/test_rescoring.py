@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 
 from synth_evaluators import scores
-from synth_evaluators.flows import Rescorer
+from synth_evaluators.flows import Rescorer, rescoring
 from synth_evaluators.model import UNLIMITED, Design, Settings, build
 from tests.evaluators.flows.awkward import awkward_network
 from tests.networks import seeds
@@ -100,3 +100,20 @@ def test_a_new_links_capacity_counts_where_the_network_has_none(score, seed):
     for design in some_designs(network, rng, 4):
         loss = rescorer.loss([network.candidates[index] for index in design.added], design.removed)
         assert loss == pytest.approx(full_loss(network, score, design), rel=1e-9, abs=1e-15)
+
+
+@pytest.mark.parametrize("score", ["q", "q_ikc", "q_lower", "q_upper"])
+@given(seed=seeds)
+def test_screening_by_first_routes_bounds_the_loss_and_loses_no_best_link(score, seed):
+    network = network_for(seed, score)
+    links = tuple(replace(link, capacity=min(link.capacity, 7)) for link in network.links)
+    rules = replace(network.rules, reservation="primary", max_routes=3)
+    network = replace(network, links=links, routing=rules)
+    expected = [full_loss(network, score, Design((index,))) for index in range(len(network.candidates))]
+    rescorer = Rescorer(network, score)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(rescoring, "_DESIGNS_BEFORE_SCREENING", 1)
+        found = rescorer.addition_losses(network.candidates, keep=2)
+    assert sorted(found)[:2] == pytest.approx(sorted(expected)[:2], rel=1e-13, abs=0)
+    for link, loss in zip(network.candidates, expected, strict=True):
+        assert rescorer._screen().bound([link], math.inf) <= loss * (1 + 1e-12)
