@@ -24,12 +24,17 @@ def run() -> None:
         ours, _ = best_time(_synth, lambda command=command: command)
         rows.append((f"`synth {command}`", duration(ours), duration(peer), f"{ours / peer:.2f}"))
     print_table("Start-up", ("Command", "Whole process", "`import numba, networkx`", "Ratio"), rows)
-    print_table("First run, with nothing compiled", ("Command", "Whole process"), map(_first_run, FIRST_RUNS))
+    print_table(
+        "First run, with nothing compiled",
+        ("Command", "Whole process", "Ratio to the import"),
+        (_first_run(command, peer) for command in FIRST_RUNS),
+    )
 
 
-def _first_run(command: str) -> tuple[str, str]:
+def _first_run(command: str, peer: float) -> tuple[str, str, str]:
     with tempfile.TemporaryDirectory() as empty:
-        return f"`synth {command}`", duration(timed(lambda: _synth(command, NUMBA_CACHE_DIR=empty))[0])
+        seconds, _ = timed(lambda: _synth(command, NUMBA_CACHE_DIR=empty))
+    return f"`synth {command}`", duration(seconds), f"{seconds / peer:.0f}"
 
 
 def _synth(command: str, **environment: str) -> None:

@@ -12,7 +12,7 @@ import numba
 import numpy as np
 from numba.core import caching, event
 
-from . import watch
+from . import warm_up, watch
 from .compiling import dispatcher
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -102,6 +102,13 @@ class _Cache(caching.FunctionCache):  # type: ignore[misc]
         self._cache_file._source_stamp = _module_digest(function)
 
     def _load_overload(self, signature: Any, context: Any) -> Any:
+        while (compiled := self._read(signature, context)) is None and warm_up.is_coming(
+            self._py_func.__module__
+        ):
+            pass
+        return compiled
+
+    def _read(self, signature: Any, context: Any) -> Any:
         try:
             return super()._load_overload(signature, context)
         except MemoryError:

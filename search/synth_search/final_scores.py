@@ -7,6 +7,7 @@ from functools import partial
 from synth_evaluators import watch
 from synth_evaluators.model import Design, Loss
 from synth_evaluators.scores import SCORES, Evaluation, evaluate, usual_scores, with_twins
+from synth_evaluators.scores.evaluation import kernels_for
 
 from .problem import Problem
 from .ranking import Scored
@@ -21,6 +22,10 @@ class FinalScores:
         self._names = with_twins((*self._required, *(() if scores else usual_scores())))
         self._slow: list[str] = []
         self._found: dict[Design, Evaluation] = {}
+
+    def kernels(self) -> list[str]:
+        """The subpackages that the search and these scores will use."""
+        return kernels_for(self._problem.network, self._names) + ["graph"] * bool(self._problem.groups)
 
     def baseline(self, design: Design) -> Evaluation:
         """The first design scored, which also shows the scores that are slow."""

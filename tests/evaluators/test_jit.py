@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from synth_evaluators import jit, watch
+from synth_evaluators import cores, jit, warm_up, watch
 
 CALLEE = """
 from synth_evaluators.jit import subkernel
@@ -80,3 +80,33 @@ def test_a_cache_that_cannot_be_written_is_done_without(tmp_path, pattern):
     with watch.watching(SimpleNamespace(notice=notices.append)):
         assert not is_reused(tmp_path)
     assert "set NUMBA_CACHE_DIR" in notices[-1]
+
+
+def test_a_kernel_that_a_second_process_is_compiling_is_waited_for(monkeypatch):
+    started, popen = [], subprocess.Popen
+
+    def sleeper(command, **_):
+        started.append((command[4:], popen([sys.executable, "-c", "import time; time.sleep(60)"])))
+        return started[-1][1]
+
+    monkeypatch.setattr(cores, "_of_machine", lambda: 2)
+    monkeypatch.setattr(subprocess, "Popen", sleeper)
+    with cores.at_most(1), warm_up.expecting(lambda: ["connectivity", "flows"]):
+        assert not warm_up.is_coming("synth_evaluators.connectivity.beam")
+        assert not warm_up.is_coming("synth_evaluators.flows.sweep")
+    with warm_up.expecting(lambda: ["connectivity", "flows"]):
+        assert not warm_up.is_coming("synth_evaluators.connectivity.beam")
+        assert warm_up.is_coming("synth_evaluators.flows.sweep")
+    ((packages, process),) = started
+    assert packages == ["flows"]
+    assert process.poll() is not None
+
+
+def test_the_second_process_reaches_each_subpackages_kernels():
+    from synth_evaluators.connectivity.layers import advance
+    from synth_evaluators.flows.sweep import admit_slice
+    from synth_evaluators.graph.cut_kernel import list_cuts
+
+    for package, kernel in (("connectivity", advance), ("flows", admit_slice), ("graph", list_cuts)):
+        warm_up.compile_kernels(package)
+        assert kernel.signatures

@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
-from .. import connectivity
+from .. import connectivity, warm_up
 from ..model import DEFAULT_SETTINGS, LimitError, Loss, Network, Settings
 from .score import Score
 from .table import SCORES, Scores, scores_of, usual_scores
@@ -87,9 +87,11 @@ def evaluate(
 ) -> Evaluation:
     """The named or usual scores that apply. A required one that would pass a limit raises LimitError."""
     evaluation = Evaluation(network, settings)
-    for name in with_twins(names or usual_scores()):
-        if SCORES[name].missing(network) is None:
-            evaluation.record(name, required=name in required)
+    names = with_twins(names or usual_scores())
+    with warm_up.expecting(lambda: kernels_for(network, names)):
+        for name in names:
+            if SCORES[name].missing(network) is None:
+                evaluation.record(name, required=name in required)
     return evaluation
 
 
@@ -102,8 +104,17 @@ def loss(network: Network, name: str, settings: Settings = DEFAULT_SETTINGS) -> 
 
 def with_twins(names: Sequence[str]) -> list[str]:
     """Scores that are shown as one come together, and first."""
-    twins = [(score.shown_as, name) for name, score in SCORES.items() if score.shown_as]
-    return list(dict.fromkeys([*(name for pair in twins if set(pair) & set(names) for name in pair), *names]))
+    twins = []
+    for name, score in SCORES.items():
+        if score.shown_as and (name in names or score.shown_as in names):
+            twins += [score.shown_as, name]
+    return list(dict.fromkeys([*twins, *names]))
+
+
+def kernels_for(network: Network, names: Sequence[str]) -> list[str]:
+    """The subpackages that these scores will use, for `warm_up.expecting`."""
+    scores = (SCORES[name] for name in names if SCORES[name].missing(network) is None)
+    return list(dict.fromkeys("connectivity" if score.physical else "flows" for score in scores))
 
 
 def _score_limits(score: Score, loss: Loss) -> list[float]:
