@@ -1,16 +1,19 @@
 """Connectivity at scale: the largest grids, proved intervals, and growth with the size of the problem."""
 
+import math
 import multiprocessing
 import random
 import resource
 import tracemalloc
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from fractions import Fraction
 from functools import partial
 from itertools import count
 from multiprocessing.connection import Connection
 
-from synth_evaluators import connectivity
+import synth
+from synth_evaluators import connectivity, cores, scores
 from synth_evaluators.model import DEFAULT_SETTINGS, Demand, Link, Loss, Network, Settings
 from tests.networks import complete, graph, grid, link, ring
 
@@ -32,7 +35,7 @@ def graphillion_grid_loss(side: int) -> float:
 
 
 def _report_within_memory(work: Callable[[int], float | None], side: int, results: Connection) -> None:
-    work(4)  # loads the kernels
+    work(4 if work is graphillion_grid_loss else 12)  # loads the kernels
     resource.setrlimit(resource.RLIMIT_AS, (MEMORY, MEMORY))
     results.send("started")
     try:
@@ -69,6 +72,40 @@ def _grid_rows() -> Iterator[tuple[str, ...]]:
         yield f"{side} × {side}", f"{ours[1]:.12g}" if ours else "", *times
         if not ours:
             return
+
+
+def _cores_row(side: int) -> tuple[str, ...]:
+    with cores.at_most(1):
+        alone, expected = timed(lambda: our_grid_loss(side))
+    shared, loss = timed(lambda: our_grid_loss(side))
+    if loss != expected:
+        raise AssertionError(f"one core gives {expected!r}, and several {loss!r}")
+    return f"{side} × {side}", duration(alone), duration(shared), f"{alone / shared:.2f}"
+
+
+def _connected_graphs(nodes: int) -> int:
+    """OEIS A001187, by its recurrence in whole numbers."""
+    counts = [0, 1]
+    for size in range(2, nodes + 1):
+        apart = (math.comb(size - 1, k - 1) * counts[k] * 2 ** math.comb(size - k, 2) for k in range(1, size))
+        counts.append(2 ** math.comb(size, 2) - sum(apart))
+    return counts[nodes]
+
+
+def _dense_rows() -> Iterator[tuple[str, ...]]:
+    settings = Settings(memory_limit=2 * 10**9)
+    connectivity.unavailability(complete(12, 0.5), settings)  # loads the kernels
+    for nodes in (12, 16, 20):
+        seconds, loss = _timed_loss(complete(nodes, 0.5), settings)
+        for limit in loss:
+            expected = 1 - Fraction(_connected_graphs(nodes), 2 ** math.comb(nodes, 2))
+            require_agreement(f"the complete graph of {nodes}", limit, float(expected), relative=1e-12)
+        yield f"complete graph of {nodes} at 0.5", f"{loss.value:.12g}", duration(seconds)
+    for name in ("dfn-gwin", "pioro40"):
+        seconds, loss = best_time(
+            partial(scores.loss, name="traffic_connectivity"), partial(synth.load, f"sndlib:{name}")
+        )
+        yield f"{name}, `traffic_connectivity`", f"{loss.value:.12g}", duration(seconds)
 
 
 def _timed_loss(network: Network, settings: Settings) -> tuple[float, Loss]:
@@ -153,6 +190,12 @@ def run() -> None:
         ["Grid", "Unavailability", "Ours", "Graphillion"],
         _grid_rows(),
     )
+    print_table(
+        "One sweep on every allowed core",
+        ["Grid", "One core", f"{cores.allowed()} cores", "Ratio"],
+        [_cores_row(13)],
+    )
+    print_table("Dense networks, exact in 2 GB", ["Network", "Loss", "Time"], _dense_rows())
     print_table("Wide and long networks", ["Network", "Low", "High", "Time", "Process, MB"], _interval_rows())
     print_table(
         "Growth at ten times the size",

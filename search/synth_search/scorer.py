@@ -78,7 +78,7 @@ class Scorer:
         links = [problem.new_links[index] for index in candidates]
         if problem.score.addition_losses:
             with suppress(LimitError):
-                return problem.score.addition_losses(problem.build(design), links, problem.settings)
+                return problem.score.addition_losses(problem.build(design), links, problem.settings, keep)
         if not problem.score.rescorer:
             return None
         # Equal routes over parallel links rank by link index, and the rescorer puts a new link last.

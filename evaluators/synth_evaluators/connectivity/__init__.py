@@ -4,13 +4,14 @@ from .conditioning import risks_in_the_way
 from .gains import addition_losses, traffic_addition_losses
 from .methods import METHODS, pair_unavailability, unavailability
 from .sensitivity import Conditional, Importance, importance
-from .terminals import demand_pairs, terminal_floor
+from .terminals import demand_ends, demand_pairs, terminal_floor
 
 __all__ = [
     "METHODS",
     "Conditional",
     "Importance",
     "addition_losses",
+    "demand_ends",
     "demand_pairs",
     "importance",
     "pair_unavailability",

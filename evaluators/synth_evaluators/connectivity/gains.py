@@ -12,7 +12,7 @@ import numpy as np
 
 from ..memory import memory_limit
 from ..model import LimitError, Link, Loss, Network, Settings
-from ..model.structure import Floats, Ints, Structure
+from ..model.structure import Flags, Floats, Ints, Structure, link_arrays
 from .block_choice import Block
 from .diagram import Diagram, diagram_of
 from .frontier import frontier_loss
@@ -21,19 +21,24 @@ from .layers import LEAST_MASS
 from .pairs import frontier_pair_losses, method_keeping, split_masses
 from .plan import Plan, Purpose
 from .sweep import sweep
-from .terminals import demand_pairs
+from .terminals import demand_ends
 from .traffic import joined_traffic
 
 Score = Callable[[Network, Settings], Loss]
 Gains = Callable[[Structure, Ints, float], Floats]  # of perfect links with these ends, within an allowance
 
 _FEW_CANDIDATES = 4  # so few are quicker one at a time
+_MANY_CANDIDATES = 100  # for each one wanted: a rough pass then picks those that need all their digits
+_FEW_FINALISTS = 24  # on a network with so many candidates, a pass costs at least so many scores
+_ROUGH = 1e-4  # the share of the loss that it may leave out
 _ROUNDING = 1e-15  # a pass may leave out this share of the loss: the subtraction rounds by as much
 _CANCELLATION = 1e-3  # a link that leaves less of the loss than this is scored by itself, to keep its digits
 
 
-def addition_losses(network: Network, candidates: Sequence[Link], settings: Settings) -> Floats:
-    """The unavailability with each one candidate added.
+def addition_losses(
+    network: Network, candidates: Sequence[Link], settings: Settings, keep: int | None = None
+) -> Floats:
+    """The unavailability with each one candidate added, or inf where it is proved not among the `keep` best.
 
     Exact, or within the tolerance where the network is too wide for that. Otherwise raises LimitError.
     """
@@ -51,19 +56,20 @@ def addition_losses(network: Network, candidates: Sequence[Link], settings: Sett
         diagram = _pruned_diagram(plan, memory, allowance)
         return float(1 - graph.lost[0]) * split_masses(diagram, layer_of[ends], 2, memory)
 
-    return _losses(network, candidates, settings, score, gains)
+    return _losses(network, candidates, settings, score, gains, keep)
 
 
-def traffic_addition_losses(network: Network, candidates: Sequence[Link], settings: Settings) -> Floats:
+def traffic_addition_losses(
+    network: Network, candidates: Sequence[Link], settings: Settings, keep: int | None = None
+) -> Floats:
     """1 − traffic_connectivity with each one candidate added, as exact as `addition_losses`."""
-    (pairs, shares), memory = demand_pairs(network), memory_limit(settings)
+    (demands, shares), memory = demand_ends(network), memory_limit(settings)
 
     def score(network: Network, settings: Settings) -> Loss:
-        low, high = frontier_pair_losses(network, pairs, settings)
+        low, high = frontier_pair_losses(network, demands, settings)
         return Loss(min(1.0, float(low @ shares)), min(1.0, float(high @ shares)))
 
     def gains(structure: Structure, ends: Ints, allowance: float) -> Floats:
-        demands = np.array(pairs, np.int64)
         apart = demands[:, 0] != demands[:, 1]
         if not apart.any():
             return np.zeros(len(ends))
@@ -78,11 +84,16 @@ def traffic_addition_losses(network: Network, candidates: Sequence[Link], settin
             diagram, layer_of[demands[apart]], shares[apart], layer_of[ends], memory, allowance / 2
         )
 
-    return _losses(network, candidates, settings, score, gains)
+    return _losses(network, candidates, settings, score, gains, keep)
 
 
 def _losses(
-    network: Network, candidates: Sequence[Link], settings: Settings, score: Score, gains: Gains
+    network: Network,
+    candidates: Sequence[Link],
+    settings: Settings,
+    score: Score,
+    gains: Gains,
+    keep: int | None,
 ) -> Floats:
     if not candidates:
         return np.empty(0)
@@ -93,15 +104,28 @@ def _losses(
         return np.zeros(len(candidates))
     allowance = loss * (_ROUNDING if present.exact or not tolerance else tolerance * _CANCELLATION)
 
-    ends = np.array([[link.source for link in candidates], [link.target for link in candidates]], np.int64).T
-    up = np.array([link.span_availability for link in candidates]) * (ends[:, 0] != ends[:, 1])
-    losses = np.zeros(len(candidates))
-    for risks, members in _by_shared_risks(network, candidates, up).items():
-        if len(members) > _FEW_CANDIDATES:
-            risk_down = network.structure.risk_down.copy()
-            risk_down[list(risks)] = 0.0
-            spared = network.structure._replace(risk_down=risk_down)
-            losses[members] = loss - up[members] * gains(spared, ends[members], allowance)
+    sources, targets, up = link_arrays(candidates)
+    ends, up = np.column_stack((sources, targets)), up * (sources != targets)
+    groups = _by_shared_risks(network, candidates, up)
+
+    def in_one_pass(wanted: Flags, allowance: float, few: int) -> Floats:
+        """Each loss is too high by at most the allowance, or else 0."""
+        losses = np.where(wanted, 0.0, np.inf)
+        for risks, group in groups.items():
+            if len(members := group[wanted[group]]) > few:
+                risk_down = network.structure.risk_down.copy()
+                risk_down[list(risks)] = 0.0
+                spared = network.structure._replace(risk_down=risk_down)
+                losses[members] = loss - up[members] * gains(spared, ends[members], allowance)
+        return losses
+
+    wanted, few = np.ones(len(candidates), np.bool_), _FEW_CANDIDATES
+    if keep is not None and present.exact and _MANY_CANDIDATES * keep < len(candidates):
+        rough = in_one_pass(wanted, loss * _ROUGH, few)
+        limit = np.partition(np.where(rough > 0, rough, loss), keep - 1)[keep - 1]
+        wanted = rough <= limit + 2 * loss * _ROUGH  # the second share covers rounding and ties
+        few = _FEW_FINALISTS
+    losses = in_one_pass(wanted, allowance, few)
     for index in np.flatnonzero(losses < loss * _CANCELLATION).tolist():
         grown = replace(network, links=(*network.links, candidates[index]))
         losses[index] = _standing(score(grown, settings), tolerance)
@@ -130,7 +154,7 @@ def _by_node_sets(graph: Graph, block: Block, traffic: Floats, ends: Ints) -> Fl
 
 def _pruned_diagram(plan: Plan, memory: int, allowance: float) -> Diagram:
     """The diagram without its lightest paths, which weigh less than `allowance` in all."""
-    floor = allowance / (1000 + 10 * plan.rough_states)
+    floor = allowance / (1000 + plan.rough_states)
     while (swept := sweep(plan, memory, floor=max(floor, LEAST_MASS), traced=True)).dropped > allowance / 2:
         floor *= allowance / swept.dropped / 100
         del swept  # its trace goes before the next one comes

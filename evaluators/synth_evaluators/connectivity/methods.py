@@ -7,7 +7,7 @@ import numpy as np
 
 from ..model import Loss, Network, Settings
 from ..model.errors import require_choice
-from ..model.structure import Floats
+from ..model.structure import Floats, Ints
 from .classical import cuts_loss, paths_loss
 from .conditioning import by_risk_cases
 from .enumeration import enumeration_loss
@@ -42,16 +42,17 @@ def unavailability(network: Network, settings: Settings) -> Loss:
 
 
 def pair_unavailability(
-    network: Network, pairs: Sequence[tuple[int, int]], settings: Settings
+    network: Network, pairs: Sequence[tuple[int, int]] | Ints, settings: Settings
 ) -> tuple[Floats, Floats]:
     """The low and the high limit on each pair's unavailability. They are equal where it is exact."""
+    ends = np.asarray(pairs, np.int64)
     if settings.method == "frontier":
-        limits_of = partial(frontier_pair_losses, pairs=pairs, settings=settings)
+        limits_of = partial(frontier_pair_losses, pairs=ends, settings=settings)
         try:
             return limits_of(network)
         except TooManyRisks:
             return by_risk_cases(network, limits_of, Purpose.PAIRS, settings.tolerance)
-    losses = [_method(settings)(network, pair, settings) for pair in pairs]
+    losses = [_method(settings)(network, pair, settings) for pair in ends.tolist()]
     return np.array([loss.low for loss in losses]), np.array([loss.high for loss in losses])
 
 

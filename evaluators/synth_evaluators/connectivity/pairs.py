@@ -1,7 +1,5 @@
 """Many pairs of nodes in one pass."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from .. import watch
@@ -27,15 +25,15 @@ _FEW_WIDE_PAIRS = 30  # so few are tried one at a time, in less memory, where th
 _MAX_COLUMNS = 64
 
 
-def frontier_pair_losses(network: Network, pairs: Sequence[tuple[int, int]], settings: Settings) -> Limits:
+def frontier_pair_losses(network: Network, pairs: Ints, settings: Settings) -> Limits:
     """Each pair's unavailability: exact, or limits when the tolerance allows them or nothing else fits."""
     if len(pairs) > _FEW_PAIRS:
-        low, high = _in_one_pass(network, np.array(pairs, np.int64), settings)
+        low, high = _in_one_pass(network, pairs, settings)
         if len(pairs) > _FEW_WIDE_PAIRS or all(
             loss.within(settings.tolerance) for loss in map(Loss, low, high)
         ):
             return low, high
-    losses = [frontier_loss(network, pair, settings, EFFORT / len(pairs)) for pair in pairs]
+    losses = [frontier_loss(network, pair, settings, EFFORT / len(pairs)) for pair in pairs.tolist()]
     return np.array([loss.low for loss in losses]), np.array([loss.high for loss in losses])
 
 

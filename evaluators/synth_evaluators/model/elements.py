@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields, make_dataclass
+from operator import attrgetter
+from typing import cast
 
 from .availability import FALLBACK_LINK_AVAILABILITY, AvailabilitySource, Radio
 from .geometry import Position, distance_to_line_km
@@ -159,3 +161,24 @@ class Link:
         if self.independent_directions:
             return self.availability * self.reverse_availability
         return min(self.availability, self.reverse_availability)
+
+
+# A frozen dataclass takes ten times as long to make, and a network can offer a million candidates.
+_UnfrozenLink = make_dataclass("_UnfrozenLink", [each.name for each in fields(Link)], slots=True)
+_link_fields = attrgetter(*(each.name for each in fields(Link)))
+
+
+def new_link_like(
+    defaults: Link, source: int, target: int, up: float, length_km: float | None, cost: float
+) -> Link:
+    """A two-way link with no risk, and the other fields of `defaults`."""
+    link = _UnfrozenLink(*_link_fields(defaults))
+    link.source, link.target, link.availability, link.length_km, link.cost = (
+        source,
+        target,
+        up,
+        length_km,
+        cost,
+    )
+    link.one_way, link.risks, link.__class__ = False, (), Link
+    return cast(Link, link)

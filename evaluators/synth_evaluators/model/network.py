@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 from ..lazy import cached_property
 from .availability import OpticalModel, great_circle_km, link_availability
-from .elements import UNLIMITED, Link, Node, Risk
+from .elements import UNLIMITED, Link, Node, Risk, new_link_like
 from .errors import InputError, suggestion
 from .geometry import Position
 from .traffic import Demand, Management, PinnedRoutes, Placement, Routing
@@ -146,16 +146,8 @@ class Network:
 
     def new_link(self, source: int, target: int, length_km: float | None, cost: float) -> Link:
         """A two-way link that takes `defaults.link`, and no risk but the areas that it enters."""
-        link = replace(
-            self.link_defaults,
-            source=source,
-            target=target,
-            availability=link_availability(self.link_defaults.stated, length_km, self.optical),
-            length_km=length_km,
-            cost=cost,
-            one_way=False,
-            risks=(),
-        )
+        up = link_availability(self.link_defaults.stated, length_km, self.optical)
+        link = new_link_like(self.link_defaults, source, target, up, length_km, cost)
         if length_km is None and (link.cost_per_km or (self.limits_latency and link.latency_ms is None)):
             key = "cost_per_km" if link.cost_per_km else "max_latency_ms"
             remedy = "Give the nodes coordinates, or list `candidates` with their length_km"

@@ -30,12 +30,23 @@ class Structure(NamedTuple):
 def structure_of(nodes: Sequence[Node], links: Sequence[Link], risks: Sequence[Risk]) -> Structure:
     return Structure(
         np.array([node.availability for node in nodes], np.float64),
-        np.array([link.source for link in links], np.int64),
-        np.array([link.target for link in links], np.int64),
-        np.array([link.span_availability for link in links], np.float64),
+        *link_arrays(links),
         np.array([risk.probability for risk in risks], np.float64),
         *_risk_lists(nodes, bool(risks)),
         *_risk_lists(links, bool(risks)),
+    )
+
+
+def link_arrays(links: Sequence[Link]) -> tuple[Ints, Ints, Floats]:
+    """Their sources, their targets and their spans' availabilities."""
+    up = [  # most links are alike both ways, and the property costs more than all the rest
+        link.span_availability if link.reverse or link.independent_directions else link.availability
+        for link in links
+    ]
+    return (
+        np.fromiter([link.source for link in links], np.int64, len(links)),
+        np.fromiter([link.target for link in links], np.int64, len(links)),
+        np.fromiter(up, np.float64, len(links)),
     )
 
 

@@ -67,7 +67,7 @@ class Score:
     station_terms: StationTerms | None = None
 
     # The exact loss with each one link added, or each one taken out, in one pass. They may raise LimitError.
-    addition_losses: Callable[[Network, Sequence[Link], Settings], Floats] | None = None
+    addition_losses: Callable[[Network, Sequence[Link], Settings, int | None], Floats] | None = None
     removal_losses: Callable[[Network, Settings], Floats] | None = None
     rescorer: Callable[[Network, Settings], Rescoring] | None = None
     # For a score that is usually an interval, which then stands with no tolerance: wider limits, found

@@ -62,7 +62,7 @@ class Working:
 
     @_shared
     def pair_losses(self) -> PairLosses:
-        pairs, shares = connectivity.demand_pairs(self.network)
+        pairs, shares = connectivity.demand_ends(self.network)
         low, high = connectivity.pair_unavailability(self.network, pairs, self.settings)
         worst = int(high.argmax())
         return PairLosses(

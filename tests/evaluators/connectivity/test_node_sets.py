@@ -34,6 +34,7 @@ CONNECTED_GRAPHS = {
 def _always():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(block_choice, "_LEAST_STATES", 0)
+        patch.setattr(block_choice, "_LEAST_NODES", 0)
         patch.setattr(block_choice, "_STATE_COST", 1e30)
         patch.setattr("synth_evaluators.connectivity.pairs._FEW_PAIRS", 0)
         patch.setattr(gains, "_FEW_CANDIDATES", 0)

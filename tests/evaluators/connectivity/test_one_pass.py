@@ -170,3 +170,16 @@ def test_importance_on_a_long_ring():
     assert 0.9999 * links.loss_if_up + 0.0001 * links.loss_if_down == pytest.approx(
         unavailability(network, Settings()).value
     )
+
+
+@pytest.mark.parametrize("losses_of", [addition_losses, traffic_addition_losses])
+@given(seed=seeds)
+def test_a_rough_pass_loses_none_of_the_best_candidates(losses_of, seed):
+    network = random_network(seed, nodes=8, links=12, candidates=16, demands=4)
+    expected = losses_of(network, network.candidates, Settings())
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("synth_evaluators.connectivity.gains._MANY_CANDIDATES", 1)
+        patch.setattr("synth_evaluators.connectivity.gains._ROUGH", 0.05)
+        found = losses_of(network, network.candidates, Settings(), keep=2)
+    assert all(found[expected <= sorted(expected)[1] * (1 + 1e-9)] < 2)
+    assert list(found[found < 2]) == pytest.approx(list(expected[found < 2]), rel=1e-11, abs=0)
