@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from synth_evaluators import cores, watch
+from synth_evaluators import cores, warm_up, watch
 from synth_evaluators.model import Design, Loss
 from synth_evaluators.scores import Evaluation
 
@@ -76,7 +76,7 @@ def solve(
     findings = Findings(empty_ranking(problem))
     unchanged, competes = _unchanged(problem, strategy, findings.notes.append)
     checkpoint = None if config.storage is None else Checkpoint(config.storage, scorer, strategy, findings)
-    with cores.at_most(config.workers), ExitStack() as workers:
+    with cores.at_most(config.workers), warm_up.expecting(final_scores.kernels), ExitStack() as workers:
         opening = executor_for(scorer, config.workers, config.scheduler)
         executor = watch.attempt(lambda: workers.enter_context(opening), _OPENING_SHARE)
         if executor is None and watch.seconds_left() > 0:
