@@ -70,7 +70,7 @@ class OptimizeResult(Result):
             *order_tables(self.order),
             exemption_table(self.exempt, outcome.designs[0]),
             *sla_tables(best, "The best design's SLAs"),
-            *sla_comparison(columns),
+            *sla_comparison(columns, in_terminal=False),
             stage_table(problem, outcome),
             design_table("The best design at each cost", problem, outcome, outcome.curve),
             replace(compared, notes=tuple(score_caveats(best))),

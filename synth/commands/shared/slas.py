@@ -93,7 +93,9 @@ def sla_tables(found: Evaluation, title: str = "SLAs") -> tuple[Table, ...]:
     return (with_ids(table, [each.id for each in slas]),)
 
 
-def sla_comparison(designs: Sequence[tuple[str, Evaluation]]) -> tuple[Table, ...]:
+def sla_comparison(
+    designs: Sequence[tuple[str, Evaluation]], *, in_terminal: bool = True
+) -> tuple[Table, ...]:
     """A column for each design. Files may differ in their demands, so these are matched by name."""
     cells: dict[tuple[str | None, str, str, float, int], dict[str, Number]] = {}
     for heading, found in designs:
@@ -103,15 +105,17 @@ def sla_comparison(designs: Sequence[tuple[str, Evaluation]]) -> tuple[Table, ..
                 key = (*key[:4], key[4] + 1)
             if each.met is not None:
                 margin = _margin(each)
-                text = f"{'met' if each.met else 'missed'}, {margin.text}"
+                text = f"{'met' if each.met else 'missed'} {margin.text.removesuffix(' min')}"
                 cells[key][heading] = Number(margin.value, text, margin.unit)
     headings = [heading for heading, _ in designs]
     keys = sorted(cells, key=lambda key: min((each.value for each in cells[key].values()), default=0.0))
     rows = tuple(
         (*key[1:3], Number(key[3], f"{key[3]:.15g}"), *map(cells[key].get, headings)) for key in keys
     )
-    shown = _SHOWN if len(designs) <= _DESIGNS_IN_TERMINAL else 0
-    table = Table("SLAs, with their margins a year", ("From", "To", "SLA", *headings), rows, (), shown)
+    shown = _SHOWN if in_terminal and len(designs) <= _DESIGNS_IN_TERMINAL else 0
+    table = Table(
+        "SLAs, with their margins in minutes a year", ("From", "To", "SLA", *headings), rows, (), shown
+    )
     return (with_ids(table, [key[0] for key in keys]),) if rows else ()
 
 

@@ -96,7 +96,7 @@ def test_a_slow_lease_is_no_backup_and_the_saved_design_has_its_price(saved, tmp
     (flow,) = answer("evaluate", output)["flows"]
     assert (flow["id"], flow["latency_ms"], flow["reliability"]) == ("Bank", [0.6], 0.9999)
     assert synth.load(output).stated_price() == 120
-    assert "Bank A B 0.9999 met, 0 min missed, −5,203 min" in text("rank", output, saved())
+    assert "Bank A B 0.9999 met 0 missed −5,203" in text("rank", output, saved())
 
 
 def test_generated_candidates_take_the_prices_and_the_route_factor(saved):

@@ -54,16 +54,17 @@ def _solve(run: Run) -> None:
     unit = float(prices.mean()) or 1.0
     model = _model(problem, prices / unit)
     network = problem.beside_old_links(range(count))
+    links_alone = problem.stations is None and bool(problem.builds_link.all())
     is_bound, stalls, rounds = problem.seeks_cheapest, 0, 0
     while stalls < _PATIENCE + problem.top:
         watch.progress("Covering the SLAs", rounds := rounds + 1)
         solution = model.solve(nodes=_NODES)
         if is_bound:
             run.raise_bound(solution.bound * unit)
-        bar = run.ranking.bar
+        # Where links are not the whole design, its runners-up are left to the other phases.
+        bar = run.ranking.bar if links_alone else next(iter(run.ranking.best), None)
         if problem.seeks_cheapest and bar and compare_values(solution.bound * unit, bar.cost) > 0:
-            links_alone = problem.stations is None and bool(problem.builds_link.all())
-            run.findings.proved = is_bound and links_alone and not problem.curve
+            run.findings.proved = links_alone and not problem.curve
             return
         if solution.values is None:
             return
@@ -79,7 +80,7 @@ def _solve(run: Run) -> None:
         if not lacking[0]:
             if run.ranking.best and not problem.seeks_cheapest:
                 return
-            is_bound &= _is_settled(run, designs[0])
+            is_bound &= links_alone or _is_settled(run, designs[0])
             model.add_rows([Row(range(count), 1 - 2 * solution.values, least=1 - solution.values.sum())])
             stalls += 1
         run.save_point()
@@ -126,8 +127,6 @@ def _linear(problem: Problem, cover: Cover, needed: int) -> Row:
 def _is_settled(run: Run, links: Design) -> bool:
     """Whether, now that they were offered, no design with just these links can be cheaper than the best."""
     problem = run.problem
-    if problem.stations is None and problem.builds_link.all():
-        return True
     if compare_values(problem.cost(links), run.ranking.least) >= 0:
         return True
     return problem.stations is None and bool(misses(problem, links)) and not useful_modules(problem, links)
