@@ -1,11 +1,15 @@
 """Reading: time and memory against the number of links, in each format, and beside networkx's readers."""
 
+import json
 import random
 import tempfile
 import time
 from pathlib import Path
 
 import networkx
+import numpy as np
+import pyogrio
+import shapely
 
 import synth
 from synth_evaluators.model import Link, Network, Node
@@ -25,6 +29,7 @@ FORMATS = {
     "txt": "SNDlib",
     "xml": "SNDlib XML",
 }
+LINES = (1_000, 10_000)
 PEERS = {"graphml": networkx.read_graphml, "gml": networkx.read_gml}
 
 
@@ -36,6 +41,51 @@ def run() -> None:
         print_table(
             "Reading a network: CPU time, and memory above start-up", [*columns, "networkx / ours"], rows
         )
+    run_maps()
+
+
+def run_maps() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        print_table(
+            "Joining bare lines of 100 points: CPU time",
+            ["Format", *(f"{size:,} lines" for size in LINES), "Last step"],
+            (_map_row(extension, Path(folder)) for extension in ("geojson", "gpkg")),
+        )
+
+
+def _map_row(extension: str, folder: Path) -> list[str]:
+    files = {size: _drawn(size, folder / f"{size}.{extension}") for size in (10, *LINES)}
+    seconds = [in_new_process(_read, files[10], files[size], 2 * size)[0] for size in LINES]
+    name = {"geojson": "GeoJSON", "gpkg": "GeoPackage"}[extension]
+    return [name, *map(duration, seconds), f"{seconds[-1] / seconds[-2]:.1f}×"]
+
+
+def _drawn(count: int, file: Path) -> Path:
+    """Winding streets of a grid, with a site halfway along each. Their ends miss each other by metres."""
+    rng, side = np.random.default_rng(count), int((count / 2) ** 0.5) + 1
+    along, lines = np.linspace(0, 1, 100)[:, None], []
+    for index in range(count):
+        corner, step = np.array(divmod(index // 2, side)), np.eye(2)[index % 2]
+        course = corner + along * step + 0.1 * np.sin(3 * np.pi * along) * step[::-1]
+        lines.append((10, 45) + course / 20 + rng.normal(0, 5e-5, (100, 2)))
+    layers = {
+        "sites": shapely.points([line[50] + 2e-4 for line in lines]),
+        "routes": shapely.linestrings(lines),
+    }
+    if file.suffix == ".gpkg":
+        for name, shapes in layers.items():
+            kind = shapes[0].geom_type
+            pyogrio.raw.write(
+                file, shapely.to_wkb(shapes), [], [], layer=name, crs="EPSG:4326", geometry_type=kind
+            )
+    else:
+        features = [
+            {"type": "Feature", "geometry": each.__geo_interface__}
+            for shapes in layers.values()
+            for each in shapes
+        ]
+        file.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+    return file
 
 
 def _row(extension: str, networks: dict[int, Network], folder: Path) -> list[str]:

@@ -296,6 +296,8 @@ def no_header(block: Block, section: str) -> InputError:
         f"this row has {listed([*map(shown, top.filled)])}"
     )
     remedy = f"Say what the columns are, as in {filled_in('--columns', pairs)}"
+    if len(columns) < len(needed):
+        remedy = "Separate the values with commas, semicolons or tabs"
     return NoHeader(problem, remedy, file=block.sheet.file, place=block.sheet.place(top.number))
 
 
