@@ -14,6 +14,7 @@ from .limits import MAX_DEPTH, too_deep
 _STRING = r'"(?:[^"\\]++|\\.)*+"?'
 _BRACE_OR_KEY = re.compile(rf"[{{}}]|({_STRING})(\s*+:)?", re.DOTALL)
 _ALL_BUT_BRACKETS = re.compile(rf'(?:{_STRING}|[^"\[\]{{}}]++)++', re.DOTALL)
+_SIBLINGS = re.compile(r"(?:\[\])++")  # such as the positions of a line
 
 
 def _place(text: str, closed_before: int, key: Key | None) -> str:
@@ -34,7 +35,7 @@ def _place(text: str, closed_before: int, key: Key | None) -> str:
 
 
 def parse_json(text: str, file: str) -> Any:
-    brackets = _ALL_BUT_BRACKETS.sub("", text)
+    brackets = _SIBLINGS.sub("[]", _ALL_BUT_BRACKETS.sub("", text))
     if any(depth > MAX_DEPTH for depth in accumulate(1 if each in "[{" else -1 for each in brackets)):
         raise too_deep(file)
     origin, closed = Origin(file, partial(_place, text)), count()

@@ -69,4 +69,4 @@ def check_shapes(document: Document, network: Network) -> None:
 def _misses_an_end(network: Network, link: Link) -> bool:
     ends, tips = network.line(replace(link, shape=())), (link.shape[0], link.shape[-1])
     gap = max((min(line_length_km((end, tip)) for tip in tips) for end in ends), default=0)
-    return gap > max(1, line_length_km(link.shape) / 4)
+    return gap > 1 and gap > line_length_km(link.shape) / 4

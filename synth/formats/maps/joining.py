@@ -165,8 +165,9 @@ class Joining:
 
     def _in_order(self, line: Line, ends: list[_Stop], passed: list[_Stop]) -> list[_Stop]:
         """A node is met once, at its nearest, unless the line goes well away and comes back."""
-        steps = _measure(line[1:], line[1:], line[:-1])[1]
-        metres = np.interp([stop.along for stop in ends + passed], range(len(line)), np.cumsum([0, *steps]))
+        metres = np.interp(
+            [stop.along for stop in ends + passed], range(len(line)), np.append(0, steps(line).cumsum())
+        )
         visits: dict[int, list[float]] = {}
         kept = []
         for stop, at in sorted(zip(ends + passed, metres, strict=True), key=lambda each: each[0].away):
@@ -202,6 +203,12 @@ class Joining:
                 stop = _Stop(float(segment[at] + share[at]), float(away[at]), int(nodes[mark[pair[at]]]))
                 stops.setdefault(open_ones[line[pair[at]]], []).append(stop)
         return stops
+
+
+def steps(line: Line) -> Any:
+    """The metres of each segment, near enough to order places along a line and to share it out."""
+    east, north = _turn(np.diff(line[:, 0])), np.diff(line[:, 1])
+    return np.hypot(east * np.cos(np.radians(line[:-1, 1] + north / 2)), north) * _METRES_A_DEGREE
 
 
 def merged(lines: list[Line]) -> list[Line]:

@@ -23,7 +23,7 @@ from ..meanings import UNUSED, filled_in
 from ..titles import titled
 from .geojson import OFDS_ID, SPAN_ENDS
 from .gis import positions
-from .joining import Course, Gap, Joining, Line, merged
+from .joining import Course, Gap, Joining, Line, merged, steps
 
 DEFAULT_SNAP = 100.0
 _PLAIN_ENDS = {"from": "from", "to": "to", "source": "from", "target": "to"}
@@ -298,7 +298,9 @@ class _Map:
         self, span: Feature, pieces: list[tuple[int, int, Line | None]], names: list[str]
     ) -> list[Edge]:
         shapes = [() if line is None else tuple(zip(*line.T.tolist(), strict=True)) for _, _, line in pieces]
-        lengths = [line_length_km(shape) for shape in shapes] if len(pieces) > 1 else [1.0]
+        lengths = [
+            1.0 if line is None or len(pieces) == 1 else float(steps(line).sum()) for _, _, line in pieces
+        ]
         edges = []
         for number, ((start, end, _), shape) in enumerate(zip(pieces, shapes, strict=True)):
             share = lengths[number] / sum(lengths) if sum(lengths) else 1 / len(pieces)
