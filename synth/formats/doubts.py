@@ -12,6 +12,7 @@ from .document import Document, SpareNumbers, shown
 from .fields import SOURCE_KEYS
 from .meanings import UNUSED, filled_in
 
+_UNITS = {"", *values.KILOMETRES, *values.PERCENT, *values.HOURS}  # 10 Gbps is no length or availability
 _LENGTH_LIKE = re.compile("(?i)km|len|dist")
 
 
@@ -23,7 +24,7 @@ def keep_spare_numbers(
     unused: Mapping[str, Sequence[object]],
 ) -> None:
     """Remember which of a table's unused columns hold numbers. `keys` are the fields that it does give."""
-    numbers = {name: found for name, cells in unused.items() if (found := _numbers(cells))}
+    numbers = {name: found for name, cells in unused.items() if (found := _numbers(section, cells))}
     if numbers:
         document.spare.append(SpareNumbers(section, where, set(keys), numbers))
 
@@ -101,14 +102,15 @@ def _defaulted(table: SpareNumbers, network: Network) -> list[str]:
     return ["length_km"] * no_length + ["availability"] * no_share
 
 
-def _numbers(cells: Sequence[object]) -> list[float]:
+def _numbers(section: str, cells: Sequence[object]) -> list[float]:
     """The numbers of a column that holds little else, unless they only count its rows."""
     filled = [text for cell in cells[:200] if (text := str(cell).casefold()) and text not in values.NO_VALUE]
     numbers = []
     for text in filled:
         try:
-            if quantity := values.split_quantity(text.replace(",", ".")):
-                numbers.append(float(quantity[0]))
+            amount, unit = values.split_quantity(text.replace(",", ".")) or (None, "")
+            if amount is not None and (section == "demands" or unit in _UNITS):
+                numbers.append(float(amount))
         except values.BadValue:
             continue
     is_serial = len(numbers) > 2 and all(each - numbers[0] == at for at, each in enumerate(numbers))
