@@ -29,16 +29,24 @@ def selling_problem(seed):
     """Tight links that sell modules, with replacements, route limits and stations among them."""
     rng = random.Random(seed)
     managed = rng.random() < 0.2
-    network = random_network(seed, nodes=5, links=7, candidates=2, demands=3, capacities=True, managed=managed)
+    network = random_network(
+        seed, nodes=5, links=7, candidates=2, demands=3, capacities=True, managed=managed
+    )
 
     def selling(link, name):
         sizes = rng.choice([(), (), (4,), (3,), (6,), (2, 8)])
         modules = tuple(Module(size, rng.choice([1, 1.5, 2])) for size in sizes)
-        return replace(link, id=name, modules=modules, capacity=rng.choice([1, 3, 4] if sizes else [3, 6, 20]))
+        return replace(
+            link, id=name, modules=modules, capacity=rng.choice([1, 3, 4] if sizes else [3, 6, 20])
+        )
 
     links = tuple(selling(link, f"l{at}") for at, link in enumerate(network.links))
     new = tuple(
-        replace(selling(link, f"c{at}"), replaces=rng.choice([None, None, None, "l0"]), one_of=rng.choice([None, "a"]))
+        replace(
+            selling(link, f"c{at}"),
+            replaces=rng.choice([None, None, None, "l0"]),
+            one_of=rng.choice([None, "a"]),
+        )
         for at, link in enumerate(network.candidates)
     )
     demands = tuple(replace(each, max_hops=rng.choice([None, None, None, 2])) for each in network.demands)
@@ -60,7 +68,9 @@ def carries(network, kind):
     if not all(flow.routes for flow in admit_after(network, set())[0]):
         return False
     for index in range(len(getattr(network, f"{kind}s"))):
-        flows, possible = (admit_after(each, {(kind, index)})[0] for each in (network, without_capacities(network)))
+        flows, possible = (
+            admit_after(each, {(kind, index)})[0] for each in (network, without_capacities(network))
+        )
         if any(unlimited.routes and not flow.routes for flow, unlimited in zip(flows, possible, strict=True)):
             return False
     return True

@@ -73,7 +73,7 @@ class Judge:
         found = self._with(counts).admit([[failure]])
         if not (lost := found.lost[0]).any():
             return None
-        down = self.readmitter.arcs_down, self.readmitter.parts < 0
+        down = self.readmitter.arcs_down, self._nodes_down(failure)
         flows = np.flatnonzero(lost & ~self.exempt(failure))
         return Breach(failure, flows, found.link_load[0], found.node_load[0], *down) if len(flows) else None
 
@@ -127,6 +127,13 @@ class Judge:
     def capacities(self, counts: Ints) -> Floats:
         capacities: Floats = self._catalogue.installed + self._catalogue.bought(counts)[:, None]
         return capacities[self.present]
+
+    def _nodes_down(self, failure: int) -> Flags:
+        kind, number = Numbering(self.network).element(failure)
+        nodes = enumerate(self.network.nodes if kind != "link" else ())
+        down = np.zeros(len(self.network.nodes), np.bool_)
+        down[[at for at, node in nodes if (at == number if kind == "node" else number in node.risks)]] = True
+        return down
 
     def _with(self, counts: Ints) -> Readmitter:
         if counts is not self._counts:

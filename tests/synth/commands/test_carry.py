@@ -20,7 +20,10 @@ def triangle(rate=15, modules=MODULE, **more):
             {"from": "C", "to": "D", "capacity": 5},
         ],
         "candidates": [{"id": "new", "from": "A", "to": "B", "capacity": 20, "cost": 30}],
-        "demands": [{"id": "main", "from": "A", "to": "B", "rate": rate}, {"from": "C", "to": "D", "rate": 1}],
+        "demands": [
+            {"id": "main", "from": "A", "to": "B", "rate": rate},
+            {"from": "C", "to": "D", "rate": 1},
+        ],
     } | more
 
 
@@ -68,7 +71,7 @@ def test_a_new_link_can_break_it():
 
 @pytest.mark.parametrize("strategy", ["auto", "greedy", "ilp"])
 def test_a_lasting_shortage_names_the_failure_and_the_flows(strategy, tmp_path):
-    thin = [{"from": "A", "to": "B", "capacity": 10}]
+    thin = [{"from": "A", "to": "C", "capacity": 10}]
     file = saved(tmp_path, triangle(modules=[], candidates=thin))
     message = refusal("optimize", file, "--carry", "link", "--strategy", strategy, status=3)
     assert "the failure of link A–B leaves no room for A → B (main)" in message
@@ -94,8 +97,10 @@ def test_the_ilps_own_routing_options_are_refused(option, tmp_path):
 
 def test_the_ilp_compares_before_and_after_under_one_routing():
     """The links are too thin for a second flow, which has to buy. The first keeps its one route."""
-    demands = [{"from": "A", "to": "B", "rate": 5}, {"from": "C", "to": "B", "rate": 16}]
-    network = synth.load(triangle(demands=demands))
+    demands = [{"from": "A", "to": "B", "rate": 5}, {"from": "C", "to": "B", "rate": 36}]
+    description = triangle(demands=demands)
+    description["links"][2]["capacity"] = 10
+    network = synth.load(description)
     result = synth.optimize(network, strategy="ilp", top=1)
     assert result.baseline.q == pytest.approx(synth.route(network).scores.q)
     assert result.baseline.q < synth.evaluate(network).scores.q
