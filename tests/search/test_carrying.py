@@ -9,6 +9,7 @@ import pytest
 from hypothesis import given
 
 from synth_evaluators import scores
+from synth_evaluators.flows import admit
 from synth_evaluators.model import Design, Module, UnreachableError
 from synth_evaluators.model.network import without_capacities
 from synth_search.candidates import link_candidates, taken_out
@@ -18,7 +19,7 @@ from synth_search.problem import Problem
 from synth_search.ranking import Scored
 from synth_search.runtime.run import Strategy
 from synth_search.solve import solve
-from tests.evaluators.flows.outages import admit_after
+from tests.evaluators.flows.outages import left_after
 from tests.networks import random_network, seeds
 from tests.search.links.exhaustive import examples, ranked, subsets
 
@@ -65,15 +66,13 @@ def selling_problem(seed):
 
 
 def carries(network, kind):
-    if not all(flow.routes for flow in admit_after(network, set())[0]):
-        return False
-    for index in range(len(getattr(network, f"{kind}s"))):
-        flows, possible = (
-            admit_after(each, {(kind, index)})[0] for each in (network, without_capacities(network))
-        )
-        if any(unlimited.routes and not flow.routes for flow, unlimited in zip(flows, possible, strict=True)):
-            return False
-    return True
+    """By building what each failure leaves, and admitting the flows afresh."""
+    failures = range(len(getattr(network, f"{kind}s")))
+    left = (left_after(network, {(kind, index)})[0] for index in failures)
+    return not admit(network).blocked and all(
+        not (blocked := admit(each).blocked) or set(blocked) <= set(admit(without_capacities(each)).blocked)
+        for each in left
+    )
 
 
 def every_design_that_carries(problem):
@@ -116,11 +115,12 @@ def test_exact_equals_exhaustive_search_and_the_bound_is_below_it(seed):
 @given(seeds)
 def test_every_strategy_returns_only_designs_that_carry(strategy, seed):
     problem = selling_problem(seed)
+    designs, refusal = [], ""
     try:
-        outcome = solve(problem, Strategy(strategy), scores=["q"])
+        designs = solve(problem, Strategy(strategy), scores=["q"]).designs
     except UnreachableError as error:
-        assert "the search found no" in str(error) or not every_design_that_carries(problem)
-        return
-    for each in outcome.designs:
+        refusal = str(error)
+    assert designs or "the search found no" in refusal or not every_design_that_carries(problem)
+    for each in designs:
         assert each.evaluation.network.demands == problem.network.demands
         assert carries(each.evaluation.network, problem.constraint(Carry).kind)

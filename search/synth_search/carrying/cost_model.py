@@ -126,10 +126,9 @@ class CostModel:
     def require(self, sizing: Sizing) -> bool:
         """Add the rows of other constraints that these links break, and say if there were any."""
         problem, catalogue = self._problem, self._catalogue
-        modelled = [each for each in problem.constraints if not each.is_limit and each.has_rows]
         absent = frozenset(range(len(catalogue.links))).difference(catalogue.present(sizing.links).tolist())
         network = problem.beside_old_links(range(len(problem.new_links)))
-        cuts = [cut for each in modelled for cut in each.rows(problem, network, absent)]
+        cuts = [cut for each in problem.requirements for cut in each.rows(problem, network, absent)]
         self._milp.add_rows(Row(self._present[list(cut.links)], least=cut.needed) for cut in cuts)
         return bool(cuts)
 

@@ -5,15 +5,13 @@ can a new module, which draws early flows onto routes that later ones needed.
 """
 
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from synth_evaluators.model import Design, SynthError, UnreachableError
 
 from ..findings import Findings
 from ..problem import Aside, Constraint, Problem
-from ..ranking import compare_values
-from .infeasibility import more_room, no_design
-from .limits import Budget, Count
+from .infeasibility import more_room, no_design, price_without_limits
 from .target import Target
 
 
@@ -63,7 +61,7 @@ class Carry(Constraint):
         remedy = "Offer more candidates (see --max-length), or relax those flows' route limits and pins"
         if not shortage.lacks_route:
             remedy = _more_capacity(problem, "Raise --budget" if problem.has_budget else "")
-            text += self._price(problem, aside)
+            text += price_without_limits(problem, aside, "carries them") if problem.has_budget else ""
         return UnreachableError(text, remedy, file=problem.network.source or None, place=self.option)
 
     def explanation(self, problem: Problem, findings: Findings, aside: Aside) -> SynthError | None:
@@ -75,20 +73,9 @@ class Carry(Constraint):
             return None
         text = f"{no_design(problem, self, proved=findings.proved)}. As the network is, {breach}"
         remedy = _more_capacity(problem, more_room(problem, findings))
-        return UnreachableError(text + self._price(problem, aside), remedy, place=self.option)
-
-    def _price(self, problem: Problem, aside: Aside) -> str:
-        """What it would take without the limits."""
-        unlimited = problem.without(Count, Budget, Target)
-        if unlimited.constraints == problem.without(Target).constraints:
-            return ""
-        links = problem.candidates[: len(problem.new_links)]
-        easier = aside(replace(unlimited, candidates=links).with_modules())
-        if easier is None or not easier.ranking.best:
-            return ""
-        cost = easier.ranking.best[0].cost
-        proved = compare_values(easier.bound or 0.0, cost) >= 0
-        return f". Without those limits, the cheapest {'design' if proved else 'found'} costs {cost:,.10g}"
+        return UnreachableError(
+            text + price_without_limits(problem, aside, "carries them"), remedy, place=self.option
+        )
 
 
 def _more_capacity(problem: Problem, first: str) -> str:

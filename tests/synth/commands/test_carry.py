@@ -47,7 +47,8 @@ def test_it_buys_modules_for_the_failure_and_says_so(strategy, tmp_path):
     (exempt,) = result.exempt
     assert (exempt.failure.from_, exempt.failure.to, [flow.to for flow in exempt.flows]) == ("C", "D", ["D"])
     design = synth.load(tmp_path / "out.yaml")
-    assert not design.routes and all(demand.paths is None for demand in design.demands)
+    assert not design.routes
+    assert all(demand.paths is None for demand in design.demands)
     assert synth.optimize(design, carry="link", top=1, workers=1).designs[0].cost == 0
 
 
@@ -57,7 +58,8 @@ def test_a_link_is_ordered_for_the_flows_that_it_saves(tmp_path):
     assert (line["work"], line["id"], line["cost"]) == ("add", "new", 30)
     assert line["reason"] == "Without it, the failure of link A–B leaves no room for A → B (main)"
     shown = text("optimize", file, "--carry", "link", "--workers", 1)
-    assert "The order" in shown and "Flows that are exempt" in shown
+    assert "The order" in shown
+    assert "Flows that are exempt" in shown
 
 
 def test_a_new_link_can_break_it():
@@ -66,7 +68,8 @@ def test_a_new_link_can_break_it():
     network = synth.load(triangle(rate=0, candidates=thin))
     assert synth.optimize(network, add=1, objective="connectivity", workers=1).designs[0].added
     result = synth.optimize(network, add=1, objective="connectivity", carry="link", workers=1)
-    assert result.optimal and [each.added for each in result.designs] == [[]]
+    assert result.optimal
+    assert [each.added for each in result.designs] == [[]]
 
 
 @pytest.mark.parametrize("strategy", ["auto", "greedy", "ilp"])
@@ -80,13 +83,14 @@ def test_a_lasting_shortage_names_the_failure_and_the_flows(strategy, tmp_path):
 def test_a_budget_that_is_too_small_gets_the_price(tmp_path):
     message = refusal("optimize", saved(tmp_path, triangle()), "--carry", "link", "--budget", 20, status=3)
     assert "the failure of link A–B leaves no room for A → B (main)" in message
-    assert "the cheapest design costs 21" in message
+    assert "The cheapest that carries them costs 21" in message
 
 
 def test_it_binds_a_search_for_stations():
     network = synth.load(triangle(management={"rate": 1}))
     result = synth.optimize(network, carry="link", stations=0, top=1, workers=1)
-    assert result.optimal and result.designs[0].cost == 21
+    assert result.optimal
+    assert result.designs[0].cost == 21
 
 
 @pytest.mark.parametrize("option", [["--split"], ["--backup", "link"], ["--solver", "scip"]])
@@ -104,7 +108,8 @@ def test_the_ilp_compares_before_and_after_under_one_routing():
     result = synth.optimize(network, strategy="ilp", top=1)
     assert result.baseline.q == pytest.approx(synth.route(network).scores.q)
     assert result.baseline.q < synth.evaluate(network).scores.q
-    assert result.exempt is None and result.order[0].reason.startswith("A load of")
+    assert result.exempt is None
+    assert result.order[0].reason.startswith("A load of")
 
 
 def test_the_order_adds_up_to_the_cost():
