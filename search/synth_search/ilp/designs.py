@@ -21,7 +21,7 @@ from ..candidates import taken_out
 from ..constraints import Slas
 from ..findings import SolverProof
 from ..problem import Constraint, Problem
-from ..runtime.run import Run
+from ..runtime.run import GapReached, Run
 from .bottlenecks import UncapacitatedRoutes
 from .formulation.goals import Cost, Goal, Hazard, LeftOut
 from .formulation.instance import Instance
@@ -33,10 +33,10 @@ from .routing import admitted_plan, rule_notes, solver_for
 from .solvers.solver import Solver, in_overtime
 
 FIRST_EFFORT = Effort(work=1e6, rounds=3, largest=6_000)
-_TIMED_EFFORT = Effort(rounds=6)
-_FURTHER_EFFORT = Effort(work=1e5, rounds=1, largest=800)
+_TIMED_EFFORT = Effort(rounds=6, patience=8)
+_FURTHER_EFFORT = Effort(work=1e5, rounds=1, largest=800, patience=1)
 _ROUTING_EFFORT = Effort(work=1e5, rounds=0, largest=800)
-_AUTO_EFFORT = Effort(work=2e5, rounds=1, largest=3_000)
+_AUTO_EFFORT = Effort(work=2e5, rounds=1, largest=3_000, patience=2)
 _FIRST_SHARE = 0.7  # of the time limit, when more designs are wanted
 _AUTO_SHARE = 0.15
 _AUTO_PROPOSALS = 3
@@ -52,7 +52,7 @@ class Designer:
 
     def __init__(self, run: Run, solver: Solver, *, sells_modules: bool) -> None:
         self._problem = problem = run.problem
-        self._solver, self._seed = solver, run.strategy.seed
+        self._solver, self._seed, self._gap = solver, run.strategy.seed, run.strategy.gap or 0.0
         self._admission = admit(problem.network, problem.settings)
         self.purchase_options = PurchaseOptions.of(problem, sells_modules=sells_modules)
         self.instance = Instance(
@@ -83,7 +83,7 @@ class Designer:
     def new_search(self) -> LexicographicSearch:
         goals: list[Goal] = [*self.traffic, self.cost, self._hazard]
         memory = memory_limit(self._problem.settings)
-        return LexicographicSearch(self.instance, self._solver, goals, memory, self._seed)
+        return LexicographicSearch(self.instance, self._solver, goals, memory, self._seed, self._gap)
 
     def find(self, search: LexicographicSearch, effort: Effort, routing: Effort | None) -> None:
         """Leaves its best plan in the search, however it ends. `routing` is the effort on availability."""
@@ -157,7 +157,10 @@ def design_for_capacity(run: Run) -> None:
     finally:
         run.findings.solver_proof = _proof(designer, first)
     if (proof := run.findings.solver_proof) is not None and not proof.optimal:
-        if reason := first.why_unprovable(designer.traffic or [designer.cost]):
+        goals: list[Goal] = [*designer.traffic] or [designer.cost]
+        if all(map(first.settled, goals)):
+            raise GapReached
+        if reason := first.why_unprovable(goals):
             run.note(f"{reason}, so the design is not proved best.")
             solver.check()
         elif watch.seconds_left() < math.inf:

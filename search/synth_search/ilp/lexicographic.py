@@ -7,19 +7,26 @@ model, started from it, closes the gap. Bounds come only from models that hold e
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import count, takewhile
 from typing import NamedTuple
+
+import numpy as np
 
 from synth_evaluators import watch
 from synth_evaluators.memory import format_bytes
 from synth_evaluators.model import LimitError
 
+from ..milp import Row
 from .formulation.flow_model import FlowModel, Scope, size_of
 from .formulation.goals import Cost, Goal, Hazard, LeftOut
 from .formulation.instance import Instance
 from .formulation.plan import SPLIT_TOLERANCE, RoutingPlan, missing
 from .formulation.route_graphs import TooManyPairs
 from .heuristics.annealing import Annealer
+from .heuristics.diving import FractionalDesign
 from .heuristics.repair import polished, repaired
+from .heuristics.resolving import Resolver
+from .heuristics.route_pool import RoutePool
 from .solvers.model import Model
 from .solvers.solver import Answer, Solver
 
@@ -29,9 +36,11 @@ _RELAXED_VARIABLES_PER_SECOND = 5_000
 _RELAXATION_SHARE = 0.4  # of the time left
 _LEADING_SHARE = 0.9
 _QUICKLY_SOLVED = 400  # variables, in a model that needs no annealing first
-_QUICKLY_BRANCHED = 3_000  # in a relaxation that still buys whole links and modules
-_RELAXATION_ALLOWANCE = 30  # times the largest whole model
+_QUICKLY_BRANCHED = 3_000  # in a model whose gap the solver may well close
+_RELAXATION_ALLOWANCE, _DIVING_ALLOWANCE = 30, 10  # times the largest whole model
+_DIVING_SHARE, _IMPROVING_SHARE = 0.7, 0.5
 _SOLVER_NOISE = 1e-7
+_NEARLY = 0.99
 _TOO_FINE = "{} finished, but the amounts differ by less than its tolerances can tell"
 _DOUBTED = "{} finished, but PuLP does not tell its proofs from its other stops"
 _TOO_LARGE = "The whole model would pass the memory limit, and was not solved: see --memory-limit."
@@ -43,8 +52,9 @@ class Effort:
     """Limits that give the same answer on any machine. The default is to go on until the goal is proved."""
 
     work: float = math.inf  # branch-and-bound nodes × variables, for each model
-    rounds: int = 2  # of annealing
+    rounds: int = 2  # of annealing, and of re-solving after it
     largest: float = math.inf  # variables in a whole model
+    patience: int = 4  # re-solves in a row that find nothing better, in a round
 
     def nodes(self, variables: int) -> int | None:
         return None if self.work == math.inf else max(1, int(self.work / max(variables, 1)))
@@ -63,7 +73,13 @@ class RankResult(NamedTuple):
 
 class LexicographicSearch:
     def __init__(
-        self, instance: Instance, solver: Solver, goals: Sequence[Goal], memory: int, seed: int = 0
+        self,
+        instance: Instance,
+        solver: Solver,
+        goals: Sequence[Goal],
+        memory: int,
+        seed: int = 0,
+        gap: float = 0.0,
     ) -> None:
         self.instance, self.solver, self.goals = instance, solver, goals
         self.plan: RoutingPlan | None = None  # the best so far
@@ -73,7 +89,10 @@ class LexicographicSearch:
         self.unprovable: dict[Goal, str] = {}  # why, where the solver ended and more time would not help
         self._values: list[float] = []
         self._most_variables = memory // BYTES_PER_VARIABLE
-        self._annealer = Annealer(instance, seed)
+        self._cut_sets: dict[Goal, list[Row]] = {}
+        self._seed, self._gap = seed, gap
+        self._pool = RoutePool(instance, seed)
+        self._annealer = Annealer(instance, self._pool, seed)
 
     @property
     def impossible(self) -> bool:
@@ -85,6 +104,19 @@ class LexicographicSearch:
         value = self._values[self.goals.index(goal)]
         return value <= self.bounds[goal] + goal.tolerance(value)
 
+    def settled(self, goal: Goal) -> bool:
+        """Proved, or within the gap that was asked for."""
+        if self.proved(goal) or self.plan is None or isinstance(goal, Hazard):
+            return self.proved(goal)
+        value, bound = self._values[self.goals.index(goal)], self.bounds[goal]
+        return value - bound <= self._gap * (goal.offered - bound if isinstance(goal, LeftOut) else value)
+
+    def _allowance(self, goal: Goal) -> float:
+        """How far above its bound a solver may stop, for the goal to be settled."""
+        if isinstance(goal, LeftOut) and self.plan is not None:
+            return _NEARLY * self._gap * goal.carried(self.plan)
+        return _NEARLY * self._gap * self.bounds[goal] if isinstance(goal, Cost) else 0.0
+
     def rank(self, goal: LeftOut) -> RankResult:
         assert self.plan is not None
         flow = self.instance.flows[goal.members[0]]
@@ -94,7 +126,7 @@ class LexicographicSearch:
 
     def repair_and_record(self, draft: RoutingPlan, *, buying: bool = False) -> None:
         """Reroute the flows that break a limit, and record the result if it is the best so far."""
-        self._annealer.learn(draft)
+        self._pool.learn(draft)
         for plan in repaired(self.instance, draft, buying=buying):
             self.record_if_allowed(plan)
 
@@ -113,7 +145,9 @@ class LexicographicSearch:
             new > old + goal.tolerance(old)
             for goal, new, old in zip(self.goals, values, self._values, strict=False)
         ]
-        if True in worse:  # the later bounds took the old value for granted
+        if True in worse:  # the later bounds and cuts took the old value for granted
+            for later in self.goals[worse.index(True) + 1 :]:
+                self._cut_sets.pop(later, None)
             self.bounds |= dict.fromkeys(self.goals[worse.index(True) + 1 :], 0.0)
         self.plan, self._values = plan, values
 
@@ -124,24 +158,25 @@ class LexicographicSearch:
     def minimize_in_turn(self, goals: Sequence[Goal], effort: Effort) -> None:
         """Share most of the time among the goals that are still open, and leave the rest for the hazard."""
         for place, goal in enumerate(goals):
-            still_open = sum(not self.proved(later) for later in goals[place:])
+            still_open = sum(not self.settled(later) for later in goals[place:])
             self.minimize(goal, effort, watch.seconds_left() * _LEADING_SHARE / max(still_open, 1))
             if self.plan is None:
                 return
 
     def minimize(self, goal: Goal, effort: Effort, seconds: float = math.inf) -> None:
-        if self.proved(goal):
+        if self.settled(goal):
             return
         with self.solver.within(seconds):
             size = self._size(goal)
-            largest = effort.largest if self._buys(goal) else math.inf
+            if self._buys(goal) and size > _QUICKLY_SOLVED:
+                self._design(goal, effort, size)
             # A model of split flows is about as small as its own relaxation.
-            if self.instance.rules.split and self._fits(size, largest):
+            elif self.instance.rules.split and self._fits(size, math.inf):
                 self._solve_whole(goal, effort)
-                return
-            self._approach(goal, effort, size)
-            if not self.proved(goal):
-                self._close_gap(goal, effort, size)
+            else:
+                self._approach(goal, effort, size)
+                if not self.settled(goal):
+                    self._close_gap(goal, effort, size)
 
     def model_of(self, goal: Goal, scope: Scope) -> FlowModel:
         """A model that keeps the traffic of every earlier goal."""
@@ -171,19 +206,91 @@ class LexicographicSearch:
 
     def _approach(self, goal: Goal, effort: Effort, size: float) -> None:
         """Bring the bound and the plan near each other without the whole model."""
-        scope = replace(self._scope(goal), relaxed=True)
-        relaxed_size = size_of(self.instance, scope)
-        hard = self._buys(goal) and relaxed_size > _QUICKLY_BRANCHED
-        in_time = watch.seconds_left() * _RELAXED_VARIABLES_PER_SECOND
-        if relaxed_size <= min(self._most_variables, _RELAXATION_ALLOWANCE * effort.largest, in_time):
-            self._relax(goal, effort, replace(scope, buys_fractions=hard))
+        if self._can_relax(goal, _RELAXATION_ALLOWANCE * effort.largest):
+            self._relax(goal, effort)
         if size > _QUICKLY_SOLVED:
             self._anneal(goal, effort.rounds)
-        unlimited = effort.largest == math.inf
-        if hard and unlimited and self._fits(relaxed_size, math.inf) and not self.proved(goal):
-            self._relax(goal, effort, scope)
-        if isinstance(goal, Hazard) and self.plan is not None and not self.proved(goal):
+        if isinstance(goal, Hazard) and self.plan is not None and not self.settled(goal):
             self.repair_and_record(polished(self.instance, self.plan))
+
+    def _can_relax(self, goal: Goal, largest: float) -> bool:
+        in_time = watch.seconds_left() * _RELAXED_VARIABLES_PER_SECOND
+        size = size_of(self.instance, replace(self._scope(goal), relaxed=True))
+        return size <= min(self._most_variables, largest, in_time)
+
+    def _design(self, goal: Goal, effort: Effort, size: float) -> None:
+        """Cuts give a bound, diving and annealing a design, and re-solving a better one."""
+        fractional = None
+        if self._can_relax(goal, _DIVING_ALLOWANCE * effort.largest):
+            fractional = self._tighten(goal)
+            self._dive(goal, fractional)
+        branches = not self.instance.rules.split and self._can_relax(
+            goal, min(effort.largest, _QUICKLY_BRANCHED)
+        )
+        if branches and not self.settled(goal):
+            self._relax(goal, effort)
+        if self.plan is not None:
+            closable = self._fits(size, min(effort.largest, _QUICKLY_BRANCHED))
+            with self.solver.within(watch.seconds_left() * (_IMPROVING_SHARE if closable else 1)):
+                endless = not closable and effort.largest == math.inf > watch.seconds_left()
+                self._improve(goal, fractional, effort, math.inf if endless else effort.rounds)
+        if not self.settled(goal):
+            self._close_gap(goal, effort, size)
+
+    def _tighten(self, goal: Goal) -> FractionalDesign | None:
+        """Bound the goal by the relaxation that buys fractions, and keep its cuts for the other models."""
+        fractional = None
+        with self.solver.within(watch.seconds_left() * _RELAXATION_SHARE):
+            model = self.model_of(goal, replace(self._scope(goal), relaxed=True))
+            model.model.minimize(goal.sum_in(model))
+            fractional = FractionalDesign(self.instance, model, self._carried(goal), self._seed)
+            for bound in fractional.bounds():
+                self._take_solver_bound(goal, bound, exact=False)
+                watch.progress(self._status(goal))
+                if self.settled(goal):
+                    return None
+        if fractional is None or (plan := fractional.plan) is None:
+            return None
+        self._cut_sets[goal] = fractional.cut_sets
+        self.repair_and_record(plan, buying=True)
+        return fractional
+
+    def _carried(self, goal: Goal) -> list[int]:
+        """The flows that every model of this goal carries in full."""
+        if self.instance.carry_all:
+            return list(goal.flows)
+        earlier = zip(self.goals[: self.goals.index(goal)], self._values, strict=False)
+        return [
+            index
+            for each, value in earlier
+            if isinstance(each, LeftOut) and not value
+            for index in each.members
+        ]
+
+    def _dive(self, goal: Goal, fractional: FractionalDesign | None) -> None:
+        if fractional is not None and not self.settled(goal):
+            with self.solver.within(watch.seconds_left() * _DIVING_SHARE):
+                if (plan := fractional.dive()) is not None:
+                    self.repair_and_record(plan, buying=True)
+
+    def _improve(
+        self, goal: Goal, fractional: FractionalDesign | None, effort: Effort, rounds: float
+    ) -> None:
+        """Each round anneals or dives afresh, and then re-solves around the best design while that helps."""
+        assert self.instance.purchase_options is not None
+        resolver = Resolver(self.instance, self.instance.purchase_options, self._pool, self._seed)
+        for number in takewhile(lambda number: number < rounds and not self.settled(goal), count()):
+            if self.instance.rules.split and number:
+                self._dive(goal, fractional)
+            else:
+                self._anneal(goal, 1)
+            failures = 0
+            while self.plan is not None and failures < effort.patience and not self.settled(goal):
+                watch.progress(self._status(goal))
+                before = goal.value(self.plan)
+                if draft := resolver.draft(self.plan, goal, self._cut_sets.get(goal, ())):
+                    self.repair_and_record(draft)
+                failures = 0 if goal.value(self.plan) < before - goal.tolerance(before) else failures + 1
 
     def _close_gap(self, goal: Goal, effort: Effort, size: float) -> None:
         if self._fits(size, effort.largest):
@@ -194,17 +301,17 @@ class LexicographicSearch:
             if watch.seconds_left() < math.inf:
                 self._anneal(goal, math.inf)
 
-    def _relax(self, goal: Goal, effort: Effort, scope: Scope) -> None:
+    def _relax(self, goal: Goal, effort: Effort) -> None:
+        """Let every flow split. Links and modules stay whole."""
         with self.solver.within(watch.seconds_left() * _RELAXATION_SHARE):
-            model = self.model_of(goal, scope)
+            model = self.model_of(goal, replace(self._scope(goal), relaxed=True))
             answer = self._solved(model, goal, effort)
-            whole_cost = isinstance(goal, Cost) and not scope.buys_fractions
-            self._take_solver_bound(goal, answer.bound, exact=answer.finished and whole_cost)
+            self._take_solver_bound(goal, answer.bound, exact=answer.finished and isinstance(goal, Cost))
             if answer.values is None:
                 return
             rough = model.plan(answer.values)
             self.repair_and_record(rough, buying=self._buys(goal))
-            if not self.proved(goal) and not isinstance(goal, Hazard):
+            if not self.settled(goal) and not isinstance(goal, Hazard):
                 self._round_tidily(goal, rough)
 
     def _round_tidily(self, goal: Goal, rough: RoutingPlan) -> None:
@@ -217,7 +324,7 @@ class LexicographicSearch:
             self.repair_and_record(model.plan(values), buying=True)
 
     def _anneal(self, goal: Goal, rounds: float) -> None:
-        while self.plan is not None and rounds > 0 and not self.proved(goal):
+        while self.plan is not None and rounds > 0 and not self.settled(goal):
             watch.progress(self._status(goal))
             self.repair_and_record(self._annealer.draft(self.plan, goal), buying=isinstance(goal, Cost))
             rounds -= 1
@@ -239,11 +346,14 @@ class LexicographicSearch:
     def _solved(self, model: FlowModel, goal: Goal, effort: Effort) -> Answer:
         """Solve, and again with the cuts that the answer breaks, until it breaks none."""
         model.model.minimize(goal.sum_in(model))
+        for columns, coefficients, least, _ in self._cut_sets.get(goal, ()):
+            terms = zip(np.asarray(columns).tolist(), np.asarray(coefficients).tolist(), strict=True)
+            model.model.at_least("cut_set", dict(terms), least)
         options, nodes = self.instance.purchase_options, effort.nodes(len(model.model.variables))
         start = None if self.plan is None or not any(model.model.whole) else model.start(self.plan)
         while True:
             watch.progress(self._status(goal))
-            answer = self.solver.solve(model.model, start, nodes)
+            answer = self.solver.solve(model.model, start, nodes, self._allowance(goal))
             if answer.values is None or model.buying is None or options is None:
                 return answer
             if not (cuts := options.broken_cuts(model.buying.purchase(answer.values))):

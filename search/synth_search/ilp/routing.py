@@ -53,10 +53,11 @@ def route_flows(
     rules: RoutingModel,
     settings: Settings,
     export_model: Callable[[Model], None] | None = None,
+    gap: float = 0.0,
 ) -> CheckedRouting:
     """A checked routing, started from admission's. The ranks say how much of it is proved."""
     with watch.essential("Admitting the flows"):
-        router = _Router(network, rules, settings)
+        router = _Router(network, rules, settings, gap)
         if export_model is not None:
             require_room_to_export(router.search, memory_limit(settings))
     stopped = "finished" if watch.seconds_left() == math.inf else "time limit"
@@ -82,7 +83,7 @@ def route_flows(
 
 
 class _Router:
-    def __init__(self, network: Network, rules: RoutingModel, settings: Settings) -> None:
+    def __init__(self, network: Network, rules: RoutingModel, settings: Settings, gap: float) -> None:
         solver = solver_for(network, rules)
         self.admission = admit(network, settings)
         self.instance = instance = Instance(network, self.admission.flows, rules)
@@ -90,7 +91,7 @@ class _Router:
         self.traffic = [LeftOut(instance, rank) for rank in instance.ranks]
         self.hazard = Hazard(instance)
         self.search = LexicographicSearch(
-            instance, solver, [*self.traffic, self.hazard], memory_limit(settings)
+            instance, solver, [*self.traffic, self.hazard], memory_limit(settings), gap=gap
         )
         self.unexamined = set(range(len(instance.flows)))  # not known to have a route, or to have none
 
@@ -138,7 +139,9 @@ class _Router:
         )
         reason = "no disjoint routes" if instance.rules.backup else "no route"
         unprovable = None if stopped == "interrupted" else search.why_unprovable(self.traffic)
-        if unprovable:
+        if stopped != "interrupted" and all(map(search.settled, self.traffic)):
+            stopped, unprovable = "proved" if all(rank.optimal for rank in ranks) else "gap reached", None
+        elif unprovable:
             stopped = "finished"
         return CheckedRouting(
             network=routed,
@@ -154,7 +157,7 @@ class _Router:
             most_available=search.proved(self.hazard),
             admitted=math.fsum(flow.rate for index, flow in enumerate(flows) if index not in blocked),
             bottlenecks=short,
-            stopped="proved" if stopped != "interrupted" and all(rank.optimal for rank in ranks) else stopped,
+            stopped=stopped,
             unprovable=unprovable,
             solver=search.solver.name,
             notes=notes,

@@ -6,7 +6,7 @@ from synth_evaluators import watch
 from synth_evaluators.model import InputError
 
 from ...checks import network_file, positive_number
-from ...options import Backup, ExportModel, MaxUtilization, NetworkArgument, Options, SolverName, Split
+from ...options import Backup, ExportModel, Gap, MaxUtilization, NetworkArgument, Options, SolverName, Split
 from ...results import Path
 from ...signatures import Option, Usage, checked
 
@@ -32,6 +32,7 @@ def route(
     time_limit: Annotated[
         float | None, Option("SECONDS", "Then give the best so far, and its gap.", positive_number)
     ] = None,
+    gap: Gap = None,
     output: Annotated[
         Path | None, Option("FILE", "Save the network with its routes as pins.", network_file)
     ] = None,
@@ -58,7 +59,7 @@ def route(
 
         from synth_search.ilp.routing import route_flows
 
-        routing = route_flows(request.network, rules, request.settings, write_model)
+        routing = route_flows(request.network, rules, request.settings, write_model, gap or 0.0)
         with watch.finishing():
             watch.progress("Scoring the routing")
             found, notes = scored(routing, request)

@@ -9,7 +9,6 @@ import synth
 from synth_evaluators.flows import admit, list_flows
 from synth_evaluators.model import Demand, Module
 from synth_search.ilp import designs as ilp_designs
-from synth_search.ilp import lexicographic
 from synth_search.ilp.lexicographic import Effort
 from tests.networks import EXAMPLES, example, grid, link, path, ring, seeds
 from tests.search.ilp.brute_force import best_routing, congested, designs, with_modules
@@ -117,19 +116,11 @@ def test_annealing_buys_modules_for_a_network_too_large_to_prove(monkeypatch):
     network = replace(on_sale(grid(3), Module(5, 2), Module(20, 5)), demands=demands)
     costs = []
     for rounds in (0, 1):
-        monkeypatch.setattr(ilp_designs, "FIRST_EFFORT", Effort(work=1, rounds=rounds, largest=0))
+        monkeypatch.setattr(ilp_designs, "FIRST_EFFORT", Effort(work=1, rounds=rounds, largest=0, patience=0))
         result = ilp(network, top=1)
         costs.append(result.designs[0].cost)
     assert costs[1] < costs[0]
     assert (result.solver_proof.optimal, admit(result.designs[0].network).blocked) == (False, ())
-
-
-def test_a_relaxation_that_buys_fractions_gives_a_true_bound_and_a_design(monkeypatch):
-    monkeypatch.setattr(lexicographic, "_QUICKLY_BRANCHED", 0)
-    monkeypatch.setattr(lexicographic.LexicographicSearch, "_close_gap", lambda *arguments: None)
-    result = ilp(synth.load(EXAMPLES / "congested.yaml", scale_demands=1.5), top=1)
-    assert 0 < result.solver_proof.bound < 66 <= result.solver_proof.value
-    assert f"none costs less than {result.solver_proof.bound:g}, a gap of" in " ".join(str(result).split())
 
 
 def test_a_target_passes_over_the_cheaper_proposals_that_miss_it():

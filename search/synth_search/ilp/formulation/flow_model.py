@@ -20,7 +20,6 @@ class Scope:
     flows: Sequence[int]  # the others are not there at all
     purchase: Purchase | None  # None lets the model buy
     relaxed: bool = False  # every flow may divide
-    buys_fractions: bool = False  # of links and modules; its plan rounds them up
 
 
 Commodity = WholeFlow | ProtectedParts | Stream
@@ -61,7 +60,7 @@ class FlowModel:
         self._instance = instance
         self.buying = None
         if scope.purchase is None and (options := instance.purchase_options) is not None:
-            self.buying = PurchaseModel(self.model, instance, options, whole=not scope.buys_fractions)
+            self.buying = PurchaseModel(self.model, instance, options)
         self.sums = Sums(self.model, instance, self.buying.present if self.buying else {})
         self._owned = scope.purchase or Purchase()
         self._room = instance.limits(self._owned)
@@ -138,13 +137,26 @@ class FlowModel:
         ]
 
     def _add_capacities(self) -> None:
-        instance, sums, utilization = self._instance, self.sums, self._instance.rules.max_utilization
+        instance, sums = self._instance, self.sums
         for index, row in enumerate(instance.rows):
-            terms, room = dict(sums.loads.get(index, {})), self._room[index]
-            if self.buying is not None and row.link is not None:
-                for number, module in enumerate(instance.modules(row.link)):
-                    terms[self.buying.counts[row.link, number]] = -module.capacity * utilization
-                if row.link in sums.present and terms and room > 0:  # it has this room only if it is there
-                    terms[sums.present[row.link]], room = -room, 0.0
+            for_sale, room = (
+                capacity_for_sale(instance, self.buying, index) if self.buying else ({}, self._room[index])
+            )
             name = f"capacity_n{row.node}" if row.link is None else f"capacity_l{row.link}"
-            self.model.at_most(name, terms, room - sums.base_loads.get(index, 0.0))
+            self.model.at_most(
+                name, sums.loads.get(index, {}) | for_sale, room - sums.base_loads.get(index, 0.0)
+            )
+
+
+def capacity_for_sale(
+    instance: Instance, buying: PurchaseModel, index: int
+) -> tuple[dict[int, float], float]:
+    """The purchase's terms in a capacity row, beside the loads, and the room that needs no purchase."""
+    row, utilization = instance.rows[index], instance.rules.max_utilization
+    terms, room = {}, row.capacity * utilization
+    if row.link is not None:
+        for number, module in enumerate(instance.modules(row.link)):
+            terms[buying.counts[row.link, number]] = -module.capacity * utilization
+        if row.link in buying.present and room > 0:  # it has this room only if it is there
+            terms[buying.present[row.link]], room = -room, 0.0
+    return terms, room

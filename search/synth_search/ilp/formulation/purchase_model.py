@@ -15,9 +15,9 @@ _NOISE = 1e-7
 
 
 class PurchaseModel:
-    def __init__(self, model: Model, instance: Instance, options: PurchaseOptions, *, whole: bool) -> None:
-        self._model, self._options, self._whole = model, options, whole
-        self.present = {link: model.variable(f"link_l{link}", whole=whole) for link in options.optional}
+    def __init__(self, model: Model, instance: Instance, options: PurchaseOptions) -> None:
+        self._model, self._options = model, options
+        self.present = {link: model.variable(f"link_l{link}") for link in options.optional}
         self.counts: dict[tuple[int, int], int] = {}
         self._most: dict[tuple[int, int], int] = {}
         self._less: list[tuple[int, int, float]] = []  # a flag, its link, and the capacity to be within
@@ -58,9 +58,7 @@ class PurchaseModel:
     def _offer_modules(self, link: int, traffic: float) -> None:
         for index, module in enumerate(self._options.modules(link)):
             most = self._most[link, index] = math.ceil(traffic / module.capacity) if module.capacity else 0
-            count = self.counts[link, index] = self._model.variable(
-                f"modules_l{link}_m{index}", most, whole=self._whole
-            )
+            count = self.counts[link, index] = self._model.variable(f"modules_l{link}_m{index}", most)
             if link in self.present and most:
                 self._model.at_most("on_a_link", {count: 1, self.present[link]: -most}, 0)
 
@@ -91,7 +89,7 @@ class PurchaseModel:
         changes = {present: 1.0 if link in earlier.absent else -1.0 for link, present in self.present.items()}
         kept = sum(factor < 0 for factor in changes.values())
         for link, capacity in self._options.capacities(earlier).items():
-            flag = self._model.variable(f"less_d{number}_l{link}", whole=self._whole)
+            flag = self._model.variable(f"less_d{number}_l{link}")
             modules = list(enumerate(self._options.modules(link)))
             bought = {self.counts[link, index]: module.capacity for index, module in modules}
             most = max(capacity, sum(module.capacity * self._most[link, index] for index, module in modules))

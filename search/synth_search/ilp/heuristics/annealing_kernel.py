@@ -75,13 +75,13 @@ def _shift(
         if capacities.module_start[row] == capacities.module_start[row + 1]:
             change += penalty * (after - before)
         else:
-            change += _price(capacities, row, after) - _price(capacities, row, before)
+            change += _price(capacities, row, after, penalty) - _price(capacities, row, before, penalty)
     return change
 
 
 @inlined
-def _price(capacities: Capacities, row: int, needed: float) -> float:
-    """The cost of `purchase_options.cheap_bundle`."""
+def _price(capacities: Capacities, row: int, needed: float, penalty: float) -> float:
+    """The cost of `purchase_options.cheap_bundle`, or of one module fewer and the overload that leaves."""
     best, spent = math.inf, 0.0
     for module in range(capacities.module_start[row], capacities.module_start[row + 1]):
         size, cost = capacities.module_capacity[module], capacities.module_cost[module]
@@ -90,4 +90,4 @@ def _price(capacities: Capacities, row: int, needed: float) -> float:
         if count > 0:
             spent += (count - 1) * cost
             needed -= (count - 1) * size
-    return best
+    return min(best, spent + penalty * needed)

@@ -1,7 +1,8 @@
 """A model that minimizes, written the same way on PuLP 3 and 4, and how it is handed to a solver."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import groupby
 from time import perf_counter
 from typing import Any, NamedTuple, Protocol
 
@@ -18,6 +19,8 @@ except ImportError as error:
     ) from error
 
 import pulp  # noqa: E402
+
+from ...milp import Milp, Row  # noqa: E402
 
 Terms = Mapping[int, float]  # a coefficient for each variable, by its number
 
@@ -45,7 +48,7 @@ class Model:
         self.scale = 1.0  # the objective's units to one of the solver's
         self.contradictory = False  # a row with no variables cannot hold
         self.unbilled_since = perf_counter()  # the solver counts the time from here as building
-        self._rows = 0
+        self.row_count = 0
 
     def variable(self, name: str, most: float = 1, *, whole: bool = True) -> int:
         kind = pulp.LpInteger if whole else pulp.LpContinuous
@@ -76,6 +79,30 @@ class Model:
         self.scale = scale or (_unit_of(terms) if terms else 1.0)
         self.problem.setObjective(self._linear(terms, self.scale))
 
+    def costs(self) -> list[float]:
+        """Of each variable, in the solver's units."""
+        return [self.objective.terms.get(each, 0.0) / self.scale for each in range(len(self.variables))]
+
+    def rows(self) -> Iterator[Row]:
+        number = {variable.name: index for index, variable in enumerate(self.variables)}
+        for row in self.problem.constraints():
+            terms, least, most = list(row.items()), row.getLb(), row.getUb()
+            yield Row(
+                [number[variable.name] for variable, _ in terms],
+                [factor for _, factor in terms],
+                -math.inf if least is None else least,
+                math.inf if most is None else most,
+            )
+
+    def as_milp(self, **options: bool | int | float | str) -> Milp:
+        """A copy that can grow between solves, with the same numbers for the variables."""
+        milp, columns = Milp(**options), zip(self.costs(), self.variables, self.whole, strict=True)
+        for whole, run in groupby(columns, lambda column: column[2]):
+            costs, most = zip(*((cost, variable.upBound) for cost, variable, _ in run), strict=True)
+            milp.add_columns(costs, 0.0, most, whole=whole)
+        milp.add_rows(self.rows())
+        return milp
+
     def write(self, path: str) -> None:
         """As LP or MPS, by the extension."""
         if self.contradictory:
@@ -89,8 +116,8 @@ class Model:
         return _expression([(self.variables[each], factor / unit) for each, factor in terms.items()])
 
     def _add_row(self, name: str, row: Any) -> None:
-        self._rows += 1
-        self.problem.addConstraint(row, f"{name}_{self._rows}")
+        self.row_count += 1
+        self.problem.addConstraint(row, f"{name}_{self.row_count}")
 
 
 def _unit_of(terms: Terms) -> float:
@@ -112,6 +139,7 @@ class Job(NamedTuple):
     start: Mapping[int, float] | None  # a solution to begin from; variables left out are 0
     seconds: float  # may be infinite
     nodes: int | None  # of branch-and-bound: a limit that gives the same answer on any machine
+    allowance: float = 0.0  # in the solver's units: it has finished once its best is this near its bound
 
 
 class Reply(NamedTuple):

@@ -49,7 +49,7 @@ class OrTools:
             )
         if math.isfinite(deadline):
             solver.SetTimeLimit(max(1, int(min((deadline - time.monotonic()) * 1000, _MOST_MILLISECONDS))))
-        solver.SetSolverSpecificParametersAsString("\n".join(_settings(engine, job.nodes)))
+        solver.SetSolverSpecificParametersAsString("\n".join(_settings(engine, job.nodes, job.allowance)))
         parameters = pywraplp.MPSolverParameters()
         if branches:
             parameters.SetDoubleParam(parameters.RELATIVE_MIP_GAP, 0.0)
@@ -73,26 +73,24 @@ class OrTools:
 
 def _copied(job: Job) -> Any:
     model, copy = job.model, linear_solver_pb2.MPModelProto()
-    number = {variable.name: index for index, variable in enumerate(model.variables)}
-    for variable, whole in zip(model.variables, model.whole, strict=True):
-        copy.variable.add(lower_bound=variable.lowBound, upper_bound=variable.upBound, is_integer=whole)
-    for variable, factor in model.problem.objective.items():
-        copy.variable[number[variable.name]].objective_coefficient = factor
-    for row in model.problem.constraints():
-        terms = list(row.items())
-        copy.constraint.add(
-            lower_bound=row.getLb(),
-            upper_bound=row.getUb(),
-            var_index=[number[variable.name] for variable, _ in terms],
-            coefficient=[factor for _, factor in terms],
+    for variable, whole, cost in zip(model.variables, model.whole, model.costs(), strict=True):
+        copy.variable.add(
+            lower_bound=0, upper_bound=variable.upBound, is_integer=whole, objective_coefficient=cost
         )
+    for columns, coefficients, least, most in model.rows():
+        copy.constraint.add(lower_bound=least, upper_bound=most, var_index=columns, coefficient=coefficients)
     return copy
 
 
-def _settings(engine: str, nodes: int | None) -> list[str]:
+def _settings(engine: str, nodes: int | None, allowance: float) -> list[str]:
     if engine == "SCIP":
         limits = [] if nodes is None else [f"limits/totalnodes = {nodes}", *_HURRIED_SCIP]
-        return [f"numerics/feastol = {_FEASIBILITY_TOLERANCE}", "misc/catchctrlc = FALSE", *limits]
+        return [
+            f"numerics/feastol = {_FEASIBILITY_TOLERANCE}",
+            f"limits/absgap = {allowance}",
+            "misc/catchctrlc = FALSE",
+            *limits,
+        ]
     if engine == "CP_SAT":  # on more than one worker, it does not repeat itself
         limits = (
             [] if nodes is None else [f"max_deterministic_time: {max(1.0, nodes * _CP_SAT_WORK_PER_NODE)}"]
@@ -100,7 +98,7 @@ def _settings(engine: str, nodes: int | None) -> list[str]:
         return [
             "num_workers: 1",
             "linearization_level: 2",
-            "absolute_gap_limit: 0",
+            f"absolute_gap_limit: {allowance}",
             "catch_sigint_signal: false",
             *limits,
         ]

@@ -51,7 +51,7 @@ class PulpSolver:
         for index, variable in enumerate(model.variables):
             variable.varValue = job.start.get(index, 0.0) if job.start is not None and starts else None
         seconds, started = _seconds_for(job), perf_counter()
-        outcome = model.problem.solve(self._configured(seconds, starts))
+        outcome = model.problem.solve(self._configured(seconds, starts, job.allowance))
         if pulp_3 := isinstance(outcome, int):  # its status calls any solution "optimal"
             state = model.problem.sol_status
             found = state in (pulp.LpSolutionOptimal, pulp.LpSolutionIntegerFeasible)
@@ -72,12 +72,12 @@ class PulpSolver:
         """PuLP has no way to ask. A solver that is a program of its own hears the terminal's Ctrl-C."""
         self._stopped = True
 
-    def _configured(self, seconds: float, starts: bool) -> Any:
+    def _configured(self, seconds: float, starts: bool, allowance: float) -> Any:
         gap = _LEAST_GAP.get(self.name, 0)
         options: dict[str, Any] = {
             "msg": False,
             "gapRel": gap,
-            "gapAbs": 0,
+            "gapAbs": allowance,
             "threads": 1,
             "warmStart": starts,
         }

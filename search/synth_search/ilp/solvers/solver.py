@@ -68,18 +68,30 @@ class Solver:
             raise KeyboardInterrupt
 
     def solve(
-        self, model: Model, start: Mapping[int, float] | None = None, nodes: int | None = None
+        self,
+        model: Model,
+        start: Mapping[int, float] | None = None,
+        nodes: int | None = None,
+        allowance: float = 0.0,
     ) -> Answer:
+        """With an allowance, it may stop that far above its bound."""
         self.check()
         if model.contradictory or not model.variables:
             return _answer(model, Reply(None if model.contradictory else [], finished=True))
         backend = self._backend if self._backend.takes_fractions or all(model.whole) else self._default
         started = perf_counter()
-        reply = self._awaited(backend, Job(model, start, watch.seconds_left(), nodes))
+        allowance *= any(model.whole)
+        reply = self._awaited(
+            backend, Job(model, start, watch.seconds_left(), nodes, allowance / model.scale)
+        )
         self.building_seconds += started - model.unbilled_since
         model.unbilled_since = perf_counter()
         self.solving_seconds += model.unbilled_since - started
-        return _answer(model, reply, coarse=backend.coarse)
+        answer = _answer(model, reply, coarse=backend.coarse)
+        if allowance and answer.finished and answer.values is not None:
+            stated = _answer(model, reply._replace(finished=False)).bound
+            return Answer(answer.values, min(answer.bound, max(stated, answer.bound - allowance)), False)
+        return answer
 
     def _awaited(self, backend: Backend, job: Job) -> Reply:
         """Python hears Ctrl-C only between its own instructions, so the solver gets another thread."""
