@@ -187,8 +187,9 @@ def _within_reach(network: Network, located: list[int], limit: float) -> Iterato
     angle = min(math.pi, limit / network.route_factor / EARTH_RADIUS_KM + 1e-6)
     for position, band_end in enumerate(np.searchsorted(lat, lat + angle, side="right")):
         near = np.flatnonzero(points[position + 1 : band_end] @ points[position] >= math.cos(angle) - 1e-12)
-        for other in near + position + 1:
-            a, b = sorted((places[position][2], places[other][2]))
+        node = places[position][2]
+        for _, _, other in map(places.__getitem__, (near + position + 1).tolist()):
+            a, b = (node, other) if node < other else (other, node)
             if (km := network.distance_km(a, b)) is not None and km <= limit:
                 yield a, b, km
 
