@@ -42,10 +42,14 @@ def planned(seed, *, nodes=5, links=6, candidates=5, managed=None):
     """A network with every field of a plan, whose SLAs are about what some of its candidates reach."""
     rng = random.Random(seed)
     network = awkward_network(seed, nodes=nodes, links=links, candidates=candidates, managed=managed)
+    if rng.random() < 0.5:
+        network = replace(network, routing=replace(network.rules, disjoint="link"))
     old = tuple(replace(link, id=f"L{index}") for index, link in enumerate(network.links))
 
+    replaceable = old[: rng.choice([0, 2])]
+
     def offered(link):
-        replaced = rng.choice([None, None, None, *old[:2]])
+        replaced = rng.choice([None, None, None, *replaceable])
         return replace(
             link,
             length_km=rng.choice([1, 2]),

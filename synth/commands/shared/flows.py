@@ -1,6 +1,6 @@
 """A scored network's flows and routes, as records, as tables and on the map."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -25,7 +25,7 @@ class FlowRecord(Ends):
     routes: list[list[str]]
     id: str | None  # the demand's
     latency_ms: list[float | None]  # of each route
-    _length_km: list[float | None]
+    _routes: list[Route]
     _failure: float
 
 
@@ -34,7 +34,7 @@ def flow_records(found: Evaluation) -> list[FlowRecord]:
     if not found.has_flows:
         return []
     network, admission = found.network, found.admission
-    delays, lengths = [link.delay_ms for link in network.links], [link.length_km for link in network.links]
+    delay_of = [link.delay_ms for link in network.links].__getitem__
     records = []
     for index, (flow, failure) in enumerate(zip(admission.flows, admission.failure.tolist(), strict=True)):
         routes = admission.routes(index)
@@ -46,8 +46,8 @@ def flow_records(found: Evaluation) -> list[FlowRecord]:
             1 - failure,
             [ids_of(network, route.nodes) for route in routes],
             id_of(network, flow),
-            [_total(delays, route.links) for route in routes],
-            [_total(lengths, route.links) for route in routes],
+            [_total(map(delay_of, route.links)) for route in routes],
+            routes,
             failure,
         )
         records.append(record)
@@ -59,18 +59,18 @@ def id_of(network: Network, flow: "Flow") -> str | None:
 
 
 def latency_ms(network: Network, route: Route) -> float | None:
-    return _total({link: network.links[link].delay_ms for link in route.links}, route.links)
+    return _total(network.links[link].delay_ms for link in route.links)
 
 
 def length_km(network: Network, route: Route) -> float | None:
-    return _total({link: network.links[link].length_km for link in route.links}, route.links)
+    return _total(network.links[link].length_km for link in route.links)
 
 
-def _total(values: Sequence[float | None] | Mapping[int, float | None], links: Sequence[int]) -> float | None:
+def _total(values: Iterable[float | None]) -> float | None:
     """None where some link has no value. The rounding takes off what the sum added."""
     total = 0.0
-    for link in links:
-        if (value := values[link]) is None:
+    for value in values:
+        if value is None:
             return None
         total += value
     return round(total, 9)
@@ -120,7 +120,7 @@ def flow_tables(found: Evaluation, *, in_terminal: bool = True) -> tuple[Table, 
         ),
         terminal_rows=_WORST_SHOWN if in_terminal else 0,
     )
-    return with_ids(table, [flow.id for flow in flows]), _route_table(flows)
+    return with_ids(table, [flow.id for flow in flows]), _route_table(found.network, flows)
 
 
 def scene_of(label: str, found: Evaluation) -> Scene:
@@ -152,7 +152,7 @@ def link_utilization(network: Network, loads: list[list[float]]) -> dict[int, fl
     return shares
 
 
-def _route_table(flows: list[FlowRecord]) -> Table:
+def _route_table(network: Network, flows: list[FlowRecord]) -> Table:
     rows = tuple(
         (
             flow.from_,
@@ -161,11 +161,11 @@ def _route_table(flows: list[FlowRecord]) -> Table:
             rank,
             len(route) - 1,
             " → ".join(route),
-            *(None if each is None else figures.amount(each) for each in (km, ms)),
+            *(None if each is None else figures.amount(each) for each in (length_km(network, taken), ms)),
         )
         for flow in flows
-        for rank, (route, km, ms) in enumerate(
-            zip(flow.routes, flow._length_km, flow.latency_ms, strict=True), 1
+        for rank, (route, taken, ms) in enumerate(
+            zip(flow.routes, flow._routes, flow.latency_ms, strict=True), 1
         )
     )
     columns = ("From", "To", "Kind", "Choice", "Hops", "Route", "Length (km)", "Latency (ms)")
