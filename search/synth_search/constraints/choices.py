@@ -43,7 +43,7 @@ class Choices(Constraint):
             "replaces": any(each.replaces is not None for each in problem.candidates),
             "max_links": any(node.max_links is not None for node in problem.network.nodes),
         }
-        return f"keeps to the file's {' and '.join(key for key, used in keys.items() if used)}"
+        return f"keeps to the file's choices ({', '.join(key for key, used in keys.items() if used)})"
 
     def still_open(self, problem: Problem, design: Design) -> Flags:
         built = _built(problem, design)
