@@ -22,9 +22,10 @@ _HOURS = 8760
 
 
 def run() -> None:
+    _resolve(False, 1)  # loads everything
     print_table(
         "Every single and double failure of germany50's links and nodes",
-        ["Demands", "States", "Time", "Peak memory", "States a second on one core", "Afresh", "Ratio"],
+        ["Demands", "States", "Time", "Peak memory", "States a CPU second", "Afresh", "Ratio"],
         [_singles_and_doubles(two_way) for two_way in (True, False)],
     )
     print_table(
@@ -63,7 +64,9 @@ def _resolve(two_way: bool, most_cores: int | None) -> tuple[float, list[float]]
 
 def _singles_and_doubles(two_way: bool) -> Row:
     (seconds, lost), megabytes = in_new_process(_resolve, two_way, None)
-    alone, _ = _resolve(two_way, 1)
+    start = time.process_time()
+    _resolve(two_way, 1)
+    alone = time.process_time() - start
     network = replace(_germany(two_way), routing=Routing(max_routes=1))  # backups would only slow the peer
     states, links = _states(network), network.links
     admit(network)
@@ -76,7 +79,9 @@ def _singles_and_doubles(two_way: bool) -> Row:
         return float(weights[list(admission.blocked)].sum() / weights.sum())
 
     step = len(states) // _FRESH_STATES
-    fresh_seconds, fresh = timed(lambda: list(map(afresh, states[::step])))
+    start = time.process_time()
+    fresh = list(map(afresh, states[::step]))
+    fresh_seconds = time.process_time() - start
     require_agreement("the traffic lost", math.fsum(lost[::step]), math.fsum(fresh))
     ours, theirs = len(states) / alone, len(fresh) / fresh_seconds
     figures = f"{megabytes:.0f} MB", f"{ours:,.0f}", f"{theirs:,.0f}", f"{ours / theirs:.1f}"

@@ -11,7 +11,7 @@ from ..flows import Flow
 from ..flows.failure_sweep import CUT_OFF, END_DOWN, NO_ROUTE, ROUTED, Outcomes
 from ..flows.flow_list import UNMANAGED, as_flows
 from ..flows.readmission import Readmitter
-from ..model import Network, Placement, Settings, without_capacities, without_links
+from ..model import Demand, Network, Placement, Settings, without_capacities, without_links
 from ..model.availability import Given
 from ..model.numbering import Element, Elements, bits, union
 from ..model.structure import Floats
@@ -79,11 +79,18 @@ def what_is_left(network: Network, found: Outage, settings: Settings) -> tuple[N
         replace(node, availability=0.0, stated=Given(0.0)) if index in down else node
         for index, node in enumerate(network.nodes)
     )
-    left = replace(without_links(network, found.links_down), nodes=nodes)
+    left = without_links(network, found.links_down)
+    left = replace(left, nodes=nodes, demands=tuple(map(_with_node_pins, left.demands, network.demands)))
     if down:
         terminals = tuple(node for node in settings.terminals_of(network) if node not in down)
         settings = replace(settings, terminals=terminals)
     return left if found.placement is None else left.with_placement(found.placement), settings
+
+
+def _with_node_pins(left: Demand, whole: Demand) -> Demand:
+    """A pin of nodes that has lost its way out may still have its way back."""
+    dropped = [pin for pin in whole.paths or () if pin.links is None and pin not in (left.paths or ())]
+    return replace(left, paths=(*(left.paths or ()), *dropped)) if whole.two_way and dropped else left
 
 
 def _unmanaged(readmitter: Readmitter, found: Outcomes, placement: Placement, up: set[int]) -> list[int]:

@@ -5,6 +5,9 @@ the room along its routes, so its answer holds in any state that agrees on those
 answers in a decision tree: the first arc that disagrees leads to the next answer to try. A search runs only
 where the tree ends.
 
+Flows with no room anywhere would make the longest searches. Within a state loads only grow, so the cut that
+blocked one of them is remembered, and blocks every later flow across it that is as large.
+
 An answer lies in the store as its routes, its refused arcs, a header, and one child for each of those arcs.
 """
 
@@ -27,9 +30,10 @@ from .workspace import Rules, Workspace
 ROUTED, UNUSED, END_DOWN, CUT_OFF, NO_ROUTE = range(5)
 
 START, END, ROUTES, _HEADER = range(4)  # places in an answer's header, and its length
+CUTS_KEPT = 62
 _NO_ROOM = -1.0  # even for a rate of 0
 _NO_WEIGHT_LIMIT = 1e300
-_STORE_KEPT = 1 << 22  # past this, and twice what the first state took, the trees start afresh
+_STORE_KEPT = 8_000_000  # past this, and twice what the first state took, the trees start afresh
 
 
 class Readmission(NamedTuple):
@@ -43,9 +47,11 @@ class Readmission(NamedTuple):
     tree: Ints  # the header of each flow's first answer, or −1
     answer: Ints  # likewise, of its answer in the latest state
     outcome: Records  # one, for the flow in hand
-    cursor: Ints  # the state in hand, and the store's length at which the trees start afresh
+    cursor: Ints  # the state in hand, the store's length at which the trees start afresh, the cuts found
     down: Flags  # by position
     part: Ints  # the same for nodes that are joined, whatever the directions; −1 for a node that is down
+    inside: Ints  # for each node, a bit for each cut that has it on the source's side
+    cut_rate: Floats  # the rate that each cut has no room for
     distances: Floats  # two rows, by node
 
 
@@ -121,7 +127,7 @@ def _is_struck(risks: Ints, down: Flags, links: int, node_or_arc: Any) -> bool:
 @lean_subkernel
 def _begin(graph: RouteGraph, work: Workspace, kept: Readmission, failed: Ints, managers: Ints) -> None:
     tally = work.tally[0]
-    tally.position = 0
+    tally.position = kept.cursor[2] = 0
     if tally.stored > kept.cursor[1]:
         tally.stored = 0
         for flow in range(len(kept.tree)):
@@ -129,7 +135,7 @@ def _begin(graph: RouteGraph, work: Workspace, kept: Readmission, failed: Ints, 
     take_down(graph, kept, failed)
     _number_parts(graph, kept.part, work.trail)
     for node in range(len(graph.nodes)):
-        work.nodes[node].load, managers[node] = 0.0, kept.home[node]
+        work.nodes[node].load, managers[node], kept.inside[node] = 0.0, kept.home[node], 0
     for arc in range(len(graph.arcs)):
         work.arcs[arc].load = 0.0
     if len(kept.stations):
@@ -200,7 +206,7 @@ def _admit_flows(
         elif not (
             node_has_room(graph.nodes, work.nodes, flow.source, flow.rate)
             and node_has_room(graph.nodes, work.nodes, flow.target, flow.rate)
-        ):
+        ) or _crosses_full_cut(kept, flow):
             fate[index] = NO_ROUTE
         else:
             header, child = kept.answer[index], -1
@@ -211,6 +217,9 @@ def _admit_flows(
                     if child < 0:
                         break
                     header = store[child]
+            if header < 0 and not tally.paused and _finds_full_cut(graph, work, kept, flow):
+                fate[index] = NO_ROUTE
+                continue
             if header < 0:
                 header = _search(graph, work, rules, flow, outcome)
                 if header < 0:
@@ -224,6 +233,50 @@ def _admit_flows(
             outcome.routes = store[header + ROUTES]
             reserve(graph, work, rules, flow, outcome)
             fate[index], kept.answer[index] = ROUTED if outcome.routes else NO_ROUTE, header
+    return True
+
+
+@inlined
+def _crosses_full_cut(kept: Readmission, flow: Any) -> bool:
+    cuts, cut = kept.inside[flow.source] & ~kept.inside[flow.target], 0
+    while cuts:
+        if cuts & 1 and flow.rate >= kept.cut_rate[cut]:
+            return True
+        cuts, cut = cuts >> 1, cut + 1
+    return False
+
+
+@lean_subkernel
+def _finds_full_cut(graph: RouteGraph, work: Workspace, kept: Readmission, flow: Any) -> bool:
+    """Whether no way to the target has room. The cut then takes the place of the oldest."""
+    tally, queue = work.tally[0], work.trail
+    tally.stamp += 1
+    work.nodes[flow.source].reached, queue[0] = tally.stamp, flow.source
+    done, queued = 0, 1
+    while done < queued:
+        node = graph.nodes[queue[done]]
+        done += 1
+        tally.steps += 1
+        for place in range(node.first_arc, node.end_arc):
+            index = graph.leaving[place]
+            arc = graph.arcs[index]
+            if (
+                work.nodes[arc.head].reached != tally.stamp
+                and arc.usable
+                and arc_has_room(graph, work.nodes, work.arcs, index, flow.rate)
+            ):
+                if arc.head == flow.target:
+                    return False
+                work.nodes[arc.head].reached, queue[queued] = tally.stamp, arc.head
+                queued += 1
+    if flow.source == flow.target:
+        return False
+    cut = kept.cursor[2] % CUTS_KEPT
+    kept.cursor[2] += 1
+    kept.cut_rate[cut] = flow.rate
+    for each in range(len(kept.inside)):
+        is_inside = work.nodes[each].reached == tally.stamp
+        kept.inside[each] = kept.inside[each] & ~(1 << cut) | (1 << cut if is_inside else 0)
     return True
 
 

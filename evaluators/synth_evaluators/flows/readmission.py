@@ -15,7 +15,7 @@ from ..model.numbering import Numbering
 from ..model.structure import Flags, Floats, Ints
 from .admission import Admitter
 from .blocks import index_arcs
-from .failure_sweep import END, ROUTED, START, Outcomes, Readmission, readmit_slice, take_down
+from .failure_sweep import CUTS_KEPT, END, ROUTED, START, Outcomes, Readmission, readmit_slice, take_down
 from .flow_list import UNMANAGED, management_table
 from .graph import Records
 from .router import stored_routes
@@ -61,9 +61,11 @@ class Readmitter:
             tree=np.full(len(self.flows), -1),
             answer=np.full(len(self.flows), -1),
             outcome=np.zeros(1, OUTCOME),
-            cursor=np.zeros(2, np.int64),
+            cursor=np.zeros(3, np.int64),
             down=np.zeros(self.first_way + len(arcs), np.bool_),
             part=np.zeros(count, np.int64),
+            inside=np.zeros(count, np.int64),
+            cut_rate=np.zeros(CUTS_KEPT),
             distances=np.empty((2, count)),
         )
         self.cells = len(self.flows) + len(arcs) + count  # a measure of the work in one state

@@ -5,7 +5,7 @@ import random
 from collections import Counter
 from dataclasses import replace
 
-from synth_evaluators.model import Reverse, without_links
+from synth_evaluators.model import Pin, Reverse
 from tests.evaluators.flows import reference
 from tests.evaluators.flows.awkward import awkward_network
 from tests.failure_states import working
@@ -41,7 +41,19 @@ def left_after(network, failed):
             link = replace(link, source=link.target, target=link.source, capacity=link.reverse_capacity)
             link = replace(link, weight=weight, reverse=Reverse())
         left.append(link if out and back else replace(link, one_way=True))
-    after = without_links(replace(network, links=tuple(left)), gone)
+    kept = [index for index in range(len(left)) if index not in gone]
+
+    def renumbered(owner):
+        pins = (pin for pin in owner.paths or () if set(pin.links or ()) <= set(kept))
+        paths = tuple(Pin(pin.nodes, pin.links and tuple(map(kept.index, pin.links))) for pin in pins)
+        return owner if owner.paths is None else replace(owner, paths=paths)
+
+    after = replace(
+        network,
+        links=tuple(left[index] for index in kept),
+        demands=tuple(map(renumbered, network.demands)),
+        routes=tuple(map(renumbered, network.routes)),
+    )
     if (placement := network.placement) is not None:
         hosts = sorted((placement.central, *placement.stations))
         managers = {node: own for node, own in reference.managers(network).items() if node not in hosts}
@@ -53,7 +65,7 @@ def left_after(network, failed):
                     key=lambda host: reference.weight(after, paths[host][0]) if paths[host] else math.inf,
                 )
         after = after.with_placement(replace(placement, assignment=tuple(managers.items())))
-    return after, [index for index in range(len(left)) if index not in gone]
+    return after, kept
 
 
 def admit_after(network, failed):

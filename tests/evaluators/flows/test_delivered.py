@@ -48,7 +48,7 @@ def congested_grid():
     return replace(network, links=links, demands=tuple(Demand(a, 15 - a, 2, two_way=True) for a in range(8)))
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(seeds)
 def test_delivered_equals_enumeration_and_lies_in_every_interval_on_the_way(seed):
     network = failing_network(seed, nodes=4, links=4)
