@@ -23,6 +23,11 @@ def ilp_problem(problem: Problem, max_length: float | None, years: float) -> tup
         problem, network=network, carry_all=not (problem.constraint(Count) or problem.has_budget)
     )
     candidates, candidate_notes = _candidates(problem, max_length)
+    if problem.constraint(Slas) and not problem.constraint(Carry):
+        notes.append(
+            "The ILP models only links that the SLAs cannot do without, and its proof counts those. "
+            "Its proposals are then checked against the SLAs."
+        )
     if problem.has_target:
         notes.append(
             "The ILP models cost and traffic, and --target only sifts its proposals: "
