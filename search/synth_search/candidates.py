@@ -45,22 +45,6 @@ def taken_out(candidates: Sequence[Candidate], design: Design) -> tuple[int, ...
     return tuple(sorted({*design.removed, *(link for link in replaced if link is not None)}))
 
 
-def module_candidates(links: Sequence[Link], traffic: float, most_cost: float) -> tuple[Candidate, ...]:
-    """Lots of 1, 2, 4, … of each module, so that each count is one set of them.
-
-    They stop where the money ends, or where the link could carry all traffic.
-    """
-    lots = []
-    for number, link in enumerate(links):
-        lacking = traffic * (2 if link.shared_capacity else 1) - min(link.capacity, link.reverse_capacity)
-        for index, module in enumerate(link.modules if lacking > 0 else ()):
-            useful = math.ceil(lacking / module.capacity) if module.capacity else 0
-            for count in (1 << power for power in range(useful.bit_length())):
-                if module.cost * count <= most_cost:
-                    lots.append(Candidate(module.cost * count, upgrade=Upgrade(number, index, count)))
-    return tuple(lots)
-
-
 def element_name(network: Network, position: int) -> str:
     kind, number = Numbering(network).element(position)
     if kind == "link":

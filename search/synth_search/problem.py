@@ -26,8 +26,9 @@ from synth_evaluators.model.structure import Flags, Floats, Ints
 from synth_evaluators.scores import SCORES, Score
 from synth_evaluators.scores.groups import Groups, management_rates
 
-from .candidates import Candidate, module_candidates
+from .candidates import Candidate
 from .findings import Findings
+from .module_lots import module_lots
 from .needs import CutRow, Needs, is_ever_up
 
 Key = ParamSpec("Key")
@@ -187,11 +188,13 @@ class Problem:
             return self
         # Where they help to meet nothing, only free ones can be in the cheapest design.
         most_cost = self.most_cost if self.has_budget or unmonotone else 0.0
-        traffic = sum(demand.rate * (1 + demand.two_way) for demand in self.network.demands)
+        management = 0.0
         if self.stations is not None or self.network.placement is not None:
             rates, station_rate = management_rates(self.network)
-            traffic += 2 * float(rates.sum() + len(rates) * station_rate)
-        modules = module_candidates((*self.network.links, *self.new_links), traffic, most_cost)
+            management = 2 * float(rates.sum() + len(rates) * station_rate)
+        modules = module_lots(
+            (*self.network.links, *self.new_links), self.network.demands, management, most_cost
+        )
         return replace(self, candidates=(*self.candidates, *modules))
 
     def build(self, design: Design) -> Network:

@@ -9,6 +9,7 @@ from synth_evaluators import connectivity
 from synth_evaluators.model import Demand, Design, LimitError, Network, non_junctions
 
 from ..needs import is_ever_up
+from ..problem import Problem
 from ..ranking import Scored, compare_losses
 from ..scorer import Scorer
 from .repair import repaired
@@ -79,6 +80,19 @@ def _attempts(scorer: Scorer, current: Scored, barred: Collection[int]) -> Itera
     purchases = unblocking_purchases(scorer.problem, current.design, barred)
     unblocked = (current.design.adding(*purchase) for purchase in purchases if len(purchase) > 1)
     yield from filter(scorer.problem.within_limits, unblocked)
+    yield from filter(scorer.problem.within_limits, _one_module_more(scorer.problem, current.design, barred))
+
+
+def _one_module_more(problem: Problem, design: Design, barred: Collection[int]) -> Iterator[Design]:
+    """From an odd count, no lot adds just one module: lots must be traded for a larger one."""
+    itemized = problem.itemized(design)
+    for place, bought in enumerate(itemized.upgrades):
+        if bought.count % 2:
+            upgrades = list(itemized.upgrades)
+            upgrades[place] = replace(bought, count=bought.count + 1)
+            larger = problem.as_candidates(replace(itemized, upgrades=tuple(upgrades)))
+            if set(larger.added).difference(design.added, barred):
+                yield larger
 
 
 def _to_be_joined(scorer: Scorer, design: Design) -> list[Sequence[int]]:

@@ -1,6 +1,7 @@
 """The designs that a search found, as records, as tables, on the map and as curves."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -25,6 +26,7 @@ from ..shared.stations import Control, control_of, has_control
 _SCORE_COLUMNS = ("Cost", "Value", "Nines", "Downtime a year", "Loss")
 _CHANGES_NAMED = 8
 _NODES_NAMED = 3
+_UPGRADES_NAMED = 3
 
 
 class Removed(Ends):
@@ -228,12 +230,29 @@ def _changes(problem: Problem, design: Design, before: Design, above: Sequence[D
         for verb, links in (("remove", removed), ("add", added))
         if links
     ]
-    if design.upgrades:
-        parts.append(f"capacity on {counted(len(upgraded_links(design)), 'link')}")
+    had = _capacity_bought(problem, before)
+    if more := {
+        name: bought - had[name]
+        for name, bought in _capacity_bought(problem, design).items()
+        if bought > had[name]
+    }:
+        each = ", ".join(f"+{figures.amount(capacity).text} on {name}" for name, capacity in more.items())
+        parts.append(f"capacity {each}" if len(more) <= _UPGRADES_NAMED else f"capacity on {len(more)} links")
     if design.placement is not None and design.placement != before.placement:
         same_links = [each for each in above if (each.added, each.removed) == (design.added, design.removed)]
         parts.append(placement_in_words(network, design.placement, [each.placement for each in same_links]))
     return "; ".join(parts) or ("routes only" if design.pinning else "none")
+
+
+def _capacity_bought(problem: Problem, design: Design) -> dict[str, float]:
+    """By the name of the link."""
+    network, bought = problem.network, defaultdict[str, float](float)
+    if design.upgrades:
+        links = [*network.links, *(problem.new_links[index] for index in design.added)]
+        names = [*network.link_names(network.links), *added_names(network, problem.new_links, design.added)]
+        for each in design.upgrades:
+            bought[names[each.link]] += links[each.link].modules[each.module].capacity * each.count
+    return bought
 
 
 def design_scene(label: str, problem: Problem, proposal: Proposal) -> Scene:
