@@ -7,7 +7,7 @@ from .ranking import Ranking, Scored
 
 # Raise this whenever the `Findings` that an earlier search saved would be misread, or cannot be believed:
 # a key, a subtree, the order of a batch or a bound changed. Older checkpoints then give only their designs.
-RESUME_VERSION = 2
+RESUME_VERSION = 3
 
 
 @dataclass(frozen=True)

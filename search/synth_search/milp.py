@@ -52,6 +52,8 @@ class Milp:
 
     def __init__(self, **options: bool | int | float | str) -> None:
         self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+        # With presolve, HiGHS 1.16 called a solution optimal that lay 19% above another.
+        self._set(presolve="off")
         self._set(output_flag=False, threads=1, mip_abs_gap=0.0, mip_improving_solution_save=True, **options)
         self._costs, self._least, self._most = np.zeros(0), np.zeros(0), np.zeros(0)
         self._whole = np.zeros(0, np.bool_)

@@ -16,6 +16,7 @@ from .constraints.choices import quotas
 from .findings import Findings
 from .from_nothing import sites
 from .links.congestion import unblock
+from .links.cut_search import search as cut_search
 from .links.exact import exact
 from .links.greedy import greedy
 from .links.local import local
@@ -25,6 +26,8 @@ from .scorer import Scorer
 
 STRATEGIES = ("auto", "greedy", "local", "exact", "ilp")
 _ASIDE_SECONDS = 5.0
+_FIRST_TURN_SECONDS = 2.0
+_CUT_TURNS = 8  # for each turn of another phase, on a large request
 
 
 class Phase(NamedTuple):
@@ -63,14 +66,14 @@ def search_aside(problem: Problem) -> Findings | None:
 
 
 def _link_phases() -> dict[str, list[Phase]]:
-    first, search, proof = Phase("greedy", greedy), Phase("local", local), Phase("exact", exact)
-    # Most proofs are quick, so `auto` tries one before local search.
-    quick_proof = proof._replace(share=0.2, most_seconds=10.0)
+    draft, opening = Phase("draft", cut_search.draft), Phase("first steps on cuts", cut_search.first_steps)
+    first, search, proof = Phase("greedy", _greedy_stages), Phase("local", local), Phase("exact", exact)
+    start = [draft, opening, first, _UNBLOCK]
     return {
-        "auto": [first, _UNBLOCK, Phase("ILP", ilp.propose), quick_proof, search._replace(share=0.4), proof],
-        "greedy": [first],
-        "local": [first, _UNBLOCK, search],
-        "exact": [first, _UNBLOCK, proof],
+        "auto": [*start, Phase("ILP", ilp.propose), Phase("turns", partial(_take_turns, proof, search))],
+        "greedy": [draft, Phase("greedy", greedy)],
+        "local": [draft, Phase("annealing on cuts", cut_search.anneal_to_the_end), first, _UNBLOCK, search],
+        "exact": [*start, Phase("turns", partial(_take_turns, proof, None))],
         "ilp": [Phase("ilp", ilp.design_links)],
     }
 
@@ -136,17 +139,46 @@ def _refuse_the_impossible(run: Run) -> None:
             raise error
 
 
-def _work(run: Run, phase: Phase) -> None:
+def _greedy_stages(run: Run) -> None:
+    (cut_search.greedy_stages if cut_search.stands_for_greedy(run) else greedy)(run)
+
+
+def _take_turns(proof: Phase, search: Phase | None, run: Run) -> None:
+    """Turns that double in length, whatever the time limit, so that a longer search extends a shorter one."""
+    on_cuts = cut_search.stands_for_greedy(run)
+    seconds, credit = _FIRST_TURN_SECONDS * (0.25 if on_cuts else 1), 0.0
+    waiting = [phase for phase in (proof, search) if phase is not None]
+    stepping = True
+    while stepping or waiting:
+        for phase in [*waiting]:
+            alone = len(waiting) == 1 and not stepping
+            if _work(run, phase._replace(most_seconds=math.inf if alone else seconds)):
+                waiting.remove(phase)
+            if run.findings.proved:
+                return
+        # A step is never cut short, so what it overruns comes off the next turn.
+        credit += seconds * (_CUT_TURNS if on_cuts else 1)
+        while stepping and (credit > 0 or not waiting):
+            started = watch.clock()
+            stepping = cut_search.step(run)
+            credit -= watch.clock() - started
+        seconds *= 2
+
+
+def _work(run: Run, phase: Phase) -> bool:
+    """It says whether the phase has ended, and was not just cut short."""
     seconds = min(phase.most_seconds, phase.share * watch.seconds_left())
     try:
         with watch.time_limit(seconds):
             run.once(f"phase {phase.name}", partial(phase.work, run))
         run.save_point()
     except watch.OutOfTime:
-        if phase.share == 1:
+        if phase.share == 1 and phase.most_seconds == math.inf:
             raise
         watch.check_time()
+        return False
     except LimitError as error:
         if run.strategy.name == "ilp" or not run.ranking.best:
             raise
         run.note(f"The search ended early: {error}")
+    return True

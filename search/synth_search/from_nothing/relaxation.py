@@ -9,9 +9,10 @@ import numpy as np
 from synth_evaluators.model import Design
 from synth_evaluators.model.structure import Floats, Ints
 
-from ..constraints.choices import Choices, quotas
+from ..constraints.choices import Choices
 from ..milp import Milp, Row
 from ..problem import Problem, kept
+from ..quotas import quotas
 from ..selection import Box
 from .cut_rows import CutRows
 from .sites import links_of, stakes_of

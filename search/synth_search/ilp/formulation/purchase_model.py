@@ -4,8 +4,8 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from ...constraints.choices import quotas
 from ...needs import CutRow
+from ...quotas import quotas
 from ..solvers.model import Model, Sum
 from .instance import Instance
 from .plan import Purchase

@@ -59,14 +59,14 @@ class CutBound:
     def __init__(self, problem: Problem, anchor: Design, *, for_many_links: bool = False) -> None:
         self._anchor = anchor
         network = problem.build(anchor)
-        factors = _factors(problem)
-        chance = _chances(network, problem.score, factors)
+        factors = factors_of(problem)
+        chance = chances_of(network, problem.score, factors)
         wanted = np.concatenate([groups.members.ravel() for groups, _ in factors])
         work = _work(problem, anchor)
         cuts = likeliest_cuts(network, wanted, down=chance, work=work, candidates=len(problem.candidates))
         crosses = crossings(network, cuts, problem.spans)
         self.joins_parts = crosses[:, cuts.elements[:, 0] < 0].sum(axis=1) > 0  # by candidate
-        cover = Cover.of(crosses, _failures(problem))
+        cover = Cover.of(crosses, failures_of(problem))
 
         self._pairs: _WorstPairs | None = None
         none_down = float(np.prod(1 - cuts.chance))
@@ -78,7 +78,7 @@ class CutBound:
         ):
             self._sum = _hazards(cuts, chance, *factors[0], cover, none_down)
         else:
-            self._sum = _disjoint_events(cuts, chance, factors, cover)
+            self._sum = disjoint_events(cuts, chance, factors, cover)
 
     @property
     def floor(self) -> float:
@@ -106,7 +106,7 @@ class CutBound:
 
 def cut_bound(problem: Problem, anchor: Design) -> CutBound | None:
     """The bound from this design's cuts, or None where no bound is valid for the objective."""
-    if not _factors(problem):
+    if not factors_of(problem):
         return None
     return _first_bound(problem) if anchor == Design() else _latest_bound(problem, anchor)
 
@@ -157,14 +157,19 @@ class _WorstPairs(NamedTuple):
         ]
 
 
-def _disjoint_events(
-    cuts: Cuts, chance: Floats, factors: list[tuple[Groups, Floats]], cover: Cover
+def disjoint_events(
+    cuts: Cuts,
+    chance: Floats,
+    factors: list[tuple[Groups, Floats]],
+    cover: Cover,
+    *,
+    largest_first: bool = False,
 ) -> CutSum:
     floor, total = 0.0, np.zeros(len(cuts.chance))
     for groups, floors in factors:
         # A product of two scores loses a + b(1 − a), and the limit on a is greatest with no link added.
         shares = groups.shares * max(0.0, 1 - floor - total.sum())
-        split_by, weights = weigh_cuts(cuts, chance, groups.members)
+        split_by, weights = weigh_cuts(cuts, chance, groups.members, largest_first=largest_first)
         floor += float(floors @ shares)
         total += _by_cut(split_by, weights * (shares * (1 - floors))[:, None], len(total))
     return CutSum(floor, total, cover)
@@ -187,7 +192,7 @@ def _by_cut(split_by: Ints, weights: Floats, count: int) -> Floats:
 
 
 @kept()
-def _factors(problem: Problem) -> list[tuple[Groups, Floats]]:
+def factors_of(problem: Problem) -> list[tuple[Groups, Floats]]:
     """The objective's groups, with the chance that each group has a terminal down."""
     network = problem.network
 
@@ -202,7 +207,7 @@ def _is_one_group(factors: list[tuple[Groups, Floats]]) -> bool:
 
 
 @kept()
-def _failures(problem: Problem) -> Floats:
+def failures_of(problem: Problem) -> Floats:
     """By candidate. A module crosses no cut, so its entry is never used."""
     return np.array(
         [problem.score.link_failure(each.link) if each.link else 1.0 for each in problem.candidates],
@@ -210,7 +215,7 @@ def _failures(problem: Problem) -> Floats:
     )
 
 
-def _chances(network: Network, score: Score, factors: list[tuple[Groups, Floats]]) -> Floats:
+def chances_of(network: Network, score: Score, factors: list[tuple[Groups, Floats]]) -> Floats:
     structure = network.structure
     links = [score.link_failure(link) for link in network.links]
     nodes = 1 - structure.node_up

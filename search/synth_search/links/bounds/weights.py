@@ -8,6 +8,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from synth_evaluators.graph.cut_kernel import DOWN, INSIDE, MOST_ELEMENTS, Cuts
 from synth_evaluators.jit import kernel, lean_subkernel
@@ -23,20 +24,38 @@ class CutWeights(NamedTuple):
     weights: Floats  # likewise, and 0 past the group's last cut
 
 
-def weigh_cuts(cuts: Cuts, chance: Floats, groups: Ints, *, conditional: bool = False) -> CutWeights:
+def weigh_cuts(
+    cuts: Cuts, chance: Floats, groups: Ints, *, conditional: bool = False, largest_first: bool = False
+) -> CutWeights:
     """The weights given that a group's terminals, a row of `groups`, are themselves up.
 
     A conditional weight is also given that no earlier cut is down. Only cuts that overlap it then lower it.
+    With `largest_first`, a cut is earlier than those with fewer elements, so it has a weight if it holds one.
     """
     width = min(len(cuts.chance), math.isqrt(_MOST_COMPARISONS // len(groups)))
     found = CutWeights(np.zeros((len(groups), width), np.int64), np.zeros((len(groups), width)))
-    _weigh(cuts, chance, groups, conditional, found, np.zeros((2, len(chance)), np.int64))
+    tiers = (cuts.elements >= 0).sum(axis=1) * largest_first
+    _weigh(cuts, chance, groups, conditional, tiers, found, np.zeros((2, len(chance)), np.int64))
     return found
+
+
+def splitting(cuts: Cuts, groups: Ints) -> NDArray[np.bool_]:
+    """[group, cut]: whether the cut leaves the group's terminals up, and on both sides."""
+    splits = np.empty((len(groups), len(cuts.chance)), np.bool_)
+    _mark_splits(cuts, groups, splits)
+    return splits
+
+
+@kernel
+def _mark_splits(cuts: Cuts, groups: Ints, splits: NDArray[np.bool_]) -> None:
+    for cut in range(len(cuts.chance)):
+        for group in range(len(groups)):
+            splits[group, cut] = _splits(cuts, cut, groups, group)
 
 
 @kernel
 def _weigh(
-    cuts: Cuts, chance: Floats, groups: Ints, conditional: bool, found: CutWeights, marks: Ints
+    cuts: Cuts, chance: Floats, groups: Ints, conditional: bool, tiers: Ints, found: CutWeights, marks: Ints
 ) -> None:
     in_cut, known_up = marks[0], marks[1]
     stamp = 0
@@ -45,8 +64,11 @@ def _weigh(
         for cut in range(len(cuts.chance)):
             if count == found.cuts.shape[1]:
                 break
-            if not _splits(cuts, cut, groups, group):
-                continue
+            if _splits(cuts, cut, groups, group):
+                found.cuts[group, count] = cut
+                count += 1
+        for place in range(count):
+            cut = found.cuts[group, place]
             stamp += 1
             for element in cuts.elements[cut]:
                 if element >= 0:
@@ -54,11 +76,10 @@ def _weigh(
             weight = cuts.chance[cut]
             for earlier in range(count):
                 other = found.cuts[group, earlier]
-                if not conditional or _overlaps(cuts, other, in_cut, stamp):
+                is_earlier = tiers[other] > tiers[cut] or (tiers[other] == tiers[cut] and earlier < place)
+                if is_earlier and (not conditional or _overlaps(cuts, other, in_cut, stamp)):
                     weight *= _stays_up(cuts, other, chance, in_cut, known_up, stamp)
-            found.cuts[group, count] = cut
-            found.weights[group, count] = weight
-            count += 1
+            found.weights[group, place] = weight
 
 
 @lean_subkernel
