@@ -23,8 +23,10 @@ _STARTS_IN_A_ROUND = 4
 _PATIENCE = 6  # rounds in a row that find nothing better
 _STEPS_PER_NODE = 60  # at each temperature, in the first start
 _MOST_EFFORT = 16
-_TEMPERATURES = np.geomspace(0.4, 0.01, 24)  # in units of a typical link's price
-_UNSCORED_TEMPERATURES = 8  # hot designs are tangled, and slow to score
+_MOST_STEPS_AT_ONCE = 6000
+# In units of a typical link's price. The first few are cold, to make the forest a whole design at once.
+_TEMPERATURES = np.append([0.01] * 3, np.geomspace(0.4, 0.01, 24))
+_TOO_HOT_TO_SCORE = 0.12  # such designs are tangled, and slow
 _OPTIMISM = 0.9  # descent tries a neighbour that would be better with this share of its estimated loss
 _MOST_TRIED, _MOST_NEIGHBOURS, _SCORED_PER_NODE = 10_000, 2000, 8
 _MOST_LINKS_PER_NODE = 8
@@ -37,8 +39,9 @@ class _Start(NamedTuple):
 
 
 def first_designs(run: Run) -> None:
-    """One short start, so that a large request has a whole design early."""
-    _round(run, Step("first annealing", "Annealing"), [_Start(run.strategy.seed, 0, 1)])
+    """One short start. It ranks designs as it goes, so that a large request has a whole one early."""
+    watch.progress("Annealing")
+    _search(run, _Start(run.strategy.seed, 0, 1))
 
 
 def restarts(run: Run) -> None:
@@ -49,29 +52,31 @@ def restarts(run: Run) -> None:
         first, effort = 1 + state.rounds * _STARTS_IN_A_ROUND, min(2 << state.rounds, longest)
         starts = [_Start(run.strategy.seed, first + at, effort) for at in range(_STARTS_IN_A_ROUND)]
         step = Step(f"annealing/{state.rounds}", f"Annealing, round {state.rounds + 1}")
-        for scored in _round(run, step, starts):
+        found = []
+        for designs in run.map(step, _one_start, starts):
+            for scored in designs:
+                run.offer(scored)
+            found += designs
+        for scored in found:
             if state.best is None or improves(run.problem, scored, state.best):
                 state.best, state.failures = scored, -1
         state.rounds, state.failures = state.rounds + 1, state.failures + 1
         run.save_point()
 
 
-def _round(run: Run, step: Step, starts: list[_Start]) -> list[Scored]:
-    found = []
-    for designs in run.map(step, _one_start, starts):
-        for scored in designs:
-            run.offer(scored)
-        found += designs
-    return found
-
-
 def _one_start(scorer: Scorer, start: _Start) -> list[Scored]:
-    walk = _Walk(Run.here(scorer), np.random.default_rng([abs(start.seed), start.number]))
-    with watch.watching(None), suppress(LimitError):  # a design too dense to score ends only this start
+    run = Run.here(scorer)
+    with watch.watching(None):
+        _search(run, start)
+    return run.ranking.designs()
+
+
+def _search(run: Run, start: _Start) -> None:
+    walk = _Walk(run, np.random.default_rng([abs(start.seed), start.number]))
+    with suppress(LimitError):  # a design too dense to score ends only this start
         walk.cool(start.effort)
         while walk.best is not None and walk.descend(walk.best):
             pass
-    return walk.run.ranking.designs()
 
 
 class _Walk:
@@ -87,19 +92,18 @@ class _Walk:
 
     def cool(self, effort: int) -> None:
         design, count = self._as_links(Design(_spanning_forest(self.problem)))
-        found, penalty = np.empty_like(design), 3.0
-        for level, temperature in enumerate(_TEMPERATURES):
+        found, nodes = np.empty_like(design), len(self.graph.mass)
+        penalty, steps = nodes / 4, min(_STEPS_PER_NODE * nodes, _MOST_STEPS_AT_ONCE)
+        for temperature in _TEMPERATURES:
             bests = []
-            for _ in range(effort):
+            for _ in range(effort * _STEPS_PER_NODE * nodes // steps):
                 watch.check_time()
-                steps = _STEPS_PER_NODE * len(self.graph.mass)
                 count, found_count, penalty = anneal(
                     self.graph, self._goal(), self.scratch, design, count, found, temperature, penalty, steps
                 )
                 bests += [found[:found_count].copy()] if found_count >= 0 else []
-            if level >= _UNSCORED_TEMPERATURES:
-                links = min(bests, key=self._value, default=design[:count])
-                self._calibrate(self._consider(links))
+            if temperature < _TOO_HOT_TO_SCORE:
+                self._calibrate(self._consider(min(bests, key=self._value, default=design[:count])))
 
     def descend(self, origin: Scored) -> bool:
         """Score the neighbours that the estimate favours, until one is better."""

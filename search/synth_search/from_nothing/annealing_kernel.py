@@ -10,6 +10,7 @@ from synth_evaluators.model.structure import Floats, Ints
 
 MOST_STEPS = 6  # of a move's walk
 _NEAR = 3.0  # the mean rank, by price, of the candidate that a walk takes from a node
+_NEGLIGIBLE = 0.02  # of the loss; cuts of three links take longest to list
 _STEPS_PER_PENALTY, _PENALTY_STEP = 100, 1.05
 
 
@@ -235,7 +236,10 @@ def _small_cuts(
         a, b, failure = graph.source[design[at]], graph.target[design[at]], graph.failure[design[at]]
         if degree[a] > 2 and degree[b] > 2:
             loss += around[a] / failure * around[b] / failure * _share(graph, graph.mass[a] + graph.mass[b])
-    for one in range(classes):
+    likeliest = 0.0
+    for series in range(classes):
+        likeliest = max(likeliest, total[series])
+    for one in range(classes if classes * likeliest**3 > _NEGLIGIBLE * loss else 0):
         for two in range(one):
             three = table[_slot(scratch, mask, label[first[one]] ^ label[first[two]])]
             if 0 <= three < two:

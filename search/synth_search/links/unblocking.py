@@ -1,33 +1,25 @@
 """Moves of several links and modules, which together complete a route for a flow that lacks room."""
 
-import heapq
 import math
 from collections.abc import Collection, Iterator
-from itertools import count
-from typing import TYPE_CHECKING, NamedTuple
+from itertools import product
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from synth_evaluators import watch
-from synth_evaluators.model import Design, Link
+from synth_evaluators.model import Design
 from synth_evaluators.model.structure import Floats
 
+from ..priced_routes import cheapest_route
 from ..problem import Problem
 
 if TYPE_CHECKING:
-    from synth_evaluators.flows import Flow
+    from synth_evaluators.flows import Admission, Flow
 
 _WORST_FLOWS = 8
 
 Purchase = tuple[int, ...]  # candidates
-
-
-class _Arc(NamedTuple):
-    head: int
-    link: Link
-    number: int  # among the existing links, and then the candidates
-    room: float
-    builds: Purchase
 
 
 def unblocking_purchases(
@@ -53,12 +45,12 @@ def unblocking_purchases(
     worst = [flow for flow in np.argsort(-lost, kind="stable").tolist() if lost[flow]]
     if not worst:
         return []
-    routes = _Routes(problem, design, barred, admission.link_load.tolist(), admission.node_load.tolist())
+    routes = _Routes(problem, design, barred, admission)
     found: dict[Purchase, None] = {}
-    for row in [row for row in worst if admission.flows[row].pins is None][:_WORST_FLOWS]:
+    for row in worst[:_WORST_FLOWS]:
         watch.check_time()
         flow, first = admission.flows[row], admission.routes(row)[:1]
-        avoided = {routes.numbers[link] for route in first for link in route.links}
+        avoided = [routes.numbers[link] for route in first for link in route.links]
         found |= dict.fromkeys(routes.cheap_ones(flow, avoided))
     return [purchase for purchase in found if purchase]
 
@@ -72,94 +64,65 @@ class _Routes:
     """Over the design's links with the room that its flows leave, and over what could be bought."""
 
     def __init__(
-        self,
-        problem: Problem,
-        design: Design,
-        barred: Collection[int],
-        link_load: list[list[float]],
-        node_load: list[float],
+        self, problem: Problem, design: Design, barred: Collection[int], admission: "Admission"
     ) -> None:
         self._problem, existing = problem, len(problem.network.links)
-        built = problem.build(design)
+        self._links = [*problem.network.links, *problem.new_links]
         gone = {*design.removed, *(problem.candidates[index].replaces for index in design.added)}
         self.numbers = [link for link in range(existing) if link not in gone]
         self.numbers += [existing + index for index in problem.itemized(design).added]
-        self._node_room = [node.capacity - load for node, load in zip(built.nodes, node_load, strict=True)]
-        self._arcs: list[list[_Arc]] = [[] for _ in built.nodes]
-        for link, number, load in zip(built.links, self.numbers, link_load, strict=True):
-            self._add(link, number, load, ())
-        self._lots: dict[int, list[int]] = {}  # by link
+        for number, link in zip(self.numbers, problem.build(design).links, strict=True):
+            self._links[number] = link  # with its modules
+        load, limits = np.zeros((len(self._links), 2)), np.array([link.capacities for link in self._links])
+        load[self.numbers] = admission.link_load
+        self._room = np.minimum(limits[:, :2] - load, (limits[:, 2] - load.sum(axis=1))[:, None])
+        self._heads = np.array([(link.target, link.source) for link in self._links])
+        self._node_room = np.array([node.capacity for node in problem.network.nodes]) - admission.node_load
+
+        self._shares = shares_of_limits(problem)
+        self._to_build = np.full(len(self._links), math.inf)
+        self._to_build[self.numbers] = 0.0
+        self._lots: dict[int, dict[int, float]] = {}  # by link and candidate: the capacity
         # What fits only in place of earlier purchases counts too.
         on_offer = problem.still_open(Design(placement=design.placement))
         on_offer[[*design.added, *barred]] = False
         for index in np.flatnonzero(on_offer).tolist():
-            if new := problem.candidates[index].link:
-                self._add(new, existing + index, [0.0, 0.0], (index,))
-            elif lot := problem.candidates[index].upgrade:
-                self._lots.setdefault(lot.link, []).append(index)
-        self._prices = shares_of_limits(problem).tolist()
+            if lot := problem.candidates[index].upgrade:
+                size = self._links[lot.link].modules[lot.module].capacity * lot.count
+                self._lots.setdefault(lot.link, {})[index] = size
+            elif problem.new_links[index].span_availability:
+                self._to_build[existing + index] = self._shares[index]
 
-    def cheap_ones(self, flow: "Flow", avoided: set[int]) -> Iterator[Purchase]:
+    def cheap_ones(self, flow: "Flow", avoided: list[int]) -> Iterator[Purchase]:
         """The cheapest, and the cheapest without each link that it pays for."""
-        route = self._cheapest(flow, avoided)
-        for each in (route, *(self._cheapest(flow, avoided | {link}) for link in route)):
-            yield tuple(sorted(index for purchase in each.values() for index in purchase))
+        prices = np.where(self._room >= flow.rate, self._to_build[:, None], math.inf)
+        lots: dict[int, Purchase] = {}  # by arc
+        for link, way in product(self._lots, (0, 1)):
+            if enough := self._lots_for(self._lots[link], flow.rate - self._room[link, way]):
+                lots[2 * link + way] = enough
+                prices[link, way] = self._to_build[link] + self._shares[list(enough)].sum()
+        prices[(self._node_room[self._heads] < flow.rate) & (self._heads != flow.target)] = math.inf
+        prices[avoided] = math.inf
+        route = cheapest_route(self._problem, flow, prices, self.numbers) or ()
+        routes, existing = [route], len(self._problem.network.links)
+        for arc in (arc for arc in route if prices.flat[arc]):
+            without = prices.copy()
+            without[arc >> 1] = math.inf
+            routes.append(cheapest_route(self._problem, flow, without, self.numbers) or ())
+        for route in routes:
+            links = [(arc >> 1) - existing for arc in route if self._to_build[arc >> 1]]
+            yield tuple(sorted((*links, *(lot for arc in route for lot in lots.get(arc, ())))))
 
-    def _add(self, link: Link, number: int, load: list[float], builds: Purchase) -> None:
-        out, back, both = link.capacities
-        shared = both - sum(load)
-        if link.availability:
-            self._arcs[link.source].append(
-                _Arc(link.target, link, number, min(out - load[0], shared), builds)
-            )
-        if link.reverse_availability and not link.one_way:
-            self._arcs[link.target].append(
-                _Arc(link.source, link, number, min(back - load[1], shared), builds)
-            )
-
-    def _cheapest(self, flow: "Flow", avoided: set[int]) -> dict[int, Purchase]:
-        """Dijkstra's search by price, for what to buy on each link. A dearer way counts if it is shorter."""
-        limited = flow.max_hops is not None or flow.max_latency_ms is not None
-        fewest_hops: dict[int, int] = {}
-        order = count()
-        queue: list[tuple[float, int, int, int, float, dict[int, Purchase]]] = [
-            (0.0, 0, 0, flow.source, 0.0, {})
-        ]
-        while queue:
-            price, hops, _, node, delay, bought = heapq.heappop(queue)
-            if node == flow.target:
-                return bought
-            if node in fewest_hops and not (limited and hops < fewest_hops[node]):
-                continue
-            fewest_hops[node] = hops
-            for arc in self._arcs[node] if hops != flow.max_hops else ():
-                later = delay + (arc.link.delay_ms or 0.0)
-                if arc.number in avoided or later > (flow.max_latency_ms or math.inf):
-                    continue
-                if arc.head != flow.target and self._node_room[arc.head] < flow.rate:
-                    continue
-                if (lots := self._lots_for(arc, flow.rate - arc.room)) is not None:
-                    purchase = (*arc.builds, *lots)
-                    dearer = price + sum(self._prices[index] for index in purchase)
-                    more = bought | {arc.number: purchase} if purchase else bought
-                    heapq.heappush(queue, (dearer, hops + 1, next(order), arc.head, later, more))
-        return {}
-
-    def _lots_for(self, arc: _Arc, lacking: float) -> Purchase | None:
+    def _lots_for(self, sizes: dict[int, float], lacking: float) -> Purchase:
         """The cheapest lot of modules that gives this much more room, or the largest and so on."""
-        if lacking <= 0:
-            return ()
-        sizes = {}
-        for index in self._lots.get(arc.number, ()):
-            if lot := self._problem.candidates[index].upgrade:
-                sizes[index] = arc.link.modules[lot.module].capacity * lot.count
         lots: Purchase = ()
-        while sizes:
+        sizes = dict(sizes)
+        while sizes and lacking > 0:
             if enough := [index for index, size in sizes.items() if size >= lacking]:
-                return (*lots, min(enough, key=self._prices.__getitem__))
+                return (*lots, min(enough, key=lambda index: float(self._shares[index])))
             lots += (max(sizes, key=sizes.__getitem__),)
             lacking -= sizes.pop(lots[-1])
-        return None
+        return ()
 
 
 def shares_of_limits(problem: Problem) -> Floats:
