@@ -1,7 +1,7 @@
 """A limit on a flow's partial indicator that only rises with more links: the chance that any route is up.
 
 It ignores capacity and disjointness, and keeps one route limit: latency, or else hops, or else weight.
-A pinned flow may mix the hops of its pins. Sets of elements are the bits of an int.
+A pinned flow may mix the hops of its pins.
 """
 
 import heapq
@@ -16,6 +16,9 @@ from ..model import Network, Route
 from .flow_list import Flow
 from .graph import arcs_of, route_graph
 
+Elements = frozenset[int]
+
+_NOTHING: Elements = frozenset()
 _NO_LIMIT = 1e300  # finite, so that what is out of reach still passes it
 _RESOLUTION = 1e-8  # looser than the router's
 
@@ -25,7 +28,7 @@ class _Arc(NamedTuple):
     head: int
     length: float
     link: int
-    elements: int  # that it needs and that can fail, with its head's
+    elements: Elements  # that it needs and that can fail, with its head's
 
 
 class _Corridor:
@@ -44,7 +47,7 @@ class _Corridor:
 class Outage(NamedTuple):
     """States in which a flow has no route. Those of one listing do not overlap."""
 
-    down: int
+    down: Elements
     chance: float
 
 
@@ -56,8 +59,8 @@ class AnyRoute:
         self._down: list[float] = self._graph.down.tolist()
         risks = self._graph.risks.tolist()
 
-        def fallible(own: int, first_risk: int, end_risk: int) -> int:
-            return sum({1 << each for each in (own, *risks[first_risk:end_risk]) if self._down[each]})
+        def fallible(own: int, first_risk: int, end_risk: int) -> Elements:
+            return frozenset(each for each in (own, *risks[first_risk:end_risk]) if self._down[each])
 
         nodes = self._graph.nodes[["first_risk", "end_risk"]].tolist()
         self._of_node = [fallible(node, *span) for node, span in enumerate(nodes)]
@@ -89,23 +92,26 @@ class AnyRoute:
         """
         corridor, limit = self._corridor(flow)
         open_chance = 1 - self.end_failure(flow)
-        states = [(-open_chance, 0, self._of_node[flow.source] | self._of_node[flow.target])]
+        states = [(-open_chance, _NOTHING, self._of_node[flow.source] | self._of_node[flow.target])]
         for _ in range(most_steps):
             if not states:
                 return
             watch.check_time()
             chance, down, up = heapq.heappop(states)
-            distance, needed = {flow.source: 0.0}, {flow.source: 0}
-            _spread(corridor.leaving, present, down, limit, distance, flow.source, needed, flow.target)
+            distance, came_by = {flow.source: 0.0}, dict[int, _Arc]()
+            _spread(corridor.leaving, present, down, limit, distance, flow.source, came_by, flow.target)
             outage = None if flow.target in distance else Outage(down, -chance)
-            for failure, element in () if outage else self._by_chance(needed[flow.target] & ~up):
-                heapq.heappush(states, (chance * failure, down | element, up))
-                chance, up = chance * (1 - failure), up | element
+            needed, node = _NOTHING, flow.target
+            while node in came_by:
+                needed, node = needed | came_by[node].elements, came_by[node].tail
+            for failure, element in self._by_chance(needed - up):
+                heapq.heappush(states, (chance * failure, down | {element}, up))
+                chance, up = chance * (1 - failure), up | {element}
             open_chance += chance
             yield outage, open_chance
 
     def remedies(
-        self, flow: Flow, present: Collection[int], downs: Sequence[int], order: Sequence[float]
+        self, flow: Flow, present: Collection[int], downs: Sequence[Elements], order: Sequence[float]
     ) -> list[int]:
         """Links without all of which the flow has no route in any of these states, whatever else is built.
 
@@ -129,19 +135,14 @@ class AnyRoute:
                 for arc in arcs
             )
             weight = _loosened(sum(weights[arc] for arc in arcs_of(self._network, route)))
-            found.update(_openers(flow, _Corridor(weighed), weight, present, [0], order))
+            found.update(_openers(flow, _Corridor(weighed), weight, present, [_NOTHING], order))
             arcs = [arc for arc in arcs if arc.link not in route.links]
         if len(routes) != self._network.rules.max_routes:
-            found.update(_openers(flow, _Corridor(arcs), limit, present, [0], order))
+            found.update(_openers(flow, _Corridor(arcs), limit, present, [_NOTHING], order))
         return found
 
-    def _by_chance(self, elements: int) -> list[tuple[float, int]]:
-        found = []
-        while elements:
-            element = elements & -elements
-            found.append((self._down[element.bit_length() - 1], element))
-            elements ^= element
-        return sorted(found, reverse=True)
+    def _by_chance(self, elements: Elements) -> list[tuple[float, int]]:
+        return sorted(((self._down[element], element) for element in elements), reverse=True)
 
     def _corridor(self, flow: Flow) -> tuple[_Corridor, float]:
         if flow not in self._corridors:
@@ -149,6 +150,7 @@ class AnyRoute:
         return self._corridors[flow]
 
     def _new_corridor(self, flow: Flow) -> tuple[_Corridor, float]:
+        watch.check_time()
         arcs, limit, measure = self._arcs, _NO_LIMIT, None
         if flow.pins is not None:
             hops = {hop for pin in flow.pins for hop in pairwise(pin.nodes)}
@@ -165,8 +167,8 @@ class AnyRoute:
         lengths = self._graph.arcs[measure].tolist() if measure else [1.0] * len(self._graph.arcs)
         measured = [_Arc(arc.tail, arc.head, lengths[index], *arc[3:]) for index, arc in arcs.items()]
         wide, before, after = _Corridor(measured), {flow.source: 0.0}, {flow.target: 0.0}
-        _spread(wide.leaving, wide.by_link, 0, limit, before, flow.source)
-        _spread(wide.entering, wide.by_link, 0, limit, after, flow.target)
+        _spread(wide.leaving, wide.by_link, _NOTHING, limit, before, flow.source)
+        _spread(wide.entering, wide.by_link, _NOTHING, limit, after, flow.target)
         near = (
             arc
             for arc in measured
@@ -184,7 +186,7 @@ def _openers(
     corridor: _Corridor,
     limit: float,
     present: Collection[int],
-    downs: Sequence[int],
+    downs: Sequence[Elements],
     order: Sequence[float],
 ) -> list[int]:
     """Every path within the limit that needs a new link, in any of these states, has one of these links."""
@@ -196,7 +198,10 @@ def _openers(
     for link in sorted(corridor.by_link.keys() - built, key=order.__getitem__):
         watch.check_time()
         ways = [
-            (arc, *side) for arc in corridor.by_link[link] for side in sides if not arc.elements & side[0]
+            (arc, *side)
+            for arc in corridor.by_link[link]
+            for side in sides
+            if arc.elements.isdisjoint(side[0])
         ]
         if any(
             before.get(arc.tail, math.inf) + arc.length + after.get(arc.head, math.inf) <= limit
@@ -216,14 +221,14 @@ def _openers(
 def _spread(
     leaving: dict[int, list[_Arc]],
     present: Collection[int],
-    down: int,
+    down: Elements,
     limit: float,
     distance: dict[int, float],
     start: int,
-    needed: dict[int, int] | None = None,
+    came_by: dict[int, _Arc] | None = None,
     target: int = -1,
 ) -> None:
-    """Dijkstra's search: it lowers the distances onward from a node. `needed` gets each path's elements."""
+    """Dijkstra's search: it lowers the distances onward from a node. `came_by` gets each path's last arc."""
     queue = [(distance[start], start)]
     while queue:
         so_far, node = heapq.heappop(queue)
@@ -231,11 +236,12 @@ def _spread(
             return
         if so_far > distance[node]:
             continue
-        for _, head, length, link, elements in leaving.get(node, ()):
-            if link in present and not elements & down:
+        for arc in leaving.get(node, ()):
+            _, head, length, link, elements = arc
+            if link in present and down.isdisjoint(elements):
                 further = so_far + length
                 if further <= limit and further < distance.get(head, math.inf):
                     distance[head] = further
                     heapq.heappush(queue, (further, head))
-                    if needed is not None:
-                        needed[head] = needed[node] | elements
+                    if came_by is not None:
+                        came_by[head] = arc

@@ -13,6 +13,7 @@ from ..candidates import added_names, removed_names
 from ..findings import Findings
 from ..problem import Aside, Constraint, Problem
 from ..ranking import Scored, compare_values
+from .choices import Choices
 from .limits import Budget, Count
 
 _LEAST_SHOWN = 1e-12  # a smaller loss disappears in the digits of its score
@@ -89,8 +90,8 @@ def more_links(problem: Problem) -> str:
 
 
 def affordable_links(problem: Problem) -> tuple[int, ...]:
-    """The candidate links that the limits allow singly."""
-    return tuple(np.flatnonzero(problem.still_open(Design()) & problem.builds_link).tolist())
+    """The candidate links that the count and the budget allow singly."""
+    return tuple(np.flatnonzero(problem.without(Choices).still_open(Design()) & problem.builds_link).tolist())
 
 
 def at_best(problem: Problem, links: tuple[int, ...]) -> str:

@@ -118,7 +118,7 @@ def test_generated_candidates_take_the_prices_and_the_route_factor(saved):
         (
             {},
             {"nodes": [{"id": "A", "max_links": 1}, {"id": "B"}], "candidates": TWO_SITES["candidates"][1:]},
-            "0.99",
+            "choices (max_links)",
         ),
     ],
 )
