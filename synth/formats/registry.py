@@ -48,7 +48,7 @@ def _read_json(document: Document, text: str) -> None:
     data = parse_json(text, document.file)
     if isinstance(data, Part) and data.get("type") == "FeatureCollection":
         geojson.read_geojson(document, data)
-    elif isinstance(data, Part) and ("networks" in data or "spans" in data):
+    elif isinstance(data, Part) and geojson.is_ofds(data):
         geojson.read_ofds(document, data)
     elif isinstance(data, Part) and "nodes" in data and ("multigraph" in data or "directed" in data):
         node_link.read_node_link(document, data)

@@ -120,6 +120,9 @@ def _implied_nodes(document: Document, data: Data) -> list[Data]:
         )
     if alike := [" and ".join(map(shown, names[:3])) for names in spellings.values() if len(names) > 1]:
         document.note(f"These names are nearly alike, but are different nodes: {listed(alike)}.")
+        document.warn(
+            f"{document.file}: {listed(alike)} are read as different nodes. Spell each node one way."
+        )
     return [{"id": name} for name in ids]
 
 

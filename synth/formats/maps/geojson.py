@@ -17,7 +17,7 @@ from .gis import in_degrees
 OFDS_ID = "OFDS id"  # the attribute by which spans name a node, though results show its name
 SPAN_ENDS = "the spans' ends"  # the layer of nodes that OFDS repeats inside its spans
 _NEW = "new"
-_DEGREES = re.compile("CRS84$|EPSG:+4326$")
+_EPSG = re.compile("EPSG.*[:/]([0-9]{1,6})$")
 _OFDS_NAMES = {"capacity": "capacity (Gbit/s)", "fibreLength": "length_km", "directed": "one_way"}
 
 
@@ -35,14 +35,17 @@ def read_geojson(document: Document, data: Part) -> None:
         if (made := _feature(part, feature.get("geometry"), layer)).point is not None and "id" in feature:
             part.setdefault("id", feature["id"])
         document.features.append(made)
-    crs = data.get("crs")
-    name = (
-        crs["properties"].get("name")
-        if isinstance(crs, dict) and isinstance(crs.get("properties"), dict)
-        else None
+    crs = data["crs"].get("properties") if isinstance(data.get("crs"), dict) else None
+    code = _EPSG.search(str(crs.get("name"))[:200]) if isinstance(crs, dict) else None
+    if code and code[1] != "4326":
+        document.features[first:] = in_degrees(document, document.features[first:], f"EPSG:{code[1]}")
+
+
+def is_ofds(data: Part) -> bool:
+    spans = data["spans"] if isinstance(data.get("spans"), list) else ()
+    return "networks" in data or any(
+        isinstance(each, dict) and each.keys() & {"start", "route"} for each in spans
     )
-    if isinstance(name, str) and not _DEGREES.search(name):
-        document.features[first:] = in_degrees(document, document.features[first:], name)
 
 
 def read_ofds(document: Document, data: Part) -> None:

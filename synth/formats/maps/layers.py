@@ -1,6 +1,7 @@
 """From a map's points and lines to a graph: which are sites, and which nodes each line joins."""
 
 import math
+import unicodedata
 from collections import Counter
 from contextlib import suppress
 from functools import partial
@@ -236,8 +237,8 @@ class _Map:
             names.append(f"site_{number}" if source is None else str(part.pop(source)))
         keys = [part.pop(OFDS_ID, name) for part, name in zip(attributes, names, strict=True)]
         if keys != names or not any(times > 1 and name in named for name, times in Counter(names).items()):
-            if OWN_ATTRIBUTE not in self.document.data:  # a label may run over several lines
-                names = [n if n in named or n.isprintable() else values.text(n) or "site" for n in names]
+            if OWN_ATTRIBUTE not in self.document.data:
+                names = [name if name in named else _label(name) for name in names]
             names = unique_names(self.document, names)
         return keys, names
 
@@ -379,6 +380,11 @@ class _Map:
         why = "its coordinates are not degrees" if span.lines else "it has no line to find them from"
         remedy = f"Export the map in WGS 84 (EPSG:4326), or name the ends, as in {option}"
         return span.attributes.error(f"the link does not name both its ends, and {why}", remedy)
+
+
+def _label(name: str) -> str:
+    """On a map, a name may run over several lines."""
+    return unicodedata.normalize("NFC", name if name.isprintable() else values.text(name) or "site")
 
 
 def _once_each(sites: list[Feature]) -> list[Feature]:

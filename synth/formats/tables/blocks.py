@@ -108,7 +108,7 @@ def blocks_of(sheet: Sheet, meanings: Meanings, *, named: bool) -> list[Block]:
             blocks.append(Block(sheet, meanings, [] if alone else [row], its, unit, title, said=True))
         elif alone and kind and not last.known_fields(row, "nodes"):
             blocks.append(Block(sheet, meanings, [], kind, unit, title))
-        elif not alone and kind in MATRICES and last.kind != kind and not last.known_fields(row, "links"):
+        elif not alone and kind in MATRICES and last.kind != kind and not _heads_a_list(last, row):
             blocks.append(Block(sheet, meanings, [row], kind, unit, title))  # the title is in the corner
         elif after_gap and _heads_another_list(last, row):
             blocks.append(Block(sheet, meanings, [row]))
@@ -131,6 +131,10 @@ def _may_end(blocks: list[Block], row: Row) -> bool:
     if last.kind in MATRICES and last.rows:
         return len(row.filled) == 1 or row.cells[1:] == last.rows[0].cells[1:]
     return len(blocks) == 1 and _only_titles(last)
+
+
+def _heads_a_list(block: Block, row: Row) -> bool:
+    return block.known_fields(row, "links") > 0 or block.known_fields(row, "nodes") > 2
 
 
 def _only_titles(block: Block) -> bool:

@@ -95,6 +95,7 @@ def test_a_name_that_no_table_has_is_warned_of(read):
         ("from,to,km,Güte\nA,B,12,99.9\n", "--columns 'Güte=availability (%)'"),
         ("from,to\nA,B\n\nDemands\nfrom,to,Menge\nA,B,5\n", "--columns Menge=rate"),
         ("from,to\nA,B\nB,C\nD,E\n", "in 2 parts. No link joins 'D', 'E' to the largest, of 3 nodes"),
+        ("from,to\nOslo,B\nB,OSLO\n", "'Oslo' and 'OSLO' are read as different nodes"),
         ("from,to,status\nA,B,upgrade planned\n", "'upgrade planned' are read as built"),
     ],
 )

@@ -60,6 +60,7 @@ def test_sites_alone_are_a_network(read):
     network = read("a.csv", "name,lat,lon\nA,1,2\nB,3,4\n")
     assert network == synth.load(pandas.DataFrame(sites)) == synth.load({"nodes": sites})
     assert network == read("a.yaml", str(sites))
+    assert read("a.csv", "availability,lon,lat,name\n0.9,2,1,A\n0.8,4,3,B\n").nodes[1].availability == 0.8
 
 
 def test_a_graph_takes_tables_beside_it():
