@@ -97,6 +97,26 @@ class Joining:
                 found[pair] = min(found.get(pair, gap), gap)
         return sorted(found.values())[:most]
 
+    def overlaps(self) -> dict[int, Line]:
+        """Where two whole lines each end on the other, and so miss each other: one, cut back to meet."""
+        passed = self._stops(whole=True)
+        ending: dict[int | None, list[int]] = {}
+        for index, course in enumerate(self.courses):
+            for node in (course.start, course.end):
+                ending.setdefault(node, []).append(index)
+        shortened: dict[int, Line] = {}
+        met: set[int] = set()
+        for index, (line, start, end, _) in enumerate(self.courses):
+            for stop in (each for each in passed.get(index, ()) if each.node >= self._sites):
+                theirs = {each.node for other in ending[stop.node] for each in passed.get(other, ())}
+                own = [node for node in (start, end) if node in theirs and node >= self._sites]
+                if own and stop.node not in (start, end) and met.isdisjoint((own[0], stop.node)):
+                    met |= {own[0], stop.node}
+                    kept = (stop.along, len(line) - 1) if own[0] == start else (0, stop.along)
+                    shortened[index] = _between(line, *kept)
+                    break
+        return shortened
+
     def _settle_ends(self) -> None:
         """An end with no name takes the nearest site within reach, or else a junction, which may be new."""
         loose = {
@@ -148,7 +168,7 @@ class Joining:
         return asking[order], near[order]
 
     def _cut(self) -> Iterator[list[Piece]]:
-        passed = self._stops()
+        passed = self._stops(whole=False)
         for index, (line, start, end, whole) in enumerate(self.courses):
             watch.check_time()
             assert start is not None
@@ -178,13 +198,13 @@ class Joining:
         runs = [list(run) for _, run in groupby(stops, key=lambda stop: stop.node)]
         return [min(run, key=lambda stop: stop.away) for run in runs]
 
-    def _stops(self) -> dict[int, list[_Stop]]:
-        """For each line that may be split, its nearest approach in each pass within reach of a mark."""
-        open_ones = [index for index, course in enumerate(self.courses) if not course.whole]
+    def _stops(self, *, whole: bool) -> dict[int, list[_Stop]]:
+        """For each line that is `whole`, or is not, its nearest approach in each pass within reach of a mark."""
+        chosen = [index for index, course in enumerate(self.courses) if course.whole == whole]
         stops: dict[int, list[_Stop]] = {}
-        if not open_ones:
+        if not chosen:
             return stops
-        lines, (marks, nodes) = [self.courses[index].line for index in open_ones], self._mark_arrays()
+        lines, (marks, nodes) = [self.courses[index].line for index in chosen], self._mark_arrays()
         corners, sizes = np.concatenate(lines), np.array([len(line) for line in lines])
         firsts = np.cumsum(sizes) - sizes
         pairs = shapely.STRtree(_strings(lines)).query(self._boxes(marks), predicate="intersects")
@@ -201,7 +221,7 @@ class Joining:
             order = np.lexsort((away[close], passes))
             for at in close[order[np.unique(passes[order], return_index=True)[1]]].tolist():
                 stop = _Stop(float(segment[at] + share[at]), float(away[at]), int(nodes[mark[pair[at]]]))
-                stops.setdefault(open_ones[line[pair[at]]], []).append(stop)
+                stops.setdefault(chosen[line[pair[at]]], []).append(stop)
         return stops
 
 

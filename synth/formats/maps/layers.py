@@ -169,6 +169,10 @@ class _Map:
                 courses.append(Course(self._oriented(line, start, end), start, end, span.whole))
                 owners.append(at)
         joining = Joining(self.places if self.on_globe else [], courses, self.snap)
+        if shortened := joining.overlaps():
+            document.note(f"Shortened to meet a span that it overlaps: {counted(len(shortened), 'span')}.")
+            courses = [each._replace(line=shortened.get(at, each.line)) for at, each in enumerate(courses)]
+            joining = Joining(self.places, courses, self.snap)
         for at, pieces in zip(owners, joining.pieces, strict=True):
             found[at] += pieces
         graph.nodes = self._nodes(names, joining.places[len(names) :])

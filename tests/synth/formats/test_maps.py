@@ -165,6 +165,19 @@ def test_ofds_reads_alike_as_json_and_as_geojson(read):
     assert read("a.geojson", geojson(*features, sites={})) == network
 
 
+def test_ofds_spans_that_overlap_at_unnamed_ends_meet_once(read):
+    nodes = [
+        {"id": name, "location": {"type": "Point", "coordinates": SITES[name]}} for name in ("Ash", "Oak")
+    ]
+    spans = [
+        {"start": "Ash", "route": line([[10, 50], [10.6, 50]])["geometry"]},
+        {"end": "Oak", "route": line([[10.4, 50], [11, 50]])["geometry"]},
+    ]
+    network = read("a.json", json.dumps({"nodes": nodes, "spans": spans}))
+    assert names(network) == ["Ash–junction_1", "junction_1–Oak"]
+    assert sum(link.length_km for link in network.links) == pytest.approx(line_length_km(TRUNK), 1e-4)
+
+
 @pytest.mark.filterwarnings("ignore:Normalized/laundered")
 @pytest.mark.parametrize("crs", ["EPSG:4326", "EPSG:25832"])
 def test_shapefile_and_geopackage_copies_have_the_same_scores(read, saved, crs):
