@@ -199,7 +199,7 @@ class Joining:
         return [min(run, key=lambda stop: stop.away) for run in runs]
 
     def _stops(self, *, whole: bool) -> dict[int, list[_Stop]]:
-        """For each line that is `whole`, or is not, its nearest approach in each pass within reach of a mark."""
+        """For each line of one kind, its nearest approach in each pass within reach of a mark."""
         chosen = [index for index, course in enumerate(self.courses) if course.whole == whole]
         stops: dict[int, list[_Stop]] = {}
         if not chosen:
