@@ -33,7 +33,7 @@ from .routing import admitted_plan, rule_notes, solver_for
 from .solvers.solver import Solver, in_overtime
 
 FIRST_EFFORT = Effort(work=1e6, rounds=3, largest=6_000)
-_TIMED_EFFORT = Effort(rounds=6, patience=8)
+_TIMED_EFFORT = Effort(rounds=12)
 _FURTHER_EFFORT = Effort(work=1e5, rounds=1, largest=800, patience=1)
 _ROUTING_EFFORT = Effort(work=1e5, rounds=0, largest=800)
 _AUTO_EFFORT = Effort(work=2e5, rounds=1, largest=3_000, patience=2)

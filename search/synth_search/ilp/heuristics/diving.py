@@ -15,9 +15,9 @@ _MOST_ROUNDS, _IDLE_ROUNDS = 25, 3  # of seeking cut-set inequalities, and of th
 _LEAST_GAIN = 2e-4
 _KEPT_ROWS = 300
 _WHOLE = 1e-7
-_VARIABLES_PER_EXTRA_FIXING = 200_000  # times the fractions left: a large model fixes several at a step
+_VARIABLES_PER_EXTRA_FIXING = 1_000_000  # times the fractions left: a large model fixes several at a step
 _STEPS_BETWEEN_CUTS = 12
-_NOISE = 0.1
+_NOISE = 0.1  # in the order of the fractions, after the first dive
 
 
 class FractionalDesign:
@@ -31,6 +31,7 @@ class FractionalDesign:
         self._columns = np.flatnonzero(model.model.whole)
         self._most = np.array([model.model.variables[each].upBound for each in self._columns], np.float64)
         self._rng = np.random.default_rng(seed)
+        self._dived = False
         self._rows: list[Row] = []
         self._root: Relaxation | None = None
 
@@ -68,6 +69,7 @@ class FractionalDesign:
         milp, columns = self._milp, self._columns
         least, most = np.zeros(len(columns)), self._most.copy()
         milp.set_ends(columns, least, most)
+        noise, self._dived = _NOISE * self._dived, True
         found, steps = milp.relax(), 0
         while found is not None:
             values = found.values[columns]
@@ -82,7 +84,7 @@ class FractionalDesign:
                 continue
             count = 1 + len(fractional) * len(found.values) // _VARIABLES_PER_EXTRA_FIXING
             chosen = fractional[
-                np.argsort(-fractions[fractional] - _NOISE * self._rng.random(len(fractional)))
+                np.argsort(-fractions[fractional] - noise * self._rng.random(len(fractional)))
             ]
             raised = least.copy()
             raised[chosen[:count]] = np.ceil(values[chosen[:count]])
