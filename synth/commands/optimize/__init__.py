@@ -148,10 +148,10 @@ def optimize(
             carry,
             meet_slas,
         )
-        with watch.essential("Listing the candidates"):
-            problem, notes = problem_for(request, changes, objective, strategy)
         routing = RoutingModel(split, backup, max_utilization or 1.0, solver)
-        problem = replace(problem, top=top, curve=curve, routing_model=routing)
+        with watch.essential("Listing the candidates"):
+            problem, notes = problem_for(request, changes, objective, strategy, routing)
+        problem = replace(problem, top=top, curve=curve)
 
         write_model = None if export_model is None else ModelWriter(export_model, request)
         config = RunConfig(

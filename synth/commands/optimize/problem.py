@@ -6,7 +6,8 @@ from synth_evaluators.model import InputError, Network
 from synth_evaluators.scores import Score, applicable, default_objective
 from synth_search.candidates import candidate_links, link_candidates, no_candidate_error
 from synth_search.constraints import Carry, Count, Removal, Survival, constraints_for, with_choices
-from synth_search.problem import Problem, StationRequest
+from synth_search.problem import Problem, RoutingModel, StationRequest
+from synth_search.strategies import covers_are_the_ilp
 
 from ...assumptions import years_notes
 from ...checks import option_name
@@ -34,7 +35,7 @@ class Changes:
 
 
 def problem_for(
-    request: Request, changes: Changes, objective: str | None, strategy: str
+    request: Request, changes: Changes, objective: str | None, strategy: str, routing: RoutingModel
 ) -> tuple[Problem, list[str]]:
     """The problem, and what was assumed in posing it."""
     network = request.network
@@ -59,8 +60,8 @@ def problem_for(
         carry=changes.carry,
         meet_slas=changes.meet_slas,
     )
-    problem = Problem(network, score.name, (), constraints, request.settings, stations)
-    if strategy == "ilp":
+    problem = Problem(network, score.name, (), constraints, request.settings, stations, routing_model=routing)
+    if strategy == "ilp" and not covers_are_the_ilp(problem):
         problem, notes = ilp_problem(problem, changes.max_length, changes.years or 0)
         # The default may differ now that links with modules have a capacity of 0.
         score = _objective(problem.network, objective, placing_stations=stations is not None)

@@ -15,9 +15,9 @@ from synth_evaluators.model import Design, Network
 from ...candidates import taken_out
 from ...milp import Milp, Row
 from ...problem import Problem
+from ...quotas import quotas
 from ...ranking import compare_values
 from ...runtime.run import Run
-from ..choices import quotas
 from . import Slas
 from .misses import Cover, covers_of, misses, useful_modules
 from .repair import nearest, pruned
