@@ -11,7 +11,7 @@ from synth_evaluators import watch
 from synth_evaluators.model import LimitError, SynthError
 
 from . import ilp
-from .constraints import Carry, Slas
+from .constraints import Carry, Slas, covers_are_the_ilp
 from .findings import Findings
 from .from_nothing import sites
 from .links.congestion import unblock
@@ -19,7 +19,7 @@ from .links.cut_search import search as cut_search
 from .links.exact import exact
 from .links.greedy import greedy
 from .links.local import local
-from .problem import Problem, RoutingModel
+from .problem import Problem
 from .quotas import quotas
 from .runtime.run import Run
 from .scorer import Scorer
@@ -106,12 +106,6 @@ def _carrying_phases(run: Run, carry: Carry, others: dict[str, list[Phase]]) -> 
         return {"auto": proved, "local": [sizing], "exact": proved, "ilp": [sizing]}
     first = sizing._replace(share=0.4)
     return {name: [first, *others[name]] for name in ("auto", "local", "exact")} | {"ilp": [sizing]}
-
-
-def covers_are_the_ilp(problem: Problem) -> bool:
-    """A pinned route has no spare, so the ILP routes for SLAs only when asked for a kind of routing."""
-    plain = replace(problem.routing_model, solver=None) == RoutingModel()
-    return plain and bool(problem.constraint(Slas)) and not (problem.constraint(Carry) or problem.stations)
 
 
 def _with_covering(problem: Problem, phases: list[Phase]) -> list[Phase]:

@@ -7,6 +7,7 @@ from synth_evaluators.flows import admit
 from synth_evaluators.memory import memory_limit
 from synth_evaluators.model import Design, Pinning
 
+from ..constraints import covers_are_the_ilp
 from ..problem import Problem
 from .formulation.goals import Hazard, LeftOut
 from .formulation.instance import Instance
@@ -20,6 +21,8 @@ _SHARE = 0.03  # of the time left
 
 
 def routed_unchanged(problem: Problem) -> Design:
+    if covers_are_the_ilp(problem):  # its designs are not pinned
+        return Design()
     network, rules = problem.network, problem.routing_model
     solver = solver_for(network, rules, buying=True)
     with watch.essential("Routing the unchanged network"):

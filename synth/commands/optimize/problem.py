@@ -5,9 +5,16 @@ from dataclasses import dataclass, replace
 from synth_evaluators.model import InputError, Network
 from synth_evaluators.scores import Score, applicable, default_objective
 from synth_search.candidates import candidate_links, link_candidates, no_candidate_error
-from synth_search.constraints import Carry, Count, Removal, Survival, constraints_for, with_choices
+from synth_search.constraints import (
+    Carry,
+    Count,
+    Removal,
+    Survival,
+    constraints_for,
+    covers_are_the_ilp,
+    with_choices,
+)
 from synth_search.problem import Problem, RoutingModel, StationRequest
-from synth_search.strategies import covers_are_the_ilp
 
 from ...assumptions import years_notes
 from ...checks import option_name
