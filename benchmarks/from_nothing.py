@@ -9,7 +9,7 @@ import synth
 from .measure import duration, print_table, timed
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
-TIME_LIMIT = 20
+TIME_LIMIT = 10
 
 
 def run() -> None:
