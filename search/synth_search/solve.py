@@ -162,7 +162,7 @@ def _unchanged(problem: Problem, strategy: Strategy, note: Callable[[str], None]
 def _standing(run: Run) -> str:
     if not (best := run.ranking.best):
         return ""
-    value = f"cost {best[0].cost:,.6g}" if run.ranking.cheapest else f"loss {best[0].loss.value:.4g}"
+    value = f"cost {best[0].cost:,.10g}" if run.ranking.cheapest else f"loss {best[0].loss.value:.4g}"
     gap = run.findings.gap
     return f"Best {value}. " if gap is None else f"Best {value}, gap {math.ceil(gap * 1000) / 1000:.1%}. "
 

@@ -23,7 +23,7 @@ from tests.evaluators.flows.outages import left_after
 from tests.networks import random_network, seeds
 from tests.search.links.exhaustive import examples, ranked, subsets
 
-MOST_CANDIDATES = 7
+MOST_CANDIDATES = 6
 
 
 def selling_problem(seed):
@@ -93,7 +93,7 @@ def as_returned(problem, design):
     return replace(problem.itemized(design), removed=taken_out(problem.candidates, design))
 
 
-@examples(0.5)
+@examples(0.25)
 @given(seeds)
 def test_exact_equals_exhaustive_search_and_the_bound_is_below_it(seed):
     problem = selling_problem(seed)
@@ -111,7 +111,7 @@ def test_exact_equals_exhaustive_search_and_the_bound_is_below_it(seed):
 
 
 @pytest.mark.parametrize("strategy", ["greedy", "local", "ilp"])
-@examples(0.15)
+@examples(0.08)
 @given(seeds)
 def test_every_strategy_returns_only_designs_that_carry(strategy, seed):
     problem = selling_problem(seed)

@@ -16,6 +16,7 @@ from .judge import breach_of, judge_of
 from .repair import Barred, Repairer
 
 _HOT, _COLD = 0.5, 0.08  # temperatures, in the median price of what the design buys
+_MOVES_A_REPORT = 200
 _WHOLE_LINK_CHANCE = 0.05
 _NEW_LINK_CHANCE = 0.05
 
@@ -64,7 +65,7 @@ class Annealer:
                     step //= 2
         return sizing
 
-    def anneal(self, sizing: Sizing, moves: int) -> None:
+    def anneal(self, sizing: Sizing, moves: int, report: Callable[[], None]) -> None:
         """It cools over that many moves, or over the time that is left if that ends first."""
         catalogue, rng = self._catalogue, self._rng
         prices = [
@@ -76,6 +77,8 @@ class Annealer:
         unit, cost, seconds = float(np.median(prices)), catalogue.cost(sizing), watch.seconds_left()
         for move in range(moves):
             watch.progress("Sizing for each failure", move, moves)
+            if move % _MOVES_A_REPORT == 0:
+                report()
             done = max(move / moves, 1 - watch.seconds_left() / seconds if seconds < math.inf else 0.0)
             temperature = unit * _HOT * (_COLD / _HOT) ** done
             following = self._neighbour(sizing, cost + temperature * rng.expovariate(1.0))

@@ -69,7 +69,7 @@ class CostModel:
         self._columns = np.append(self._present, self._counts)
         self._lots: list[dict[int, int]] | None = None
         self._mattered: list[Element | None] = []  # the failures that gave a row, the latest first
-        self.work = 0  # columns of the linear programs solved so far
+        self._work = 0  # columns of the linear programs solved so far
 
         rows = [
             Row([count, self._present[link]], [1.0, -most], most=0.0)
@@ -103,8 +103,9 @@ class CostModel:
             yield self._rounded_up(bound)
             stalled = 0 if bound > before * (1 + _LEAST_GAIN) or bound <= 0 else stalled + 1
             added = self._add_cuts(relaxed.values)
-            if (stalled or not added) and self.work < most_work:
-                added += self._add_rerouting(relaxed.values, self._mattered, every=True)
+            if stalled or not added:
+                failures = self._split.failures(relaxed.values[self._present])
+                added += self._add_rerouting(relaxed.values, [*self._mattered, *failures], most_work)
             if not added:
                 return
 
@@ -121,7 +122,7 @@ class CostModel:
             np.isin(self._present, self._catalogue.present(sizing.links)), sizing.counts
         ).astype(np.float64)
         if not self._add_cuts(values):
-            self._add_rerouting(values, [failure], every=False)
+            self._add_rerouting(values, [failure], math.inf)
 
     def require(self, sizing: Sizing) -> bool:
         """Add the rows of other constraints that these links break, and say if there were any."""
@@ -195,13 +196,14 @@ class CostModel:
         self._milp.add_rows(row for _, row in sorted(rows.values(), key=lambda each: -each[0])[:_CUTS_ADDED])
         return len(rows)
 
-    def _add_rerouting(self, values: Floats, first: list[Element | None], *, every: bool) -> int:
+    def _add_rerouting(self, values: Floats, failures: list[Element | None], most_work: float) -> int:
         present, bought = values[self._present], self._catalogue.bought(values[self._counts])
-        others = [case.failure for case in self._split.cases(present)] if every else []
         added = 0
-        for failure in dict.fromkeys([*first, *others]):
-            self.work += self._split.columns
-            if need := self._split.unmet_need(self._split.case(failure), present, bought):
+        for failure in dict.fromkeys(failures):
+            if self._work >= most_work:
+                break
+            self._work += self._split.columns
+            if need := self._split.unmet_need(failure, present, bought):
                 rounded = self._violated(need, values)
                 self._milp.add_rows([self._row(*self._terms(need)), *([rounded[1]] if rounded else [])])
                 self._mattered = [failure, *(each for each in self._mattered if each != failure)]

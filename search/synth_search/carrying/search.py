@@ -11,7 +11,7 @@ from synth_evaluators.model.numbering import Element, Numbering
 from ..findings import SolverProof
 from ..links.greedy import quick_removal
 from ..problem import Constraint
-from ..runtime.run import Run
+from ..runtime.run import GapReached, Run
 from ..selection import worth_finding
 from .annealing import Annealer
 from .catalogue import Sizing, catalogue_of
@@ -20,12 +20,12 @@ from .judge import NOTHING, Breach, Judge, judge_of
 from .repair import Repairer
 
 # With no time limit, work is counted, so that the answer is the same on every run.
-_BOUND_WORK = 4e5  # columns of the linear programs solved
+_BOUND_WORK = 1e5  # columns of the linear programs solved
 _MOVES_AN_ITEM = 60  # for each link that could be built or upgraded
 _ANNEALING_WORK = 4e8  # moves × failures × the cells of one failure
 _PROOF_WORK = 1e8  # solves × the cube of the model's columns
 _MOST_SOLVES, _PROOF_NODES = 150, 200
-_BOUND_SHARE, _QUICK_PROOF_SHARE, _ANNEALING_SHARE = 0.3, 0.3, 0.9  # of the time left
+_BOUND_SHARE, _QUICK_PROOF_SHARE, _ANNEALING_SHARE = 0.25, 0.2, 0.9  # of the time left
 _CUT_SHORT = (
     "With no time limit, the search stops after a fixed amount of work. "
     "Give --time-limit to let it search for longer."
@@ -43,7 +43,7 @@ def search(run: Run, carry: Constraint, kind: str, quotas: Quotas) -> None:
     try:
         state.run()
     finally:
-        with suppress(watch.OutOfTime), watch.overtime():
+        with suppress(watch.OutOfTime, GapReached), watch.overtime():
             state.offer_best()
         if run.strategy.name == "ilp" and run.ranking.best:
             run.findings.solver_proof = state.proof()
@@ -68,7 +68,7 @@ class _Search:
         )
         self._start()
         if name != "local":
-            watch.attempt(lambda: self._tighten(math.inf if timed else _BOUND_WORK), _BOUND_SHARE)
+            watch.attempt(lambda: self._tighten(_BOUND_WORK * (10 if timed else 1)), _BOUND_SHARE)
             columns = items + 1
             solves = min(_MOST_SOLVES, int(_PROOF_WORK / columns**3))
             watch.attempt(lambda: self._in_cost_order(solves, _PROOF_NODES), _QUICK_PROOF_SHARE)
@@ -80,7 +80,7 @@ class _Search:
                 math.inf if timed else _ANNEALING_WORK / (len(judge.failures) * judge.readmitter.cells)
             )
             moves = int(min(_MOVES_AN_ITEM * items * (4 if timed else 1), affordable))
-            watch.attempt(lambda: self._annealer.anneal(best, moves), _ANNEALING_SHARE)
+            watch.attempt(lambda: self._annealer.anneal(best, moves, self.offer_best), _ANNEALING_SHARE)
             self._polish(self._annealer.best)
         needs_proof = can_finish(run) or not (run.ranking.best or self._others)
         goes_on = timed or (needs_proof and not run.ranking.best) if name == "ilp" else needs_proof
@@ -93,6 +93,7 @@ class _Search:
     def offer_best(self) -> None:
         for _, sizing in self._annealer.cheapest:
             self._offer(sizing)
+        self._run.save_point()
 
     def proof(self) -> SolverProof:
         cost = min(each.cost for each in self._run.ranking.kept)
@@ -119,7 +120,6 @@ class _Search:
         if repaired is not None and self._accepts(repaired):
             self._annealer.pruned(repaired)
             self.offer_best()
-            self._run.save_point()
 
     def _accepts(self, sizing: Sizing) -> bool:
         design = self._catalogue.design(sizing) if self._others else sizing.links

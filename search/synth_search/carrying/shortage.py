@@ -54,14 +54,13 @@ def lasting_shortage(problem: Problem, kind: str) -> Shortage | None:
         )
 
     for breach in judge.breaches(catalogue.most):
-        case = split.case(
-            None if breach.failure == NOTHING else Numbering(judge.network).element(breach.failure)
-        )
+        failure = None if breach.failure == NOTHING else Numbering(judge.network).element(breach.failure)
+        case = split.case(failure)
         certain = breach.flows[case.required[breach.flows]].tolist()
         for lack in ("route", "room"):
             if stuck := [flow for flow in certain if not fits(judge.flows[flow], case.up, lack == "room")]:
                 return Shortage(_in_words(judge, breach.failure, stuck, lack), lack == "route")
-        if split.unmet_need(case, present, bought):
+        if split.unmet_need(failure, present, bought):
             return Shortage(_in_words(judge, breach.failure, breach.flows))
     return None
 

@@ -22,7 +22,7 @@ from ..problem import Problem
 from .catalogue import catalogue_of
 from .judge import NOTHING, failures_of, position_of
 
-MOST_COLUMNS = 60_000  # of the linear program; larger networks get cuts alone
+_MOST_COLUMNS = 60_000  # of the linear program; larger networks get cuts alone
 _ROUNDING = 1e-9
 _LEAST_OVERLOAD = 1e-6  # in mean rates
 _CASES_A_CUT = 3
@@ -33,7 +33,6 @@ _MOST_CELLS = 4_000_000  # of a table of node sets by flows or links
 class Case(NamedTuple):
     """One failure, with the flows that no design can exempt."""
 
-    failure: Element | None  # a link is numbered as in the catalogue
     up: Flags  # by link
     required: Flags  # by flow
     rates: Floats  # likewise, and 0 for the others
@@ -67,14 +66,14 @@ class SplitRerouting:
         self._rng = np.random.default_rng(0)
         self._cases: dict[Element | None, Case] = {}
 
-    def cases(self, present: Floats) -> list[Case]:
-        """A link that is absent can fail only as nothing does."""
+    def failures(self, present: Floats) -> list[Element | None]:
+        """None is nothing down. Links are numbered as in the catalogue, and an absent one cannot fail."""
         network = self._problem.network
         if self._kind == "link":
             failures = [Element("link", link) for link in np.flatnonzero(present > _ROUNDING).tolist()]
         else:
             failures = [Numbering(network).element(each) for each in failures_of(network, self._kind)[1:]]
-        return [self.case(failure) for failure in (None, *failures)]
+        return [None, *failures]
 
     def case(self, failure: Element | None) -> Case:
         if failure not in self._cases:
@@ -85,13 +84,15 @@ class SplitRerouting:
                 is_new = failure.kind == "link" and failure.number >= catalogue.existing
                 position = NOTHING if is_new else position_of(network, failure)
                 required = required & ~self.readmitter.admit([[position, *self._unsure]]).lost[0]
-            self._cases[failure] = Case(failure, up, required, self._rates * required)
+            self._cases[failure] = Case(up, required, self._rates * required)
         return self._cases[failure]
 
     def tight_cuts(self, present: Floats, bought: Floats, margin: float) -> Iterator[Need]:
         """Cuts with less than this to spare, tightest first, each under the failures that strain it most."""
         sets = self._node_sets((self._installed[:, 0] + 1e-9 * self.total) * present + bought)
-        cases, ends = self.cases(present), self._catalogue.ends
+        if not len(sets):
+            return
+        cases, ends = list(map(self.case, self.failures(present))), self._catalogue.ends
         up, rates = np.array([each.up for each in cases]), np.array([each.rates for each in cases])
         out, back = (sets[:, ends[:, way]] & ~sets[:, ends[:, 1 - way]] for way in (0, 1))
         leaving = sets[:, self.flows["source"]] & ~sets[:, self.flows["target"]]
@@ -123,10 +124,11 @@ class SplitRerouting:
     def columns(self) -> int:
         return len(np.unique(self.flows["source"][self._rates > 0])) * 2 * len(self._catalogue.links)
 
-    def unmet_need(self, case: Case, present: Floats, bought: Floats) -> Need | None:
-        """Why these capacities cannot carry the case's flows, if the linear program shows that."""
-        if not 0 < self.columns <= MOST_COLUMNS:
+    def unmet_need(self, failure: Element | None, present: Floats, bought: Floats) -> Need | None:
+        """Why these capacities cannot carry that failure's flows, if the linear program shows that."""
+        if not 0 < self.columns <= _MOST_COLUMNS:
             return None
+        case = self.case(failure)
         links = (self._installed * present[:, None] + bought[:, None]) * case.up[:, None]
         if (lengths := self._program.lengths(np.append(links, self._nodes), case.rates)) is None:
             return None

@@ -10,7 +10,7 @@ from synth_evaluators import watch
 from synth_evaluators.model import Design, Link, Upgrade
 from synth_evaluators.model.numbering import Numbering
 from synth_evaluators.wording import counted, listed
-from synth_search.constraints import Carry
+from synth_search.constraints import Carry, Target
 from synth_search.problem import Problem
 from synth_search.solve import Proposal
 
@@ -86,8 +86,9 @@ def order_of(problem: Problem, proposal: Proposal) -> list[OrderLine]:
         if number >= existing:
             index = design.added[number - existing]
             each = 1, problem.new_links[index].capacity, problem.candidates[index].cost
-            breach = watch.attempt(partial(_breach_without, problem, design, index))
-            reason = breach or _for_the_score(problem, proposal, load)
+            judge = partial(_breach_without, problem, design, index)
+            breach = watch.attempt(judge) if set(map(type, problem.requirements)) - {Target} else ""
+            reason = _cut_short() if breach is None else breach or _for_the_score(problem, proposal, load)
             add_line("add", link, names[place], each, reason, load)
         for bought in (each for each in design.upgrades if each.link == number):
             module = link.modules[bought.module]
@@ -155,10 +156,15 @@ def exemptions_of(problem: Problem, proposal: Proposal) -> list[Exemption] | Non
     """Under --carry: the flows that each failure leaves no route even with unlimited capacity."""
     if (carry := problem.constraint(Carry)) is None:
         return None
+    with watch.off_the_clock():  # without them, the answer would promise too much
+        return watch.attempt(partial(_exemptions, problem, carry.kind, proposal))
+
+
+def _exemptions(problem: Problem, kind: str, proposal: Proposal) -> list[Exemption]:
     from synth_search.carrying.judge import judge_for
 
     judge, built, found = (
-        judge_for(problem, carry.kind, proposal.scored.design),
+        judge_for(problem, kind, proposal.scored.design),
         proposal.evaluation.network,
         [],
     )
@@ -221,7 +227,7 @@ def _loads(problem: Problem, proposal: Proposal) -> list[_Load] | None:
     return found
 
 
-def _breach_without(problem: Problem, design: Design, candidate: int) -> str | None:
+def _breach_without(problem: Problem, design: Design, candidate: int) -> str:
     """The requirement that the design would fail without this link. Pinned routes cannot be judged so."""
     whole = replace(design, upgrades=(), pinning=None) if design.pinning else problem.as_candidates(design)
     replaced = {problem.candidates[index].replaces for index in design.added}
@@ -231,7 +237,7 @@ def _breach_without(problem: Problem, design: Design, candidate: int) -> str | N
     fewer = fewer.dropping(*problem.lacking_their_link(fewer, fewer.added))
     judged = (each for each in problem.requirements if each.monotone or not design.pinning)
     breach = next(filter(None, (each.breach(problem, fewer) for each in judged)), None)
-    return breach and f"Without it, {breach}"
+    return f"Without it, {breach}" if breach else ""
 
 
 def _for_the_score(problem: Problem, proposal: Proposal, load: _Load | None) -> str:
@@ -244,12 +250,16 @@ def _for_the_load(
     problem: Problem, proposal: Proposal, link: Link, bought: Upgrade, load: _Load | None
 ) -> str:
     if load is None:
-        return f"Not worked out, because of {watch.cause_of_stop()}"
+        return _cut_short()
     words, limit = _in_words(proposal, load), problem.routing_model.max_utilization
     least = min(link.capacity, link.reverse_capacity) - link.modules[bought.module].capacity
     if load.amount > least * limit:
         return words if limit == 1 else f"{words}, within --max-utilization"
     return f"{words}, and room for backup routes"
+
+
+def _cut_short() -> str:
+    return f"Not worked out, because of {watch.cause_of_stop()}"
 
 
 def _in_words(proposal: Proposal, load: _Load) -> str:
