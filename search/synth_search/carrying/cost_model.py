@@ -50,7 +50,7 @@ class CostModel:
         catalogue, existing = self._catalogue, self._catalogue.existing
         link_prices = np.append(np.zeros(existing), problem.candidate_costs[: len(problem.new_links)])
         prices = np.append(link_prices, catalogue.price)
-        self._unit = float(np.median(prices[prices > 0])) if prices.any() else 1.0
+        self.unit = float(np.median(prices[prices > 0])) if prices.any() else 1.0
         self._step = math.gcd(*map(int, prices)) if not (prices % 1).any() else 0
         replacers: dict[int | None, list[int]] = {}
         for index, candidate in enumerate(problem.candidates[: len(problem.new_links)]):
@@ -63,8 +63,8 @@ class CostModel:
             np.bool_,
         )
         self._milp = milp = Milp(**_FOR_MANY_SMALL_SOLVES)
-        self._present = milp.add_columns(link_prices / self._unit, self._sure, 1.0, whole=True)
-        self._counts = milp.add_columns(catalogue.price / self._unit, 0.0, catalogue.most, whole=True)
+        self._present = milp.add_columns(link_prices / self.unit, self._sure, 1.0, whole=True)
+        self._counts = milp.add_columns(catalogue.price / self.unit, 0.0, catalogue.most, whole=True)
         self._removed = milp.add_columns(np.zeros(existing if problem.removals else 0), whole=True)
         self._columns = np.append(self._present, self._counts)
         self._lots: list[dict[int, int]] | None = None
@@ -92,14 +92,14 @@ class CostModel:
         if most < self._most_cost:
             self._most_cost = most
             self._milp.add_rows(
-                [Row(self._columns, self._prices / self._unit, most=most / self._unit * (1 + 1e-7))]
+                [Row(self._columns, self._prices / self.unit, most=most / self.unit * (1 + 1e-7))]
             )
 
     def tighten(self, most_work: float) -> Iterator[float]:
         """Add the rows that the relaxation breaks: cuts first. It yields each bound on the way."""
         bound, stalled = 0.0, 0
         while stalled < 3 and (relaxed := self._milp.relax()) is not None:
-            before, bound = bound, relaxed.bound * self._unit
+            before, bound = bound, relaxed.bound * self.unit
             yield self._rounded_up(bound)
             stalled = 0 if bound > before * (1 + _LEAST_GAIN) or bound <= 0 else stalled + 1
             added = self._add_cuts(relaxed.values)
@@ -113,7 +113,7 @@ class CostModel:
         found = self._milp.solve(nodes=nodes)
         solutions = [] if found.values is None else [found.values, *found.earlier]
         return Proposal(
-            list(map(self._sizing, solutions)), self._rounded_up(found.bound * self._unit), found.finished
+            list(map(self._sizing, solutions)), self._rounded_up(found.bound * self.unit), found.finished
         )
 
     def learn(self, sizing: Sizing, failure: Element | None) -> None:

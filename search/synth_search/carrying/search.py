@@ -23,7 +23,8 @@ from .repair import Repairer
 _BOUND_WORK = 1e5  # columns of the linear programs solved
 _MOVES_AN_ITEM = 60  # for each link that could be built or upgraded
 _ANNEALING_WORK = 4e8  # moves × failures × the cells of one failure
-_PROOF_WORK = 1e8  # solves × the cube of the model's columns
+_PROOF_WORK = 10_000  # solves × those links
+_NEAR = 10  # a gap of more than this many median prices is left to annealing first
 _MOST_SOLVES, _PROOF_NODES = 150, 200
 _BOUND_SHARE, _QUICK_PROOF_SHARE, _ANNEALING_SHARE = 0.25, 0.2, 0.9  # of the time left
 _CUT_SHORT = (
@@ -69,9 +70,9 @@ class _Search:
         self._start()
         if name != "local":
             watch.attempt(lambda: self._tighten(_BOUND_WORK * (10 if timed else 1)), _BOUND_SHARE)
-            columns = items + 1
-            solves = min(_MOST_SOLVES, int(_PROOF_WORK / columns**3))
-            watch.attempt(lambda: self._in_cost_order(solves, _PROOF_NODES), _QUICK_PROOF_SHARE)
+            if self._proof_is_near():
+                solves = min(_MOST_SOLVES, _PROOF_WORK // (items + 1))
+                watch.attempt(lambda: self._in_cost_order(solves, _PROOF_NODES), _QUICK_PROOF_SHARE)
         if self._settled:
             return
         if (best := self._annealer.best) is not None and self._catalogue.cost(best) > self._bound:
@@ -138,6 +139,10 @@ class _Search:
             self._raise_bound(bound)
             if self._annealer.best is not None and bound >= self._catalogue.cost(self._annealer.best):
                 return
+
+    def _proof_is_near(self) -> bool:
+        best = self._annealer.best
+        return best is None or self._catalogue.cost(best) - self._bound <= _NEAR * self._model.unit
 
     def _in_cost_order(self, solves: int | None, nodes: int | None) -> None:
         """Judge the model's cheapest design and exclude it, until no design that is left could rank."""

@@ -65,11 +65,22 @@ def order_of(problem: Problem, proposal: Proposal) -> list[OrderLine]:
         work: str, link: Link, name: str, each: tuple[int, float, float], reason: str, load: _Load | None
     ) -> None:
         count, capacity, price = each
-        amounts = capacity if capacity < np.inf else None, price, count * price
+        limit = capacity if capacity < np.inf else None
         amount, failure = load or (None, None)
         lines.append(
             OrderLine(
-                *ends_of(network, link), work, link.id, count, *amounts, amount, failure, reason, name, link
+                *ends_of(network, link),
+                work,
+                link.id,
+                count,
+                limit,
+                price,
+                count * price,
+                amount,
+                failure,
+                reason,
+                name,
+                link,
             )
         )
 
