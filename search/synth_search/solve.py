@@ -100,7 +100,8 @@ def solve(
             with watch.essential("Scoring the unchanged network"):
                 run.consider(unchanged)
         elif competes:
-            run.offer(Scored(unchanged, baseline.losses[problem.objective], problem.cost(unchanged)))
+            with watch.essential("Checking the unchanged network"):
+                run.offer(Scored(unchanged, baseline.losses[problem.objective], problem.cost(unchanged)))
         left = watch.seconds_left()
         with watch.time_limit(max(left * (1 - _WINDING_DOWN_SHARE) - final_scoring, left * _LEAST_SHARE)):
             stopped = _search(run)

@@ -7,6 +7,7 @@ can a new module, which draws early flows onto routes that later ones needed.
 from collections.abc import Collection
 from dataclasses import dataclass
 
+from synth_evaluators import watch
 from synth_evaluators.model import Design, SynthError, UnreachableError
 
 from ..findings import Findings
@@ -65,8 +66,7 @@ class Carry(Constraint):
         return UnreachableError(text, remedy, file=problem.network.source or None, place=self.option)
 
     def explanation(self, problem: Problem, findings: Findings, aside: Aside) -> SynthError | None:
-        placement = None if problem.stations is None else problem.network.placement
-        if (breach := self.breach(problem, Design(placement=placement))) is None:
+        if (breach := watch.attempt(lambda: self.breach(problem, Design()))) is None:
             return None
         others = problem.without(Carry, Target)
         if others.requirements and (easier := aside(others)) is not None and not easier.ranking.best:
