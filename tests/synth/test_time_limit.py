@@ -134,6 +134,7 @@ def test_the_station_baseline_ends_in_time(clock):
 def test_the_station_baseline_obeys_the_memory_limit():
     settings = Settings(memory_limit=1_000_000)
     problem = posed(grid(20), "q_stu", settings=settings, stations=StationRequest(2))
+    baseline_design(replace(problem))  # loading modules and kernels must not count
     tracemalloc.start()
     try:
         design = baseline_design(problem)
