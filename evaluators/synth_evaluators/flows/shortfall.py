@@ -13,7 +13,7 @@ from .admission import Admission
 from .failure_sweep import NO_ROUTE
 from .readmission import Readmitter
 
-MOST_CELLS = 600_000  # so that a remark on a score stays cheap beside the score
+MOST_CELLS = 1_500_000  # so that a remark on a score stays cheap beside the score
 _FEWEST_TRIED = 4
 
 
@@ -30,7 +30,8 @@ def worst_shortfall(network: Network, admission: Admission, settings: Settings) 
     elements, readmitter = Elements(network), Readmitter(network, settings)
     load = _load_on(elements, admission)
     possible = [at for at in np.argsort(-load, kind="stable").tolist() if load[at] and elements.down[at]]
-    tried = possible[: max(_FEWEST_TRIED, MOST_CELLS // readmitter.cells)]
+    cells = readmitter.cells + len(admission.store) // 4  # long routes make long searches
+    tried = possible[: max(_FEWEST_TRIED, MOST_CELLS // cells)]
     demands = admission.table.rows[admission.management_count :]
     has_route = admission.outcomes["routes"][admission.management_count :] > 0
 

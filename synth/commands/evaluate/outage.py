@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from synth_evaluators.analysis.outage import LostFlow, Outage
@@ -119,7 +120,8 @@ def outage_record(network: Network, found: Outage) -> OutageRecord:
 
 
 def failure_name(network: Network, failed: Sequence[Element]) -> str:
-    return listed(list(map(Names(network).full, element_records(network, failed))), 3)
+    names = list(map(Names(network).full, element_records(network, failed)))
+    return " and ".join(names) if len(names) == 2 else listed(names, 3)
 
 
 def outage_headline(network: Network, failed: Sequence[Element], found: Outage) -> str:
@@ -196,11 +198,16 @@ def outage_tables(network: Network, found: Outage) -> tuple[Table, ...]:
 
 
 def outage_scene(network: Network, failed: Sequence[Element], found: Outage) -> Scene:
-    loads = found.load.tolist()
+    loads, placement = found.load.tolist(), found.placement
+    if placement is not None:
+        orphans = {*found.nodes_down, *found.unmanaged}
+        placement = replace(
+            placement, assignment=tuple(pair for pair in placement.assignment if pair[0] not in orphans)
+        )
     return Scene(
         f"After the failure of {failure_name(network, failed)}",
         network,
-        placement=found.placement,
+        placement=placement,
         link_load={index: max(load) for index, load in enumerate(loads)},
         utilization=link_utilization(network, loads),
         failed_links=tuple(found.links_down),

@@ -1,5 +1,6 @@
 """What the designs cost, and what the money buys."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -43,20 +44,23 @@ def cost_an_hour(objective: str, offer: Offer, other: Offer) -> float | None:
 
 
 def price_verdict(objective: str, labels: Sequence[str], offers: Sequence[Offer]) -> str:
-    """The best design's cost, and what the next cheaper one that is worth a look gives up."""
+    """The best design's cost, and the cheaper one beside which its gain is dearest."""
     best = offers[0]
     sentence = f" It costs {figures.amount(best.cost).text}."
-    for label, offer in zip(labels, offers, strict=True):
-        if compare_values(offer.cost, best.cost) >= 0 or is_dominated(offer, offers):
-            continue
-        saving = f"{sentence} {label} costs {figures.amount(best.cost - offer.cost).text} less"
-        rate = cost_an_hour(objective, best, offer)
-        if rate is None or offer.blocked or best.blocked:
-            return f"{saving}, with {scores.state_in_words(objective, offer.loss, offer.blocked)}."
-        about = "" if best.loss.exact and offer.loss.exact else "about "
-        more = figures.downtime(offer.loss.value - best.loss.value).text
-        return f"{saving} and is down {about}{more} a year more: {figures.amount(rate).text} for each hour."
-    return sentence
+    cheaper = [
+        (label, offer, cost_an_hour(objective, best, offer))
+        for label, offer in zip(labels, offers, strict=True)
+        if compare_values(offer.cost, best.cost) < 0 and not is_dominated(offer, offers)
+    ]
+    if not cheaper:
+        return sentence
+    label, offer, rate = max(cheaper, key=lambda each: math.inf if each[2] is None else each[2])
+    saving = f"{sentence} {label} costs {figures.amount(best.cost - offer.cost).text} less"
+    if rate is None or offer.blocked or best.blocked:
+        return f"{saving}, with {scores.state_in_words(objective, offer.loss, offer.blocked)}."
+    about = "" if best.loss.exact and offer.loss.exact else "about "
+    more = figures.downtime(offer.loss.value - best.loss.value).text
+    return f"{saving} and is down {about}{more} a year more: {figures.amount(rate).text} for each hour."
 
 
 def price_chart(objective: str, names: Sequence[str], offers: Sequence[Offer]) -> Curve:

@@ -90,9 +90,9 @@ class RankResult(Result):
             + (price_verdict(self.objective, labels, offers[: len(labels)]) if self._is_priced else ""),
             tables=(
                 _ranking(self, labels),
-                *sla_comparison(columns),
                 _price_table(self, names, designs),
                 *sampled,
+                *sla_comparison(columns),
                 scores.side_by_side(columns, in_terminal=len(columns) <= _COLUMNS_IN_TERMINAL),
             ),
             scenes=tuple(scenes),
@@ -104,11 +104,12 @@ class RankResult(Result):
 
 
 def _caveats(result: RankResult, columns: list[tuple[str, Evaluation]]) -> tuple[str, ...]:
-    notes = [
-        (heading, [*capacity_caveats(found), *unmet_needs(result._asked, found), *downtime_caveats(found)])
+    on_capacity = merged_notes([(heading, capacity_caveats(found)) for heading, found in columns])
+    others = [
+        (heading, [*unmet_needs(result._asked, found), *downtime_caveats(found)])
         for heading, found in columns
     ]
-    return tuple(merged_notes(notes))
+    return (*on_capacity, *merged_notes(others))
 
 
 def _headline(result: RankResult, labels: list[str]) -> str:
