@@ -26,6 +26,7 @@ from .scorer import Scorer
 
 STRATEGIES = ("auto", "greedy", "local", "exact", "ilp")
 _ASIDE_SECONDS = 5.0
+_QUICK_SECONDS = 0.6
 _FIRST_TURN_SECONDS = 2.0
 _CUT_TURNS = 8  # for each turn of another phase, on a large request
 
@@ -70,7 +71,7 @@ def search_aside(problem: Problem) -> Findings | None:
 def _link_phases() -> dict[str, list[Phase]]:
     draft, opening = Phase("draft", cut_search.draft), Phase("first steps on cuts", cut_search.first_steps)
     first, search, proof = Phase("greedy", _greedy_stages), Phase("local", local), Phase("exact", exact)
-    start = [draft, opening, first, _UNBLOCK]
+    start = [draft, Phase("quick try", partial(_try_quickly, first, proof)), opening, first, _UNBLOCK]
     return {
         "auto": [*start, Phase("ILP", ilp.propose), Phase("turns", partial(_take_turns, proof, search))],
         "greedy": [draft, Phase("greedy", greedy)],
@@ -143,6 +144,12 @@ def _refuse_the_impossible(run: Run) -> None:
 
 def _greedy_stages(run: Run) -> None:
     (cut_search.greedy_stages if cut_search.stands_for_greedy(run) else greedy)(run)
+
+
+def _try_quickly(first: Phase, proof: Phase, run: Run) -> None:
+    """On a sparse backbone, the tree often proves even a large request before the MILP would have begun."""
+    if cut_search.stands_for_greedy(run) and _work(run, first._replace(most_seconds=_QUICK_SECONDS / 2)):
+        _work(run, proof._replace(most_seconds=_QUICK_SECONDS))
 
 
 def _take_turns(proof: Phase, search: Phase | None, run: Run) -> None:

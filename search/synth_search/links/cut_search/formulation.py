@@ -209,7 +209,8 @@ class CutMilp:
         return float(level) * scale, np.maximum(credits * scale, _LEAST_CREDIT)
 
     def _in_ranges(self, losses: Floats) -> Floats:
-        return losses / np.maximum(self._ranges, _LEAST_BREACH)
+        shares: Floats = losses / np.maximum(self._ranges, _LEAST_BREACH)
+        return shares
 
     def _breached_by(self, solution: Floats) -> list[CutRow]:
         used = np.flatnonzero(solution[: len(self._core)] > 1e-7)

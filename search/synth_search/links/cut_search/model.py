@@ -163,7 +163,7 @@ def _pooled(problem: Problem, anchors: tuple[Design, ...]) -> Cuts:
         first_seen.setdefault((cuts.elements[cut].tobytes(), sides[cut].tobytes()), cut)
     widest = max(len(problem.candidates), *(len(groups.shares) for groups in problem.groups))
     chosen = list(first_seen.values())[: min(_MOST_CUTS, _MOST_CELLS // widest)]
-    return Cuts(*(part[chosen] for part in cuts))
+    return Cuts(cuts.elements[chosen], cuts.sides[chosen], cuts.chance[chosen])
 
 
 @kept(MOST_ANCHORS + 2)

@@ -43,12 +43,12 @@ def applies(problem: Problem) -> bool:
 def is_large(run: Run) -> bool:
     """Whether there are so many designs that the search should start here."""
     problem = run.problem
-    if not applies(problem) or not (links := np.count_nonzero(usable(problem))):
+    if not applies(problem) or not (links := int(usable(problem).sum())):
         return False
-    if math.comb(int(links), min(problem.most_links, links // 2, 40)) < _MANY_DESIGNS:
+    if math.comb(links, min(problem.most_links, links // 2, 40)) < _MANY_DESIGNS:
         return False
     count = len(_greedy_links(problem))
-    return count >= _FEWEST_LINKS and math.comb(int(links), min(count, links // 2)) >= _MANY_DESIGNS
+    return count >= _FEWEST_LINKS and math.comb(links, min(count, links // 2)) >= _MANY_DESIGNS
 
 
 def draft(run: Run) -> None:
@@ -87,6 +87,8 @@ def stands_for_greedy(run: Run) -> bool:
 def greedy_stages(run: Run) -> None:
     """The draft's links one by one, in place of the stages of exact greedy."""
     links, stages = _greedy_links(run.problem), run.findings.stages
+    if stages and stages[-1].design != Design().adding(*links[: len(stages)]):
+        stages.clear()  # exact greedy began them
     while len(stages) < len(links):
         watch.progress("Greedy on the cuts", len(stages), len(links))
         stages.append(run.consider(Design().adding(*links[: len(stages) + 1])))
@@ -253,7 +255,10 @@ def _score(run: Run, links: Sequence[int]) -> bool:
         found.append(run.consider(repaired))
     met.append(found[0])
     for scored in found:
-        if state.best is None or (problem.allows(scored.design) and improves(problem, scored, state.best)):
+        if state.best is None or (
+            problem.allows(scored.design)
+            and (improves(problem, scored, state.best) or not problem.allows(state.best.design))
+        ):
             state.best = scored
     return True
 
