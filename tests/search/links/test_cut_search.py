@@ -7,7 +7,7 @@ from hypothesis import given
 import synth
 from synth_evaluators import watch
 from synth_evaluators.model import Design
-from synth_search.links.cut_search import search
+from synth_search.links.cut_search import search, shortening
 from synth_search.links.cut_search.formulation import CutMilp, Family, _terms
 from synth_search.links.cut_search.model import cut_model
 from synth_search.strategies import run_strategy
@@ -134,3 +134,13 @@ def test_a_large_request_stops_at_the_gap_and_shows_it_on_the_way():
 def test_a_gap_that_cannot_be_meant_is_refused(options, message):
     with pytest.raises(synth.InputError, match=message):
         synth.optimize(ring(5), add=1, **options)
+
+
+def test_in_a_dense_network_ties_go_to_links_that_span_few_hops(monkeypatch):
+    monkeypatch.setattr(shortening, "_DENSE", 1)
+    links = tuple(link(a, b, 0.999) for a, b in ((0, 6), (2, 8), (0, 2), (6, 8)))
+    problem = posed(ring(12), "connectivity", links, add=2)
+    sums = cut_model(problem, (Design(),)).estimate
+    assert shortening.shortened(problem, sums, [0, 1]) == [0, 1]  # the short ones mend fewer cuts
+    indifferent = sums._replace(weights=0 * sums.weights)
+    assert shortening.shortened(problem, indifferent, [0, 1]) == [2, 3]

@@ -17,6 +17,7 @@ from ...runtime.run import Run
 from ...selection import improves
 from .annealing import Annealer
 from .model import MOST_ANCHORS, CutModel, Sums, cut_model, usable
+from .shortening import SLACK, is_dense, shortened
 
 _KEY = "cuts"
 _MANY_DESIGNS = 1e10  # from here on, exact greedy is slow, and a quick proof unlikely
@@ -227,6 +228,8 @@ def _greedy_links(problem: Problem) -> list[int]:
     for _ in range(_DRAFTS):
         annealer = _annealer_for(cut_model(problem, anchors), np.flatnonzero(usable(problem)), 1.0)
         links = _allowed(problem, annealer.completed([]))
+        if len(links) >= _FEWEST_LINKS:
+            links = shortened(problem, cut_model(problem, anchors).estimate, links)
         if (anchor := _plain(problem, links)) in anchors or len(links) < _FEWEST_LINKS:
             break
         anchors += (anchor,)
@@ -266,8 +269,9 @@ def _score(run: Run, links: Sequence[int]) -> bool:
 def _score_if_promising(run: Run, links: Sequence[int], sums: Sums) -> bool:
     """In a dense network one score takes seconds, and many designs tie on the sums."""
     problem, best = run.problem, _state(run).best
+    links, margin = shortened(problem, sums, links), SLACK if is_dense(problem) else _WORTH_A_SCORE
     if best is not None and problem.allows(best.design) and problem.reaches_target(best.loss.value):
-        by_sum = sums.total(links) < sums.total(_best_links(run)) * (1 - _WORTH_A_SCORE)
+        by_sum = sums.total(links) < sums.total(_best_links(run)) * (1 - margin)
         by_cost = compare_values(problem.cost(Design().adding(*links)), best.cost)
         if not (by_cost < 0 or (by_cost == 0 and by_sum) if problem.seeks_cheapest else by_sum):
             return False
