@@ -12,7 +12,7 @@ from ...problem import Problem
 from .model import Sums, usable
 
 SLACK = 1e-3  # of the sum, that may be given up
-_DENSE = 1.9  # links for each node
+_DENSE = 1.4  # links for each node
 
 
 def is_dense(problem: Problem) -> bool:
