@@ -24,6 +24,7 @@ _BOUND_WORK = 1e5  # columns of the linear programs solved
 _MOVES_AN_ITEM = 60  # for each link that could be built or upgraded
 _ANNEALING_WORK = 4e8  # moves × failures × the cells of one failure
 _PROOF_WORK = 10_000  # solves × those links
+_REPAIR_ROUNDS = 3
 _NEAR = 10  # a gap of more than this many median prices is left to annealing first
 _MOST_SOLVES, _PROOF_NODES = 150, 200
 _BOUND_SHARE, _QUICK_PROOF_SHARE, _ANNEALING_SHARE = 0.25, 0.2, 0.9  # of the time left
@@ -118,6 +119,13 @@ class _Search:
 
     def _polish(self, sizing: Sizing | None) -> None:
         repaired = sizing and self._repairer.repaired(sizing)
+        for _ in range(_REPAIR_ROUNDS):  # each repair can undo the other's
+            if repaired is None or self._accepts(repaired):
+                break
+            design = self._catalogue.design(repaired)
+            unmet = next(each for each in self._others if not each.holds(self._problem, design))
+            mended = unmet.repaired(self._problem, design, ())
+            repaired = None if mended is None else self._repairer.repaired(self._catalogue.sizing(mended))
         if repaired is not None and self._accepts(repaired):
             self._annealer.pruned(repaired)
             self.offer_best()
