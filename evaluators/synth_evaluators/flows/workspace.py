@@ -61,7 +61,7 @@ class Workspace(NamedTuple):
 def new_workspace(graph: RouteGraph, *, routing: bool = True) -> Workspace:
     """Without `routing`, it only measures distances, and keeps those to one node."""
     nodes, arcs = len(graph.nodes), len(graph.arcs)
-    labels = 4 * (nodes + arcs) + 64
+    labels = 4 * (nodes + arcs) + 64 if routing else nodes + arcs
     rows = max(1, min(nodes, _DISTANCES_KEPT // nodes)) if routing else 1
     return Workspace(
         tally=np.zeros(1, _TALLY),
