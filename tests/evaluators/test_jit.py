@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from synth_evaluators import cores, jit, warm_up, watch
+from synth_evaluators import cores, jit, precompile, warm_up, watch
 
 CALLEE = """
 from synth_evaluators.jit import subkernel
@@ -108,5 +108,5 @@ def test_the_second_process_reaches_each_subpackages_kernels():
     from synth_evaluators.graph.cut_kernel import list_cuts
 
     for package, kernel in (("connectivity", advance), ("flows", admit_slice), ("graph", list_cuts)):
-        warm_up.compile_kernels(package)
+        precompile.compile_kernels(package)
         assert kernel.signatures
