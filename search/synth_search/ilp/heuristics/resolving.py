@@ -33,7 +33,7 @@ _PRICINGS = 4
 _FREE_NOISE, _FIXED_NOISE = 1.0, 0.4  # in the logarithm of a link's price
 _TRACE = 1e-9
 # Many quick solves find more than a few thorough ones.
-_HURRIED = {
+_HURRIED: dict[str, bool | int | float | str] = {
     "presolve": "on",  # it can err in a bound, and none is taken here
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,
