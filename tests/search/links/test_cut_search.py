@@ -111,20 +111,23 @@ def test_runners_up_do_not_change_the_course_of_the_steps():
     assert course(1) == course(5)
 
 
-class Lines(list):
+class Log:
+    def __init__(self):
+        self.lines = []
+
     def progress(self, task, done, total):
-        self.append(task)
+        self.lines.append(task)
 
     def notice(self, text):
         pass
 
 
 def test_a_large_request_stops_at_the_gap_and_shows_it_on_the_way():
-    with watch.watching(lines := Lines()):
+    with watch.watching(log := Log()):
         result = synth.optimize("topozoo:Forthnet", budget=3000, gap=0.05, workers=1, time_limit=3600)
     assert (result.stopped, result.optimal) == ("gap reached", False)
     assert 0 < result.gap <= 0.05
-    assert any(line.startswith("Best loss ") and ", gap " in line for line in lines)
+    assert any(line.startswith("Best loss ") and ", gap " in line for line in log.lines)
 
 
 @pytest.mark.parametrize(
