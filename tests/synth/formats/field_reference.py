@@ -9,6 +9,8 @@ PAGE = Path(__file__).parents[3] / "docs" / "network-file.md"
 MARK = "<!-- Generated from the schema by: python -m tests.synth.formats.field_reference -->\n"
 # These have the fields of another, without its id, ends and coordinates.
 SHOWN_AS = {"NodeDefaults": "Node", "LinkDefaults": "Link", "RadioHop": "Radio"}
+# Fields that one record shares with another are described once, under the other.
+SHARES_WITH = {"Candidate": "Link", "Reverse": "Link", "Link": "Node", "Demand": "Link", "Route": "Link"}
 
 
 def refreshed(page):
@@ -16,32 +18,39 @@ def refreshed(page):
     sections, waiting = {}, [("File", schema)]
     for name, record in waiting:
         if name not in sections:
-            sections[name] = section(name, own_fields(name, record, schema))
+            sections[name] = section(name, record, schema)
             named = [each for field in record["properties"].values() for each in records_in(field)]
             waiting += [(each, schema["$defs"][each]) for each in named]
     return page.partition(MARK)[0] + MARK + "".join(sections.values())
 
 
-def own_fields(name, record, schema):
-    inherited = schema["$defs"]["Link"]["properties"] if name == "Candidate" else ()
-    return record | {"properties": {k: v for k, v in record["properties"].items() if k not in inherited}}
-
-
-def section(name, record):
+def section(name, record, schema):
     required = record.get("required", [])
-    fields = sorted(record["properties"].items(), key=lambda item: item[0] not in required)
+    other = schema["$defs"][SHARES_WITH[name]]["properties"] if name in SHARES_WITH else {}
+    fields = dict(sorted(record["properties"].items(), key=lambda item: item[0] not in required))
+    shared = [key for key, field in fields.items() if other.get(key) == field]
+    if name == "Candidate":  # its description says that it has a link's fields
+        fields, shared = {key: field for key, field in fields.items() if key not in other}, []
+    text = f"\n### {name}\n\n{record['description']}"
+    if shared:
+        text += f" As for a {SHARES_WITH[name].lower()}: {', '.join(f'`{key}`' for key in shared)}."
     rows = [
-        f"| `{key}` | {kind(field)} | {field.get('unit', '')} | {default(field, key in required)} "
-        f"| {field['description']} |\n"
-        for key, field in fields
+        f"| `{key}` | {value(field, key in required)} | {field['description']} |\n"
+        for key, field in fields.items()
+        if key not in shared
     ]
-    header = "| Key | Value | Unit | Default | Meaning |\n|---|---|---|---|---|\n"
-    return f"\n### {name}\n\n{record['description']}\n\n{header}{''.join(rows)}"
+    header = "\n| Key | Value (default) | Meaning |\n|---|---|---|\n" if rows else ""
+    return f"{text}\n{header}{''.join(rows)}"
 
 
-def default(field, required):
-    value = field.get("default", "")
-    return "required" if required else value if isinstance(value, str) else json.dumps(value)
+def value(field, required):
+    text = f"{kind(field)}, {field['unit']}" if "unit" in field else kind(field)
+    if required:
+        return f"{text}, required"
+    if "default" not in field:
+        return text
+    default = field["default"]
+    return f"{text} ({default if isinstance(default, str) else json.dumps(default)})"
 
 
 def records_in(field):
