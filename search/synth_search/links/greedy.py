@@ -41,6 +41,8 @@ def carry_on(run: Run, start: Design, stages: list[Scored], step: Step, rules: G
         run.consider(quick_removal(run, start))
     current = stages[-1] if stages else run.consider(start)
     while following := _next_stage(run, current, _stage(step, len(stages) + 1), rules):
+        if following in stages:  # a replacement broke a constraint, and the repair took it out again
+            return
         current = following
         run.offer(current)
         stages.append(current)
