@@ -136,7 +136,7 @@ def test_a_target_that_no_proposal_reaches_is_not_called_impossible():
 
 def test_the_words_credit_the_routing_and_do_not_blame_admission():
     shown = " ".join(str(ilp(synth.load(EXAMPLES / "congested.yaml", scale_demands=1.5), budget=60)).split())
-    assert "Adding A–D and rerouting the flows cuts" in shown
+    assert "Adding A–D and rerouting the flows leaves 41.2% blocked" in shown
     assert "Taking each priority in turn, the most traffic" in shown
     assert "1 is blocked. An empty list of paths" in shown
 

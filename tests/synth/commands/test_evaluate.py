@@ -22,7 +22,17 @@ def test_the_json_has_the_network_the_flows_and_the_route_map():
     assert result["network"] == {"nodes": 6, "links": 10, "demands": 18}
     assert result["inexact"] == {}
     first = result["flows"][0]
-    assert list(first) == ["from", "to", "kind", "rate", "priority", "reliability", "routes"]
+    assert list(first) == [
+        "from",
+        "to",
+        "kind",
+        "rate",
+        "priority",
+        "reliability",
+        "routes",
+        "id",
+        "latency_ms",
+    ]
     assert (first["from"], first["to"], first["kind"], first["routes"][0]) == (
         "1",
         "3",

@@ -109,10 +109,11 @@ def test_the_headline_counts_no_more_links_than_there_are_candidates():
 
 
 def test_a_bound_that_allows_any_score_is_not_quoted(monkeypatch):
-    def cut_short(*arguments):
+    def cut_short(run):
+        run.findings.bound = 0.0
         raise watch.OutOfTime
 
-    monkeypatch.setattr("synth_search.links.exact.expand", cut_short)
+    monkeypatch.setattr("synth_search.strategies.exact", cut_short)
     result = synth.optimize(RING, add=3, strategy="exact", workers=1)
     assert result.gap == 1
     assert "best so far, and not proved optimal." in in_words(result)
