@@ -4,7 +4,7 @@ BIN := .venv/bin
 .PHONY: demo test lint benchmark
 
 demo: .venv/.installed
-	$(BIN)/synth optimize topozoo:Geant2012 --add 3 --report demo.html
+	$(BIN)/synth optimize sndlib:germany50 --budget 400 --curve --objective connectivity --link-availability 0.99 --report demo.html
 
 test: .venv/.installed-dev
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal

@@ -25,7 +25,7 @@ from .extras import (
     set_tables,
     structure_tables,
 )
-from .traffic import DemandRecord, LoadRecord, demand_table, load_scenes, load_tables
+from .traffic import DemandRecord, LoadRecord, demand_table, load_scenes, load_tables, load_verdict
 from .weak_points import CutRecord, ImportanceRecord, SinglePointRecord
 
 _SETS_SHOWN = 50
@@ -63,6 +63,7 @@ class AnalyzeResult(Result):
         scenes = [_weak_scene(self)]
         notes = [
             *_parts_notes(self),
+            *(load_verdict(self.load, network) if self.load else ()),
             *capacity_caveats(self._evaluation),
             *downtime_caveats(self._first_part),
         ]
@@ -107,10 +108,33 @@ def _verdict(result: AnalyzeResult, names: Names) -> str:
         )
     if result.importance and (worst := result.importance[0]).downtime_hours:
         hours = figures.downtime(worst.downtime_hours / HOURS_A_YEAR).text
-        sentences.append(f"The weakest point is {names.full(worst.element)}, which causes {hours}.")
+        name = names.full(worst.element)
+        if others := len(_tied_with(worst, result.importance)) - 1:
+            tied = f"{name} and {counted(others, 'other')}"
+            sentences.append(f"The weakest points are {tied}, which cause {hours} each.")
+        else:
+            sentences.append(f"The weakest point is {name}, which causes {hours}.")
     points = len(result.single_points)
     count = counted(points, "single point") if points else "no single point"
     return " ".join([*sentences, f"There {'are' if points > 1 else 'is'} {count} of failure."])
+
+
+def _tied_with(record: ImportanceRecord, records: Sequence[ImportanceRecord]) -> list[ImportanceRecord]:
+    """Those that the reader sees causing the same downtime."""
+
+    def shown(each: ImportanceRecord) -> str:
+        return figures.downtime(each.downtime_hours / HOURS_A_YEAR).text
+
+    return [each for each in records if shown(each) == shown(record)]
+
+
+def _worst_causes(records: Sequence[ImportanceRecord], count: int) -> Sequence[ImportanceRecord]:
+    """About that many, with all of a tie or none of it."""
+    if not 0 < count < len(records):
+        return records[:count]
+    tied = _tied_with(records[count - 1], records)
+    start = records.index(tied[0])
+    return records[: start + len(tied)] if not start or start + len(tied) <= 2 * count else records[:start]
 
 
 def _parts_notes(result: AnalyzeResult) -> list[str]:
@@ -183,7 +207,7 @@ def _weak_scene(result: AnalyzeResult) -> Scene:
         reasons[point.element].append(f"Single point of failure: cuts off {listed(point.cut_off)}.")
     network = result._evaluation.network
     # Marking most of a small network would single out nothing.
-    worst = (result.importance or ())[: min(result._top, max(3, len(network.links) // 3))]
+    worst = _worst_causes(result.importance or (), min(result._top, max(3, len(network.links) // 3)))
     for record in worst:
         if caused := record.downtime_hours / HOURS_A_YEAR:
             reasons[record.element].append(f"Causes {figures.downtime(caused).text} of downtime a year.")

@@ -10,7 +10,7 @@ from ... import figures
 from ...presentation import Cell, Scene, Table
 from ...results import Record
 from ..shared import scores
-from ..shared.flows import with_ids
+from ..shared.flows import rate_text, with_ids
 from ..shared.records import ElementRecord, Names, element_record, ids_of, rounded
 
 
@@ -137,6 +137,21 @@ def demand_table(demands: Sequence[DemandRecord], network: Network, top: int) ->
         note += ", except by using one direction of a link whose other is down"
     table = Table("Worst-served demands", columns, rows, (f"{note}.",), top)
     return with_ids(table, [demand.id for demand in demands])
+
+
+def load_verdict(load: LoadRecord, network: Network) -> list[str]:
+    """For the opening lines. A cut stands apart from a node, which takes its own traffic down with it."""
+    names, sentences = Names(network), []
+    for what, kinds in (("cut", ("link", "risk")), ("node failure", ("node",))):
+        worst = next((failure for failure in load.failures if failure.element.kind in kinds), None)
+        if worst and rounded(worst.traffic_lost) > rounded(load.blocked):
+            name = names.listed([worst.element]) if kinds == ("node",) else names.full(worst.element)
+            lost = worst.traffic_lost - load.blocked
+            sentences.append(
+                f"The worst {what}, of {name}, loses {'a further ' * bool(load.blocked)}"
+                f"{figures.percent(lost / load.traffic).text} of the traffic ({rate_text(network, lost)})."
+            )
+    return [" ".join(sentences)] if sentences else []
 
 
 def load_tables(load: LoadRecord, names: Names, top: int) -> list[Table]:

@@ -265,20 +265,38 @@ def design_scene(label: str, problem: Problem, proposal: Proposal) -> Scene:
     )
 
 
+def costs_are_lengths(problem: Problem, proposals: Sequence[Proposal]) -> bool:
+    """Whether these designs cost just their new links' kilometres, as they do when no price is stated."""
+    return all(
+        math.isclose(
+            each.scored.cost,
+            math.fsum(problem.new_links[index].length_km or 0 for index in each.scored.design.added),
+        )
+        for each in proposals
+    )
+
+
 def loss_curves(problem: Problem, outcome: Outcome) -> tuple[Curve, ...]:
+    """Loss against cost where that was asked for, and otherwise against greedy's stages."""
     name = problem.objective
-    by_stage = [outcome.baseline.losses[name], *(stage.loss for stage in outcome.findings.stages)]
-    unit, scale = figures.downtime_unit(by_stage[0].value)
+    if len(outcome.curve) > 1:
+        title = "The best design at each cost"
+        across = "Cost, in km of new link" if costs_are_lengths(problem, outcome.curve) else "Cost"
+        losses = [(each.scored.cost, each.scored.loss) for each in outcome.curve]
+    else:
+        title, across = "After each greedy stage", "Stage"
+        by_stage = [outcome.baseline.losses[name], *(stage.loss for stage in outcome.findings.stages)]
+        losses = [(float(stage), loss) for stage, loss in enumerate(by_stage)]
+    # A network that is still in parts is down all year, which would flatten the rest.
+    working = [(place, loss.value) for place, loss in losses if loss.value < 1]
+    if len(working) < 2:
+        return ()
+    unit, scale = figures.downtime_unit(working[0][1])
     axis, scale = (
         (f"Downtime, {unit} a year", scale) if SCORES[name].is_share_of_time else (f"Loss, 1 − {name}", 1.0)
     )
-    stage_points = tuple((float(stage), loss.value * scale) for stage, loss in enumerate(by_stage))
-    cost_points = tuple((each.scored.cost, each.scored.loss.value * scale) for each in outcome.curve)
-    curves = (
-        Curve("The best design at each cost", "Cost", axis, cost_points, steps=True),
-        Curve("After each greedy stage", "Stage", axis, stage_points),
-    )
-    return tuple(curve for curve in curves if len(curve.points) > 1)
+    points = tuple((place, loss * scale) for place, loss in working)
+    return (Curve(title, across, axis, points, log_y=True, steps=len(outcome.curve) > 1),)
 
 
 def placement_in_words(network: Network, placement: Placement, earlier: list[Placement | None]) -> str:

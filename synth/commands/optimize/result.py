@@ -25,6 +25,7 @@ from .designs import (
     DesignRecord,
     Stage,
     controls_in_time,
+    costs_are_lengths,
     design_record,
     design_scene,
     design_table,
@@ -36,6 +37,7 @@ from .designs import (
 from .order import Exemption, OrderLine, exemption_table, exemptions_of, order_of, order_tables
 
 _LINKS_NAMED = 3
+_WIDE_PRICES = 2  # a chosen link's price over the cheapest candidate's
 
 
 class OptimizeResult(Result):
@@ -87,7 +89,12 @@ class OptimizeResult(Result):
                 scene_of("Before", baseline),
             ),
             curves=loss_curves(problem, outcome),
-            notes=(_certainty(self), *capacity_caveats(best), *downtime_caveats(best)),
+            notes=(
+                _certainty(self),
+                *_price_note(problem, outcome.designs[0].scored.design),
+                *capacity_caveats(best),
+                *downtime_caveats(best, problem.objective),
+            ),
             inexact=scores.inexact_lines_by_design(columns),
             assumptions=tuple(self.assumptions),
         )
@@ -176,6 +183,7 @@ def _headline(result: OptimizeResult) -> str:
     sentence = f"{_listed(actions)} {carrying}{scores.change_in_words(name, before, after, blocked)}"
     if best.scored.cost:
         sentence += f", at a cost of {figures.amount(best.scored.cost).text}"
+        sentence += " km of new link" * costs_are_lengths(problem, [best])
     proof = f" {_claim(problem)}" if result.optimal and not _tie_rule(result) else ""
     return f"{sentence[0].upper()}{sentence[1:]}.{proof}"
 
@@ -209,6 +217,19 @@ def _certainty(result: OptimizeResult) -> str:
     if result.bound is None or result.gap is None or result.gap == 1:  # such a bound says nothing
         return f"{opening} {unproved}."
     return f"{opening} {unproved}: {_limit(problem, result.bound, result.gap)}."
+
+
+def _price_note(problem: Problem, design: Design) -> list[str]:
+    """`--add` alone will pay any price for the least gain."""
+    if problem.has_budget or problem.seeks_cheapest or not design.added:
+        return []
+    prices = [candidate.cost for candidate in problem.candidates[: len(problem.new_links)]]
+    if max(prices[index] for index in design.added) <= _WIDE_PRICES * min(prices):
+        return []
+    least, most = (figures.amount(price).text for price in (min(prices), max(prices)))
+    return [
+        f"--add ignores the links' prices, which run from {least} to {most}. To weigh them, give --budget."
+    ]
 
 
 def _limit(problem: Problem, bound: float, gap: float) -> str:

@@ -15,10 +15,10 @@ from ...assumptions import merged_notes
 from ...presentation import Cell, Presentation, Scene, Table
 from ...results import Record, Result
 from ..shared import scores
-from ..shared.caveats import capacity_caveats, downtime_caveats, unmet_needs
+from ..shared.caveats import ADVICE, capacity_caveats, downtime_caveats, unmet_needs
 from ..shared.flows import scene_of
 from ..shared.records import ends_of
-from ..shared.slas import Sla, sla_comparison, sla_records
+from ..shared.slas import Sla, sla_comparison, sla_records, sla_verdict
 from .prices import Offer, price_chart, price_verdict
 from .sampling import Sampled, Uncertainty, sampling_note, sampling_tables
 
@@ -64,7 +64,8 @@ class RankResult(Result):
     def _present(self) -> Presentation:
         designs = [*self.designs, *([self.baseline] if self.baseline else [])]
         labels = [design.name for design in self.designs]
-        if len(set(labels)) < len(labels) or not all(labels):
+        # A saved design keeps the name of the network that it was made from, such as the baseline.
+        if len({design.name for design in designs}) < len(designs) or not all(labels):
             labels = [design._label for design in self.designs]
         headings = [f"#{rank}" for rank in range(1, len(labels) + 1)] + ["Baseline"] * bool(self.baseline)
         columns = [(heading, design._evaluation) for heading, design in zip(headings, designs, strict=False)]
@@ -106,10 +107,13 @@ class RankResult(Result):
 def _caveats(result: RankResult, columns: list[tuple[str, Evaluation]]) -> tuple[str, ...]:
     on_capacity = merged_notes([(heading, capacity_caveats(found)) for heading, found in columns])
     others = [
-        (heading, [*unmet_needs(result._asked, found), *downtime_caveats(found)])
+        (heading, [*unmet_needs(result._asked, found), *downtime_caveats(found, result.objective)])
         for heading, found in columns
     ]
-    return (*on_capacity, *merged_notes(others))
+    on_capacity.sort(key=lambda note: note.endswith(ADVICE))
+    verdicts = [(heading, sla_verdict(sla_records(found)).strip()) for heading, found in columns]
+    on_slas = merged_notes([(heading, [verdict] if verdict else []) for heading, verdict in verdicts])
+    return (*on_slas, *on_capacity, *merged_notes(others))
 
 
 def _headline(result: RankResult, labels: list[str]) -> str:

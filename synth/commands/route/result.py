@@ -118,7 +118,7 @@ class RouteResult(Result):
             headline=_headline(self),
             tables=tuple(table for table in tables if table.rows),
             scenes=(_scene(self),),
-            notes=(_certainty(self), *shortfall_note(found), *downtime_caveats(found)),
+            notes=(_certainty(self), *shortfall_note(found), *downtime_caveats(found, "q")),
             inexact=scores.inexact_lines([found]),
             assumptions=tuple(self.assumptions),
         )

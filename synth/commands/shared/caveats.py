@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 
 _SHORTFALL_SHARE = 0.5  # of the time left
-_ADVICE = "`--scores delivered` counts what rerouting loses, and `optimize --carry` designs against it."
+ADVICE = "`--scores delivered` counts what rerouting loses, and `optimize --carry` designs against it."
 STOPS = {
     "time limit": "The search reached its time limit",
     "interrupted": "The search was interrupted",
@@ -27,17 +27,29 @@ STOPS = {
 }
 
 
-def downtime_caveats(found: Evaluation) -> tuple[str, ...]:
-    network = found.network
-    notes = [note] if (note := perfect_nodes_note(network)) else []
-    if "connectivity" in found.losses and (
-        floor := terminal_floor(network, found.settings.terminals_of(network))
-    ):
-        notes.append(
-            f"Some terminal is itself down for {figures.downtime(floor).text} a year, so no new link "
-            f"can raise connectivity above {figures.availability(floor).text}."
-        )
+def downtime_caveats(found: Evaluation, objective: str = "connectivity") -> tuple[str, ...]:
+    notes = [note] if (note := perfect_nodes_note(found.network)) else []
+    if objective == "connectivity" and objective in found.losses:
+        notes += _floor_note(found)
     return tuple(notes)
+
+
+def _floor_note(found: Evaluation) -> list[str]:
+    """Many short outages of single sites make a long one for "all terminals joined"."""
+    network = found.network
+    terminals = found.settings.terminals_of(network)
+    if not (floor := terminal_floor(network, terminals)):
+        return []
+    own = [loss for terminal in terminals if (loss := terminal_floor(network, (terminal,)))]
+    least, most = (figures.downtime(loss).text for loss in (min(own), max(own)))
+    if len(own) == 1:
+        outages = f"One terminal is itself down for {most} a year"
+    else:
+        outages = (
+            f"{len(own):,} terminals are themselves down for {'up to ' * (least != most)}{most} a year each. "
+            f"Together that makes {figures.downtime(floor).text}"
+        )
+    return [f"{outages}, so no new link can raise connectivity above {figures.availability(floor).text}."]
 
 
 def capacity_caveats(found: Evaluation) -> tuple[str, ...]:
@@ -70,15 +82,16 @@ def shortfall_note(found: Evaluation, failure: str = "single failure") -> list[s
     try:
         worst = found.shortfall
     except LimitError as error:
-        return [f"{score} lets demands share spare capacity. That is not checked: {error.problem}.", _ADVICE]
+        return [f"{score} lets demands share spare capacity. That is not checked: {error.problem}.", ADVICE]
     among = f" among the {worst.tried:,} busiest elements" if worst.tried < worst.possible else ""
     if worst.failure is None:
-        return [f"No {failure}{among} loses traffic that {score} counts as protected.", _ADVICE]
+        safe = f"No {failure}{among} loses traffic that {score} counts as protected."
+        return [safe, ADVICE] if among else [safe]
     name = Names(network).full(element_record(network, worst.failure))
     return [
         f"The worst {failure}{among}, of {name}, loses {rate_text(network, worst.rate)} "
         f"({counted(worst.demands, 'demand')}) that {score} counts as protected.",
-        _ADVICE,
+        ADVICE,
     ]
 
 

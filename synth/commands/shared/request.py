@@ -14,8 +14,9 @@ from synth_evaluators.atomic import cannot_write, write_atomically
 from synth_evaluators.memory import shortage_behind
 from synth_evaluators.model import InputError, Network, Settings, SynthError
 
+from ...checks import option_name
 from ...loading import network_from
-from ...options import Options, OutputOptions, Source, given_among
+from ...options import Options, OutputOptions, Overrides, Source, given_among
 from ...results import OutputError, Path, Result
 from ...signatures import current_call
 
@@ -58,7 +59,7 @@ class Request:
                 raise
 
     def save_network(self, network: Network, path: Path | None, added: int | None = None) -> list[str]:
-        """Write `--output`, if it is given, and return notes on what its format cannot hold.
+        """Write `--output`, if it is given, and return notes on how it differs from what was read.
 
         The last `added` links are new.
         """
@@ -67,8 +68,16 @@ class Request:
 
             new = None if added is None else range(len(network.links) - added, len(network.links))
             with self.writing(path):
-                return [f"{path}: {text}" for text in write_network(network, path, new)]
+                notes = [*write_network(network, path, new), *self._overrides_saved()]
+                return [f"{path}: {text}" for text in notes]
         return []
+
+    def _overrides_saved(self) -> list[str]:
+        names = [option_name(name) for name in given_among(self.options, Overrides.__annotations__)]
+        if not names:
+            return []
+        again = " Scaling it again would multiply the growth." * ("--scale-demands" in names)
+        return [f"it holds the values set by {', '.join(names)}, in place of the original ones.{again}"]
 
     def deliver(self, result: AnyResult, others: Sequence[str] = ()) -> AnyResult:
         """Record the call that made a result, and write its files. `others` are its further networks."""

@@ -79,6 +79,9 @@ def change_in_words(name: str, before: Loss, after: Loss, blocked: tuple[float, 
     """Such as "cuts downtime from 9.85 to 3.71 hours a year"."""
     if change(before, after) == _SAME:
         return f"leaves {state_in_words(name, after, blocked[1])}, as before"
+    if before.low == 1 and SCORES[name].is_share_of_time:
+        verb = "joins the terminals, with" if name == "connectivity" else "gives a working network, with"
+        return f"{verb} {state_in_words(name, after, blocked[1])}"
     if any(blocked) or (SCORES[name].is_share_of_time and (_is_wide(before) or _is_wide(after))):
         old, new = state_in_words(name, before, blocked[0]), state_in_words(name, after, blocked[1])
         return f"leaves {new} (before: {old})"

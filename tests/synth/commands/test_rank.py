@@ -44,7 +44,7 @@ def test_one_choice_of_default_weight_holds_for_all_designs():
 def test_a_caveat_names_the_designs_that_it_concerns():
     shown = text("rank", EXAMPLES / "managed.yaml", EXAMPLES / "ring.yaml", "--scores", "q")
     assert "#2: q is not given: it needs demands. #2: Nodes are assumed never to fail" in shown
-    assert "#1: Some terminal is itself down" in shown
+    assert "#1: 5 terminals are themselves down" in shown
 
 
 def test_designs_that_differ_in_more_than_links_are_said_to():

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from synth_evaluators.model import Design, Network, SynthError, UnreachableError
+from synth_evaluators.wording import listed
 
 from ...findings import Findings
 from ...needs import CutRow, Needs
@@ -28,6 +29,20 @@ class Slas(Constraint):
 
     def clause(self, problem: Problem) -> str:
         return "meets every SLA"
+
+    def breach(self, problem: Problem, design: Design) -> str | None:
+        from .misses import misses
+
+        network = problem.network
+        missed = [
+            network.demands[at] for at in dict.fromkeys(miss.demand for miss in misses(problem, design))
+        ]
+        names = [
+            each.id or f"{network.nodes[each.source].id} → {network.nodes[each.target].id}" for each in missed
+        ]
+        if not names:
+            return None
+        return f"{listed(names, 3)} {'misses its SLA' if len(names) == 1 else 'miss their SLAs'}"
 
     def needs(self, problem: Problem, design: Design) -> Needs | None:
         from .misses import covers_of, misses, useful_modules
