@@ -14,25 +14,57 @@ from tests.command_line import run
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(sh|python)\n(.*?)^```", re.DOTALL | re.MULTILINE)
+STUDY = ROOT / "docs" / "study.md"
 
 
 def page_name(page):
     return page.relative_to(ROOT).as_posix()
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(page.read_text())], ids=page_name)
-def test_a_pages_commands_and_code_run_in_order(page, tmp_path, monkeypatch):
+@pytest.fixture
+def beside_the_examples(tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
+
+
+def run_commands(block):
+    """What the block's `synth` commands print, and what they warn of."""
+    printed = warned = ""
+    for line in block.replace("\\\n", " ").splitlines():
+        if line.startswith("synth "):
+            finished = run(*shlex.split(line, comments=True)[1:])
+            assert finished.exit_code == 0, f"{line}\n{finished.stderr}"
+            printed, warned = printed + finished.stdout, warned + finished.stderr
+    return " ".join(printed.split()), warned
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if page != STUDY and BLOCK.search(page.read_text())], ids=page_name
+)
+def test_a_pages_commands_and_code_run_in_order(page, beside_the_examples):
     namespace = {}
     for language, block in BLOCK.findall(page.read_text()):
         if language == "python":
             exec(compile(block, page_name(page), "exec"), namespace)
-            continue
-        for line in block.replace("\\\n", " ").splitlines():
-            if line.startswith("synth "):
-                finished = run(*shlex.split(line, comments=True)[1:])
-                assert finished.exit_code == 0, f"{line}\n{finished.stderr}"
+        else:
+            run_commands(block)
+
+
+def test_the_study_quotes_what_its_commands_print(beside_the_examples, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "200")  # so that no cell of a table wraps
+    _, *parts = BLOCK.split(STUDY.read_text())
+    first, *steps = zip(parts[1::3], parts[2::3], strict=True)
+    assert "Warning" in run_commands(first[0])[1]
+    for block, prose in steps:
+        printed, warned = run_commands(block)
+        assert "Warning" not in warned
+        quotation = " ".join(re.findall(r"^> (.*)", prose, re.MULTILINE))
+        assert quotation
+        for passage in quotation.split("…"):
+            assert passage.strip() in printed
+    report = Path("proposal.html").read_text()
+    assert "2,192,560" in report
+    assert "Cost against downtime" in report
 
 
 def test_every_link_in_the_manual_leads_to_a_file_and_heading():

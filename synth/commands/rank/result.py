@@ -208,7 +208,18 @@ def _scene(label: str, design: RankedDesign, baseline: RankedDesign | None) -> S
         for link, (a, b) in gone
         if a in index_of and b in index_of
     )
-    return replace(scene, added=_links_beyond(network, old), removed=removed)
+    return replace(scene, added=_links_beyond(network, old), removed=removed, upgraded=_widened(network, old))
+
+
+def _widened(network: Network, old: Network) -> tuple[int, ...]:
+    """The links that have more capacity than any had between their ends."""
+    had = {_ends(old, link): link.capacity for link in sorted(old.links, key=lambda link: link.capacity)}
+    added = _links_beyond(network, old)
+    return tuple(
+        index
+        for index, link in enumerate(network.links)
+        if index not in added and link.capacity > had[_ends(network, link)]
+    )
 
 
 def _ends(network: Network, link: Link) -> tuple[str, str]:
