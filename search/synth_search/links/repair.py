@@ -9,7 +9,7 @@ from synth_evaluators.model import Design
 from synth_evaluators.model.structure import Floats
 
 from ..needs import fatal_cuts, needs_of
-from ..problem import Problem
+from ..problem import Constraint, Problem
 
 _TIE_BREAK = 1e-7  # of the dearest price
 
@@ -21,7 +21,7 @@ def repaired(
     kind: str | None,
     barred: Collection[int] = (),
 ) -> Design | None:
-    """The design with enough links added, or None if none was found within the count and the budget."""
+    """The design with enough links added, or None if none was found within the limits."""
     failures = np.array(
         [1 - each.link.span_availability if each.link else 1.0 for each in problem.candidates]
     )
@@ -35,9 +35,16 @@ def repaired(
         lean = _without_spare(
             problem, covered, terminals, kind, sorted(spare, key=lambda c: (-prices[c], -c))
         )
-        if problem.links_left(lean) >= 0 and problem.cost(lean) <= problem.most_cost:
+        affordable = problem.links_left(lean) >= 0 and problem.cost(lean) <= problem.most_cost
+        if affordable and all(each.holds(problem, lean) for each in _rules(problem)):
             return lean
     return None
+
+
+def _rules(problem: Problem) -> list[Constraint]:
+    """The limits on which links go together. A count or a budget may be passed until spare links are gone."""
+    limits = (each for each in problem.constraints if each.is_limit and not each.removals())
+    return [each for each in limits if min(each.most_links(), each.most_cost()) == np.inf]
 
 
 def _covered(
@@ -58,6 +65,8 @@ def _covered(
         watch.check_time()
         met = needs.crosses.sum(axis=1)
         met[[*design.added, *barred]] = 0
+        for each in _rules(problem):
+            met *= each.still_open(problem, design)
         useful = np.flatnonzero(met)
         if not len(useful):
             return None

@@ -135,3 +135,12 @@ def test_the_cost_of_survival_is_bounded_while_links_are_still_to_be_removed():
     problem = posed(network, "connectivity", candidate_links(network, None)[0], remove=1, survive="link")
     run = run_of(problem)
     assert min(child.least_cost for child in expand(run.scorer, run.ranking, whole_tree(run.scorer))) == 1
+
+
+@pytest.mark.parametrize("asked", [{}, {"add": 2}])
+def test_greedy_mends_survival_within_the_files_choices(asked):
+    """The two cheapest links would do, but they are rivals."""
+    rivals = (link(0, 1, cost=1, one_of="duct"), link(1, 2, cost=1, one_of="duct"))
+    network = replace(path(3), candidates=(*rivals, link(1, 2, 0.8, cost=5)))
+    result = synth.optimize(network, survive="link", strategy="greedy", **asked)
+    assert result.designs[0].cost == 6
