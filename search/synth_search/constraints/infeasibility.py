@@ -71,14 +71,20 @@ def price_without_limits(problem: Problem, aside: Aside, does: str) -> str:
         if each.most_loss(problem.score) == math.inf
     )
     unlimited = replace(problem, constraints=tuple(kept), candidates=priced)
-    easier = aside(unlimited if by_count else unlimited.with_modules())
+    posed = unlimited if by_count else unlimited.with_modules()
+    easier = aside(posed)
     if easier is None or not easier.ranking.best:
         return ""
     best = easier.ranking.best[0]
-    count = counted(len(best.design.added), "new link")
+    design = posed.itemized(best.design)
+    modules = sum(each.count for each in design.upgrades)
+    bought = [counted(len(design.added), "new link")] * bool(design.added or not modules)
+    count = " and ".join(bought + [counted(modules, "module")] * bool(modules))
     proved = compare_values(easier.bound or 0.0, best.cost) >= 0
     if by_count:
-        return f". It takes {count}" if proved else f". It can be done with {count}"
+        # The count was sought without modules, and they might spare some links.
+        is_least = proved and (problem.builds_link.all() or all(each.monotone for each in posed.requirements))
+        return f". It takes {count}" if is_least else f". It can be done with {count}"
     which = f"that {does}" if proved else "found"
     return f". The cheapest {which} costs {best.cost:,.10g}, with {count}"
 

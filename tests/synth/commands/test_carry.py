@@ -83,7 +83,18 @@ def test_a_lasting_shortage_names_the_failure_and_the_flows(strategy, tmp_path):
 def test_a_budget_that_is_too_small_gets_the_price(tmp_path):
     message = refusal("optimize", saved(tmp_path, triangle()), "--carry", "link", "--budget", 20, status=3)
     assert "the failure of link A–B leaves no room for A → B (main)" in message
-    assert "The cheapest that carries them costs 21" in message
+    assert "The cheapest that carries them costs 21, with 3 modules" in message
+
+
+def test_links_that_modules_could_spare_are_not_called_necessary():
+    """Two new links and modules on F–B would carry it. Links alone take four."""
+    chain = [{"from": a, "to": b, "capacity": 20} for a, b in ("AE", "EF", "FG", "GB")]
+    description = triangle(modules=[], candidates=chain, nodes=[*"ABCDEFG"])
+    description["links"].append({"from": "F", "to": "B", "capacity": 0, "modules": MODULE})
+    network, asked = synth.load(description), {"carry": "link", "target": 0.5, "top": 1, "workers": 1}
+    assert len(synth.optimize(network, add=2, **asked).designs[0].added) == 2
+    with pytest.raises(synth.UnreachableError, match="It can be done with 4 new links"):
+        synth.optimize(network, add=1, **asked)
 
 
 def test_it_binds_a_search_for_stations():
