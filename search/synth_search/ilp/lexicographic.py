@@ -219,11 +219,10 @@ class LexicographicSearch:
         return size <= min(self._most_variables, largest, in_time)
 
     def _design(self, goal: Goal, effort: Effort, size: float) -> None:
-        """Cuts give a bound, diving and annealing a design, and re-solving a better one."""
-        fractional = None
-        if self._can_relax(goal, _DIVING_ALLOWANCE * effort.largest):
-            fractional = self._tighten(goal)
-            self._dive(goal, fractional)
+        """Cuts give a bound, annealing and diving a design, and re-solving a better one."""
+        fractional = self._tighten(goal) if self._can_relax(goal, _DIVING_ALLOWANCE * effort.largest) else None
+        self._anneal(goal, min(effort.rounds, 1))  # before the dive, which may run out of time
+        self._dive(goal, fractional)
         branches = not self.instance.rules.split and self._can_relax(
             goal, min(effort.largest, _QUICKLY_BRANCHED)
         )
@@ -282,7 +281,7 @@ class LexicographicSearch:
         for number in takewhile(lambda number: number < rounds and not self.settled(goal), count()):
             if self.instance.rules.split and number:
                 self._dive(goal, fractional)
-            else:
+            elif not self.instance.rules.split:
                 self._anneal(goal, 1)
             failures = 0
             while self.plan is not None and failures < effort.patience and not self.settled(goal):
