@@ -28,7 +28,7 @@ from .heuristics.repair import polished, repaired
 from .heuristics.resolving import Resolver
 from .heuristics.route_pool import RoutePool
 from .solvers.model import Model
-from .solvers.solver import Answer, Solver
+from .solvers.solver import Answer, Solver, in_overtime
 
 BYTES_PER_VARIABLE = 12_000  # in PuLP, OR-Tools and SCIP together
 _VARIABLES_PER_SECOND = 1_500  # a model larger than this allows is unlikely to give anything in time
@@ -38,7 +38,7 @@ _LEADING_SHARE = 0.9
 _QUICKLY_SOLVED = 400  # variables, in a model that needs no annealing first
 _QUICKLY_BRANCHED = 3_000  # in a model whose gap the solver may well close
 _RELAXATION_ALLOWANCE, _DIVING_ALLOWANCE = 30, 10  # times the largest whole model
-_DIVING_SHARE, _IMPROVING_SHARE = 0.7, 0.5
+_DIVING_SHARE, _IMPROVING_SHARE = 0.7, 0.7
 _SOLVER_NOISE = 1e-7
 _NEARLY = 0.99
 _TOO_FINE = "{} finished, but the amounts differ by less than its tolerances can tell"
@@ -220,7 +220,9 @@ class LexicographicSearch:
 
     def _design(self, goal: Goal, effort: Effort, size: float) -> None:
         """Cuts give a bound, annealing and diving a design, and re-solving a better one."""
-        fractional = self._tighten(goal) if self._can_relax(goal, _DIVING_ALLOWANCE * effort.largest) else None
+        fractional = (
+            self._tighten(goal) if self._can_relax(goal, _DIVING_ALLOWANCE * effort.largest) else None
+        )
         self._anneal(goal, min(effort.rounds, 1))  # before the dive, which may run out of time
         self._dive(goal, fractional)
         branches = not self.instance.rules.split and self._can_relax(
@@ -232,7 +234,7 @@ class LexicographicSearch:
             closable = self._fits(size, min(effort.largest, _QUICKLY_BRANCHED))
             with self.solver.within(watch.seconds_left() * (_IMPROVING_SHARE if closable else 1)):
                 endless = not closable and effort.largest == math.inf > watch.seconds_left()
-                self._improve(goal, fractional, effort, math.inf if endless else effort.rounds)
+                self._improve(goal, effort, math.inf if endless else effort.rounds)
         if not self.settled(goal):
             self._close_gap(goal, effort, size)
 
@@ -272,24 +274,28 @@ class LexicographicSearch:
                 if (plan := fractional.dive()) is not None:
                     self.repair_and_record(plan, buying=True)
 
-    def _improve(
-        self, goal: Goal, fractional: FractionalDesign | None, effort: Effort, rounds: float
-    ) -> None:
-        """Each round anneals or dives afresh, and then re-solves around the best design while that helps."""
+    def _improve(self, goal: Goal, effort: Effort, rounds: float) -> None:
+        """Each round re-solves around the best design while that helps. Whole flows are annealed between."""
         assert self.instance.purchase_options is not None
         resolver = Resolver(self.instance, self.instance.purchase_options, self._pool, self._seed)
+        split = self.instance.rules.split
+        # Which move suits a network shows only by trying, so each gets turns in proportion to its gains.
+        moves = [resolver.draft, resolver.dive] if split else [resolver.draft]
+        gains, turns = [1] * len(moves), [1] * len(moves)
         for number in takewhile(lambda number: number < rounds and not self.settled(goal), count()):
-            if self.instance.rules.split and number:
-                self._dive(goal, fractional)
-            elif not self.instance.rules.split:
+            if number and not split:
                 self._anneal(goal, 1)
             failures = 0
             while self.plan is not None and failures < effort.patience and not self.settled(goal):
                 watch.progress(self._status(goal))
                 before = goal.value(self.plan)
-                if draft := resolver.draft(self.plan, goal, self._cut_sets.get(goal, ())):
+                move = max(range(len(moves)), key=lambda move: gains[move] / turns[move])
+                if draft := moves[move](self.plan, goal, self._cut_sets.get(goal, ())):
                     self.repair_and_record(draft)
-                failures = 0 if goal.value(self.plan) < before - goal.tolerance(before) else failures + 1
+                gained = goal.value(self.plan) < before - goal.tolerance(before)
+                gains[move] += gained
+                turns[move] += 1
+                failures = 0 if gained else failures + 1
 
     def _close_gap(self, goal: Goal, effort: Effort, size: float) -> None:
         if self._fits(size, effort.largest):
@@ -308,7 +314,7 @@ class LexicographicSearch:
             self._take_solver_bound(goal, answer.bound, exact=answer.finished and isinstance(goal, Cost))
             if answer.values is None:
                 return
-            rough = model.plan(answer.values)
+            rough = in_overtime(model.plan, answer.values)
             self.repair_and_record(rough, buying=self._buys(goal))
             if not self.settled(goal) and not isinstance(goal, Hazard):
                 self._round_tidily(goal, rough)
@@ -320,7 +326,7 @@ class LexicographicSearch:
             _hold(model, goal, goal.value(rough) * (1 + _SOLVER_NOISE))
         model.model.minimize(Hazard(self.instance).sum_in(model))
         if (values := self.solver.solve(model.model).values) is not None:
-            self.repair_and_record(model.plan(values), buying=True)
+            self.repair_and_record(in_overtime(model.plan, values), buying=True)
 
     def _anneal(self, goal: Goal, rounds: float) -> None:
         while self.plan is not None and rounds > 0 and not self.settled(goal):
@@ -332,7 +338,7 @@ class LexicographicSearch:
         model = self.model_of(goal, self._scope(goal))
         answer = self._solved(model, goal, effort)
         if answer.values is not None:
-            self.repair_and_record(model.plan(answer.values))
+            self.repair_and_record(in_overtime(model.plan, answer.values))
         self._take_solver_bound(goal, answer.bound, exact=answer.finished)
         if (answer.finished or answer.doubted) and not isinstance(goal, Hazard) and not self.proved(goal):
             self.unprovable[goal] = (_DOUBTED if answer.doubted else _TOO_FINE).format(self.solver.name)

@@ -1,6 +1,7 @@
 """Cut-set inequalities, diving and re-solving, on networks small enough for the whole model to judge them."""
 
 import random
+from contextlib import ExitStack
 from dataclasses import replace
 from unittest.mock import patch
 
@@ -8,9 +9,12 @@ import pytest
 from hypothesis import Phase, given, settings, strategies
 
 import synth
+from synth_evaluators import watch
 from synth_evaluators.model import Demand, Module
 from synth_search.ilp import designs, lexicographic
 from synth_search.ilp.heuristics import annealing
+from synth_search.ilp.heuristics.diving import FractionalDesign
+from synth_search.ilp.heuristics.resolving import Resolver
 from synth_search.ilp.lexicographic import Effort, LexicographicSearch
 from tests.networks import EXAMPLES, grid, link, ring, seeds
 
@@ -75,19 +79,23 @@ def test_cuts_prove_what_fractions_of_modules_cannot(split):
     assert (found.value, found.bound, found.optimal) == (20, 20, True)
 
 
-def mesh():
-    links = tuple(replace(each, modules=(Module(5, 2), Module(20, 5))) for each in grid(3).links)
+def mesh(sizes=2):
+    modules = (Module(5, 2), Module(20, 5))[:sizes]
+    links = tuple(replace(each, modules=modules) for each in grid(3).links)
     demands = tuple(Demand(a, b, 1 + a * b % 4) for a in range(9) for b in range(a) if (a + b) % 2)
     return replace(grid(3), links=links, demands=demands)
 
 
-@pytest.mark.parametrize("split", [False, True])
-def test_re_solving_alone_lowers_the_cost(monkeypatch, split):
+@pytest.mark.parametrize(("split", "idle"), [(False, "dive"), (True, "dive"), (True, "draft")])
+def test_re_solving_alone_lowers_the_cost(monkeypatch, split, idle):
+    monkeypatch.setattr(Resolver, idle, lambda *arguments: None)
     monkeypatch.setattr(LexicographicSearch, "_anneal", lambda *arguments: None)
+    monkeypatch.setattr(LexicographicSearch, "_dive", lambda *arguments: None)
+    monkeypatch.setattr(designs, "_ROUTING_EFFORT", None)  # new routes can lower the cost too
     costs = []
     for patience in (0, 4):
         monkeypatch.setattr(designs, "FIRST_EFFORT", Effort(rounds=1, largest=0, patience=patience))
-        costs.append(without_the_solver(mesh(), split=split).value)
+        costs.append(without_the_solver(mesh(1 if idle == "draft" else 2), split=split).value)
     assert costs[1] < costs[0]
 
 
@@ -104,3 +112,36 @@ def test_a_routing_stops_at_the_gap_asked_for():
     assert (result.stopped, result.optimal, best.stopped) == ("gap reached", False, "proved")
     assert result.carried <= best.carried <= result.bound
     assert result.gap <= 0.6
+
+
+def test_a_solve_that_uses_all_its_time_keeps_its_design_and_bound(monkeypatch):
+    """Reading the routes out of the answer looks at the clock."""
+    network, solved = market(1), LexicographicSearch._solved
+    exact = proof_for(network, split=True)
+    with ExitStack() as late:
+
+        def solved_at_the_deadline(*arguments):
+            answer = solved(*arguments)
+            late.enter_context(watch.time_limit(0))
+            return answer
+
+        def solve_whole(*arguments, original=LexicographicSearch._solve_whole):
+            with late:
+                original(*arguments)
+
+        monkeypatch.setattr(LexicographicSearch, "_solved", solved_at_the_deadline)
+        monkeypatch.setattr(LexicographicSearch, "_solve_whole", solve_whole)
+        found = proof_for(network, split=True)
+    assert (found.value, found.optimal) == (exact.value, True)
+
+
+def test_annealing_gives_a_design_when_the_dive_runs_out_of_time(monkeypatch):
+    def out_of_time(_):
+        raise watch.OutOfTime
+
+    monkeypatch.setattr(FractionalDesign, "dive", out_of_time)
+    monkeypatch.setattr(designs, "_ROUTING_EFFORT", None)
+    monkeypatch.setattr(LexicographicSearch, "_improve", lambda *arguments: None)
+    annealed = without_the_solver(mesh(), split=True).value
+    monkeypatch.setattr(LexicographicSearch, "_anneal", lambda *arguments: None)
+    assert annealed < without_the_solver(mesh(), split=True).value

@@ -1,11 +1,14 @@
 """The relaxation that buys fractions: cut-set inequalities raise its bound, and diving makes it whole."""
 
-from collections.abc import Iterator, Sequence
-from itertools import islice
+import math
+from collections.abc import Callable, Iterator, Sequence
+from itertools import count, islice
 
 import numpy as np
 
-from ...milp import Relaxation, Row
+from synth_evaluators.model.structure import Floats, Ints
+
+from ...milp import Milp, Relaxation, Row
 from ..formulation.cut_set_rows import CutSetRows
 from ..formulation.flow_model import FlowModel
 from ..formulation.instance import Instance
@@ -17,7 +20,7 @@ _KEPT_ROWS = 300
 _WHOLE = 1e-7
 _VARIABLES_PER_EXTRA_FIXING = 1_000_000  # times the fractions left: a large model fixes several at a step
 _STEPS_BETWEEN_CUTS = 12
-_NOISE = 0.1  # in the order of the fractions, after the first dive
+_NOISE = 0.15  # in the order of the fractions, so that dives differ
 
 
 class FractionalDesign:
@@ -30,8 +33,6 @@ class FractionalDesign:
         self._cut_sets = CutSetRows(instance, model.buying, carried, seed)
         self._columns = np.flatnonzero(model.model.whole)
         self._most = np.array([model.model.variables[each].upBound for each in self._columns], np.float64)
-        self._rng = np.random.default_rng(seed)
-        self._dived = False
         self._rows: list[Row] = []
         self._root: Relaxation | None = None
 
@@ -65,37 +66,16 @@ class FractionalDesign:
         return by_slack[:_KEPT_ROWS]
 
     def dive(self) -> RoutingPlan | None:
-        """Round the largest fraction up, or down if that leaves no solution, until none is left."""
-        milp, columns = self._milp, self._columns
-        least, most = np.zeros(len(columns)), self._most.copy()
-        milp.set_ends(columns, least, most)
-        noise, self._dived = _NOISE * self._dived, True
-        found, steps = milp.relax(), 0
-        while found is not None:
-            values = found.values[columns]
-            fractions = values - np.floor(values + _WHOLE)
-            if not (fractional := np.flatnonzero(fractions > _WHOLE)).size:
-                if not self._add_constraint_rows(found):
-                    return self._model.plan(found.values.tolist())
-                found = milp.relax()
-                continue
-            if (steps := steps + 1) % _STEPS_BETWEEN_CUTS == 0 and self._add_cuts(found):
-                found = milp.relax()
-                continue
-            count = 1 + len(fractional) * len(found.values) // _VARIABLES_PER_EXTRA_FIXING
-            chosen = fractional[
-                np.argsort(-fractions[fractional] - noise * self._rng.random(len(fractional)))
-            ]
-            raised = least.copy()
-            raised[chosen[:count]] = np.ceil(values[chosen[:count]])
-            milp.set_ends(columns, raised, most)
-            if (found := milp.relax()) is not None:
-                least = raised
-            else:
-                most[chosen[0]] = np.floor(values[chosen[0]])
-                milp.set_ends(columns, least, most)
-                found = milp.relax()
-        return None
+        """Over all routes, with more cuts on the way."""
+        steps = count(1)
+
+        def add_rows(found: Relaxation, whole: bool) -> bool:
+            if whole:
+                return self._add_constraint_rows(found)
+            return next(steps) % _STEPS_BETWEEN_CUTS == 0 and self._add_cuts(found)
+
+        values = dived(self._milp, self._columns, np.zeros(len(self._columns)), self._most, add_rows=add_rows)
+        return None if values is None else self._model.plan(values.tolist())
 
     def _add_cuts(self, found: Relaxation) -> bool:
         rows = self._cut_sets.broken_by(found.values)
@@ -110,3 +90,47 @@ class FractionalDesign:
         self._buying.require(cuts)
         self._milp.add_rows(islice(self._model.model.rows(), known, None))
         return self._model.model.row_count > known and not self._model.model.contradictory
+
+
+def dived(
+    milp: Milp,
+    columns: Ints,
+    least: Floats,
+    most: Floats,
+    *,
+    cutoff: float = math.inf,
+    rng: np.random.Generator | None = None,
+    add_rows: Callable[[Relaxation, bool], bool] = lambda found, whole: False,
+) -> Floats | None:
+    """Keep rounding the largest fraction up, or down if that leaves no solution within the cutoff.
+
+    `add_rows` sees each solution, and whether it is whole, and says if it added any.
+    """
+
+    def solved(least: Floats, most: Floats) -> Relaxation | None:
+        milp.set_ends(columns, least, most)
+        found = milp.relax()
+        return found if found is not None and found.bound <= cutoff else None
+
+    most = most.copy()
+    found = solved(least, most)
+    while found is not None:
+        values = found.values[columns]
+        fractions = values - np.floor(values + _WHOLE)
+        fractional = np.flatnonzero(fractions > _WHOLE)
+        if add_rows(found, not fractional.size):
+            found = solved(least, most)
+            continue
+        if not fractional.size:
+            return found.values
+        noise = 0.0 if rng is None else _NOISE * rng.random(len(fractional))
+        fixings = 1 + len(fractional) * len(found.values) // _VARIABLES_PER_EXTRA_FIXING
+        chosen = fractional[np.argsort(-fractions[fractional] - noise)][:fixings]
+        raised = least.copy()
+        raised[chosen] = np.ceil(values[chosen])
+        if (found := solved(raised, most)) is not None:
+            least = raised
+        else:
+            most[chosen[0]] = np.floor(values[chosen[0]])
+            found = solved(least, most)
+    return None

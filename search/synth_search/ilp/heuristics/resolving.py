@@ -20,6 +20,7 @@ from ..formulation.plan import RoutingPlan, Share, Shares, missing
 from ..formulation.purchase_model import PurchaseModel
 from ..formulation.purchase_options import PurchaseOptions, by_value
 from ..solvers.model import Model
+from .diving import dived
 from .repair import ResidualCapacity
 from .route_pool import Mover, RoutePool, loads_of, may_drop
 
@@ -52,6 +53,7 @@ class Resolver:
     def __init__(self, instance: Instance, options: PurchaseOptions, pool: RoutePool, seed: int) -> None:
         self._instance, self._options, self._pool = instance, options, pool
         self._rng = random.Random(seed)
+        self._dive_rng = np.random.default_rng(seed)
         self._link_count = _FIRST_LINKS  # grows while the solves finish, and shrinks when they do not
 
     @property
@@ -70,6 +72,14 @@ class Resolver:
         if solution.values is None or np.array_equal(solution.values, model.start):
             return None
         return model.plan(solution.values)
+
+    def dive(self, plan: RoutingPlan, goal: Goal, cut_sets: Sequence[Row]) -> RoutingPlan | None:
+        """The same with every link free, by diving: it can move capacity further than branching reaches."""
+        free = set(range(len(self._instance.network.links)))
+        model = _RouteChoice(self._instance, self._options, plan, goal, free, self._movers(plan, goal, free))
+        model.milp.add_rows(cut_sets)
+        values = model.dive(self._dive_rng)
+        return None if values is None else model.plan(values)
 
     def _free_links(self, plan: RoutingPlan) -> set[int]:
         """Those that touch a random connected set of nodes, or else those inside a larger one."""
@@ -155,6 +165,7 @@ class _RouteChoice:
             model.minimize(buying.cost)
         self.milp = model.as_milp(**_HURRIED)
         bought = buying.start(plan.purchase)
+        self._costs = model.costs()
         self._columns = [self._add_columns(mover) for mover in movers]
         self.start: Floats = np.array(
             [*map(bought.__getitem__, range(len(model.variables))), *chain(*map(self._shares_of, movers))]
@@ -167,7 +178,14 @@ class _RouteChoice:
         fixed = [column for link, column in buying.present.items() if link not in optional]
         fixed += [column for (link, _), column in buying.counts.items() if link not in free]
         self.milp.set_ends(fixed, self.start[fixed], self.start[fixed])
+        self._open = np.setdiff1d(np.arange(len(model.variables)), fixed).astype(np.int64)
+        self._most = np.array([model.variables[column].upBound for column in self._open], np.float64)
         self.milp.add_rows(chain(self._choice_rows(optional), self._capacity_rows()))
+
+    def dive(self, rng: np.random.Generator) -> Floats | None:
+        """Values with a whole purchase that are no worse than the start."""
+        cutoff = float(self.start @ self._costs) * (1 + _TRACE)
+        return dived(self.milp, self._open, np.zeros(len(self._open)), self._most, cutoff=cutoff, rng=rng)
 
     def plan(self, values: Floats) -> RoutingPlan:
         shares: list[Shares] = list(self._staying.shares)
@@ -183,6 +201,7 @@ class _RouteChoice:
         flow = self._instance.flows[index]
         counted = isinstance(self._goal, LeftOut) and may_drop(self._goal, index)
         costs = [flow.rate / self._unit * (counted and not option[index]) for option in mover]
+        self._costs += costs
         return self.milp.add_columns(costs, whole=not self._instance.divisible(flow))
 
     def _shares_of(self, mover: Mover) -> list[float]:
