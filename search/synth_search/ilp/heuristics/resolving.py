@@ -56,10 +56,6 @@ class Resolver:
         self._dive_rng = np.random.default_rng(seed)
         self._link_count = _FIRST_LINKS  # grows while the solves finish, and shrinks when they do not
 
-    @property
-    def frees_every_link(self) -> bool:
-        return self._link_count >= len(self._instance.network.links)
-
     def draft(self, plan: RoutingPlan, goal: Goal, cut_sets: Sequence[Row]) -> RoutingPlan | None:
         """Another plan, if one round finds one that is no worse."""
         free = self._free_links(plan)
