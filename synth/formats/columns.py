@@ -84,7 +84,13 @@ def by_status(document: Document, links: list[Part]) -> tuple[list[Part], list[P
     for group, found in words.items():
         if found:
             which = listed([*map(shown, dict.fromkeys(found))])
-            document.note(f"{outcomes[group]}: {counted(len(found), 'link')} with the status {which}.")
+            sentence = f"{outcomes[group]}: {counted(len(found), 'link')} with the status {which}."
+            if group != "built":
+                sentence += " To read every link as built, add --columns status=unused."
+            if groups["built"]:
+                document.note(sentence)
+            else:
+                document.warn(f"{document.file}: no link is built. {sentence}")
     if unsure := [
         shown(each)
         for each in dict.fromkeys(words["built"])

@@ -10,6 +10,7 @@ from .limits import MAX_FILE_BYTES
 _MARKED = ("utf-8-sig", "utf-16", "utf-32")  # by a byte-order mark
 _UNICODE = ("ascii", "utf-8", *_MARKED, "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be")
 _ENCODINGS = (*_UNICODE, "cp1250", "cp1251", "cp1252")
+_DECLARES_ANOTHER = re.compile(rb"<\?xml[^>]*encoding\s*=\s*.(?!utf-?8)", re.IGNORECASE)
 
 
 def read_bytes(file: str) -> bytes:
@@ -33,8 +34,9 @@ def decode(content: bytes, file: str, encoding: str | None, notes: list[str]) ->
     """The text, with every line end as a newline. Only a byte-order mark outranks `encoding`."""
     import chardet
 
-    content = content.rstrip(b"\x1a")  # DOS ends a file with it
-    among = None if content.startswith(b"<?xml") else _ENCODINGS  # XML may declare any
+    unpadded = content.rstrip(b"\x1a\x00")  # DOS ends a file with the one, and some exports with the other
+    content = content.rstrip(b"\x1a") if b"\x00" in unpadded else unpadded
+    among = None if _DECLARES_ANOTHER.match(content) else _ENCODINGS
     found = chardet.detect(content, max_bytes=len(content) + 1, include_encodings=among, compat_names=False)[
         "encoding"
     ]

@@ -12,7 +12,7 @@ from ..document import Data, Document, Feature, Output, Part
 from ..graphs.attributes import OWN_ATTRIBUTE, written_graph
 from ..json_reader import objects_under
 from ..native import json_text
-from .gis import in_degrees
+from .gis import in_degrees, positions
 
 OFDS_ID = "OFDS id"  # the attribute by which spans name a node, though results show its name
 SPAN_ENDS = "the spans' ends"  # the layer of nodes that OFDS repeats inside its spans
@@ -24,10 +24,13 @@ _OFDS_NAMES = {"capacity": "capacity (Gbit/s)", "fibreLength": "length_km", "dir
 def read_geojson(document: Document, data: Part) -> None:
     layer, first = str(data.get("name") or Path(document.file).stem), len(document.features)
     document.data.update({key: data[key] for key in ("name", OWN_ATTRIBUTE) if data.get(key)})
-    for feature in objects_under(data, "features"):
+    features = objects_under(data, "features")
+    is_ours = any(isinstance(own := each.get("properties"), Part) and "to" in own for each in features)
+    for feature in features:
         given = feature.get("properties")
         part = _stated(given if isinstance(given, Part) else Part((), feature.origin, feature.at))
-        if isinstance(part.get("network"), dict) and ("id" in part["network"] or "featureType" in part):
+        network = None if is_ours else part.get("network")
+        if isinstance(network, dict) and ("id" in network or "featureType" in part):
             _add_ofds(document, part, feature.get("geometry"), str(part.pop("network").get("id")), layer)
             continue
         if OWN_ATTRIBUTE in data:
@@ -37,8 +40,17 @@ def read_geojson(document: Document, data: Part) -> None:
         document.features.append(made)
     crs = data["crs"].get("properties") if isinstance(data.get("crs"), dict) else None
     code = _EPSG.search(str(crs.get("name"))[:200]) if isinstance(crs, dict) else None
-    if code and code[1] != "4326":
+    if not code or code[1] == "4326":
+        return
+    if all(map(_is_in_degrees, document.features[first:])):
+        document.note(f"The coordinates are degrees, so EPSG:{code[1]} is read as WGS 84.")
+    else:
         document.features[first:] = in_degrees(document, document.features[first:], f"EPSG:{code[1]}")
+
+
+def _is_in_degrees(feature: Feature) -> bool:
+    lines = [[feature.point]] if feature.point else feature.lines or ()
+    return all((abs(positions(feature, line)) <= (180, 90)).all() for line in lines)
 
 
 def is_ofds(data: Part) -> bool:

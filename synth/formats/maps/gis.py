@@ -1,9 +1,11 @@
 """KML, Shapefile and GeoPackage, through pyogrio. GDAL sees only checked copies, and follows no link."""
 
 import os
+import sqlite3
 import tempfile
 import warnings
 from collections.abc import Callable, Iterator
+from contextlib import closing
 from html import escape
 from importlib import import_module
 from pathlib import Path
@@ -35,6 +37,7 @@ _KML_TAGS = {
     *("Schema", "SimpleField", "ExtendedData", "Data", "value", "SchemaData", "SimpleData"),
 }
 _KML_FIELDS = ("id", "tessellate", "extrude", "visibility", "drawOrder")  # which GDAL gives every placemark
+_STANDARD_VIEWS = ("gpkg_", "st_", "spatial_ref_sys", "geometry_columns")
 _CUT_SHORT = {
     key[:10]: key
     for section in ("nodes", "links")
@@ -142,6 +145,8 @@ def _read_copies(document: Document, stem: str, files: dict[str, bytes]) -> None
             Path(folder, f"copy{extension}").write_bytes(content)
         copy = os.path.join(folder, f"copy{suffix}")
         try:
+            if suffix == ".gpkg":
+                _drop_views(document, copy)
             layers = [
                 (
                     stem if name == "copy" else name,
@@ -151,7 +156,7 @@ def _read_copies(document: Document, stem: str, files: dict[str, bytes]) -> None
                 )
                 for at, (name, _) in enumerate(pyogrio.list_layers(copy))
             ]
-        except (RuntimeError, ValueError, LookupError) as error:
+        except (RuntimeError, ValueError, LookupError, sqlite3.Error) as error:
             reason = str(error).replace(copy, stem + suffix).partition(";")[0][:200]
             raise InputError(
                 f"this map cannot be read: {reason}", "Export it again", file=document.file
@@ -182,6 +187,18 @@ def _read_copies(document: Document, stem: str, files: dict[str, bytes]) -> None
         )
     if sheets := [sheet for sheet in sheets if sheet.rows and document.meanings.kind(sheet.name) != "unused"]:
         read_sheets(document, sheets)
+
+
+def _drop_views(document: Document, copy: str) -> None:
+    """A view is a query, whose work and rows have no limit."""
+    with closing(sqlite3.connect(copy, isolation_level=None)) as database:
+        views = [name for (name,) in database.execute("SELECT name FROM sqlite_master WHERE type = 'view'")]
+        for name in views:
+            database.execute('DROP VIEW "{}"'.format(name.replace('"', '""')))
+    for name in views:
+        # The standard's own views, of its coordinate systems and columns, hold no layer.
+        if not name.lower().startswith(_STANDARD_VIEWS) and document.meanings.kind(name) != "unused":
+            document.warn(f"{document.file}: the view {shown(name)} is skipped. Export it as a layer.")
 
 
 def _features(

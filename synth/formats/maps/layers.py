@@ -133,6 +133,7 @@ class _Map:
             )
         )
         self.misfits: list[tuple[float, float]] = []  # stated lengths, beside their lines'
+        self.stubs: list[str] = []  # links whose lines cannot be their courses
 
     def read(self) -> None:
         document = self.document
@@ -161,7 +162,7 @@ class _Map:
             )
             lines = span.lines if span.lines and self.on_globe else []
             if start is not None and end is not None:
-                found[at].append((start, end, _chained(lines) if lines else None))
+                found[at].append((start, end, self._course(lines, start, end, names)))
                 continue
             if not lines:
                 raise self._unjoinable(span)
@@ -183,9 +184,24 @@ class _Map:
         self._note(len(set(owners)), sum(len(found[at]) for at in set(owners)), sum(not own for own in found))
         read_graph(document, graph, use_labels=False)
         self._doubt_lengths()
+        if self.stubs:
+            document.warn(
+                f"{document.file}: the line of {listed(self.stubs, 3)} covers under half the way between "
+                "its named ends, so a straight one stands in. Check the names, or redraw it."
+            )
         part_of = parts(len(names), [(start, end) for own in found for start, end, _ in own])
         if self.on_globe and graph.edges and len(set(part_of)) > 1:
             document.gaps = _gaps(joining, part_of, names)
+
+    def _course(self, lines: list[Line], start: int, end: int, names: list[str]) -> Line | None:
+        """The line of a link that names both its ends, unless it is far too short to join them."""
+        if not lines:
+            return None
+        line, first, last = _chained(lines), self.places[start], self.places[end]
+        if first and last and steps(line).sum() + 2 * self.snap < steps(np.array([first, last])).sum() / 2:
+            self.stubs.append(shown(f"{names[start]}–{names[end]}"))
+            return None
+        return line
 
     def _named_ends(self) -> list[tuple[str | None, str | None]]:
         """What each line calls its two ends. An attribute that only sounds like an end must name a site."""

@@ -3,9 +3,11 @@ import json
 import math
 import random
 import re
+import sqlite3
 import sys
 import threading
 import zipfile
+from contextlib import closing
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from itertools import pairwise
 from pathlib import Path
@@ -227,6 +229,39 @@ def test_without_the_extra_the_message_names_it(read, refused, monkeypatch):
     assert len(read("a.geojson", geojson(line(TRUNK))).links) == 2
 
 
+def test_degrees_on_another_datum_need_no_extra(read, refused, monkeypatch):
+    monkeypatch.setitem(sys.modules, "pyproj", None)
+    crs = {"type": "name", "properties": {"name": "urn:ogc:def:crs:EPSG::4258"}}
+    network = read("a.geojson", geojson(line(TRUNK), crs=crs))
+    assert network.links == read("a.geojson", geojson(line(TRUNK))).links
+    assert "EPSG:4258 is read as WGS 84" in network.assumptions[0]
+    assert "netsynth[gis]" in refused("a.geojson", geojson(line([[5e5, 5e6], [6e5, 5e6]]), crs=crs))
+
+
+def test_an_attribute_called_network_does_not_make_ofds_of_named_lines(read):
+    sites = [feature("Point", SITES[name], id=name, network={"id": 1}) for name in ("Ash", "Oak")]
+    text = geojson(*sites, line(TRUNK, **{"from": "Ash", "to": "Oak"}), sites={})
+    assert names(read("a.geojson", text)) == ["Ash–Oak"]
+
+
+def test_a_line_too_short_for_its_named_ends_gives_no_length(read):
+    ends = {name: SITES[name] for name in ("Ash", "Oak")}
+    network = read("a.geojson", geojson(line(TRUNK[:2], source="Ash", target="Oak"), sites=ends))
+    assert network.links[0].length_km == pytest.approx(line_length_km(TRUNK), 1e-4)
+    assert ["'Ash–Oak' covers under half" in warning for warning in network.warnings] == [True]
+
+
+def test_a_view_in_a_geopackage_is_never_run(saved):
+    write_layer("a.gpkg", "fibre", [shapely.LineString(TRUNK)])
+    with closing(sqlite3.connect("a.gpkg")) as database:
+        database.executescript(
+            "INSERT INTO gpkg_contents (table_name, data_type) VALUES ('demands', 'attributes');"
+            "CREATE VIEW demands AS WITH c(x) AS (SELECT 1 UNION ALL SELECT x + 1 FROM c) SELECT x FROM c"
+        )
+    network = synth.load("a.gpkg")
+    assert (len(network.links), ["view 'demands'" in each for each in network.warnings]) == (1, [True])
+
+
 def test_nothing_that_a_file_points_to_is_fetched(read, refused, saved):
     asked = []
 
@@ -265,7 +300,7 @@ def test_nothing_that_a_file_points_to_is_fetched(read, refused, saved):
         ("a.geojson", geojson(line([[5e5, 6e6], [6e5, 6e6]])), "its coordinates are not degrees"),
         ("a.geojson", geojson(line([[10, "x"], [11]])), "not all positions"),
         ("a.geojson", geojson(line(TRUNK, source="Ash", target="Oaks")), "Did you mean 'Oak'?"),
-        ("a.geojson", geojson(line(TRUNK), crs={"properties": {"name": "EPSG:1"}}), "cannot be turned"),
+        ("a.geojson", geojson(line([[5e5, 6e6]] * 2), crs={"properties": {"name": "EPSG:1"}}), "be turned"),
         ("a.shp", b"\x00\x00\x27\x0a" + bytes(96), "needs 'a' as .shp, .shx and .dbf"),
         ("a.gpkg", b"SQLite format 3\x00" + bytes(200), "this map cannot be read"),
         ("a.kmz", zipped({"doc.kml": KML})[:60], "not a readable zip archive"),

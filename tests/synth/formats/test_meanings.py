@@ -97,6 +97,7 @@ def test_a_name_that_no_table_has_is_warned_of(read):
         ("from,to\nA,B\nB,C\nD,E\n", "in 2 parts. No link joins 'D', 'E' to the largest, of 3 nodes"),
         ("from,to\nOslo,B\nB,OSLO\n", "'Oslo' and 'OSLO' are read as different nodes"),
         ("from,to,status\nA,B,upgrade planned\n", "'upgrade planned' are read as built"),
+        ("from,to,status\nA,B,planned\n", "--columns status=unused"),
     ],
 )
 def test_a_doubtful_reading_is_warned_of(read, text, words):

@@ -26,6 +26,7 @@ SEMICOLONS = "from;to;availability;length_km\nNO;007;0,9995;1.250,5\n007;1.10;1;
         CLEAN.encode("utf-16"),
         CLEAN.encode("utf-16-be"),
         CLEAN.encode("cp1252"),
+        CLEAN + "\0" * 200,
         CLEAN.replace("\n", "\r\n"),
         CLEAN.replace("\n", "\r"),
         CLEAN.replace(",", "\t"),
@@ -84,6 +85,12 @@ def test_the_option_overrules_the_code_page_but_not_a_byte_order_mark(read, save
     nodes = saved("n.csv", "\ufeffid\nΑθήνα\nB\n")
     network = read("a.csv", "from,to\nΑθήνα,B\n".encode("cp1253"), encoding="cp1253", nodes=nodes)
     assert ([node.id for node in network.nodes], network.assumptions) == (["Αθήνα", "B"], ())
+
+
+@pytest.mark.parametrize("declared", ["", ' encoding="UTF-8"'])
+def test_xml_that_declares_no_code_page_is_read_like_any_text(read, declared):
+    text = f'<?xml version="1.0"{declared}?><graphml><graph><node id="Köln"/></graph></graphml>'
+    assert read("a.graphml", text.encode("cp1252")).nodes[0].id == "Köln"
 
 
 def test_xml_is_read_in_the_encoding_that_it_declares(read):
