@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import cores, watch
+from ..connectivity.resampling import PRECISION
 from ..model import Link, Network, Settings
 from ..model.availability import Given
 from ..model.numbering import Element, Elements
@@ -26,6 +27,7 @@ class Samples(NamedTuple):
         Floats  # [sample, element]: its chance of being down was multiplied by the factor to this power
     )
     elements: list[tuple[int, Element]]  # each as the first design that has it knows it
+    inexact: str | None  # how the losses may differ from each sample's exact one
 
 
 class Pivot(NamedTuple):
@@ -49,12 +51,14 @@ def sample(
     order = sorted(owners, key=repr)
     column = {identity: place for place, identity in enumerate(order)}
     exponents = np.random.default_rng(seed).uniform(-1, 1, (count, len(order)))
-    losses = np.empty((count, len(designs)))
+    losses, caveats = np.empty((count, len(designs))), set[str]()
     for design, (network, settings) in enumerate(designs):
         factors = factor ** exponents[:, [column[identity] for identity in identities[design]]]
         task = f"Sampling design {design + 1} of {len(designs)}"
-        losses[:, design] = _losses(network, _scorer(network, settings, score), factors, task)
-    return Samples(losses, exponents, [owners[identity] for identity in order])
+        losses[:, design] = _losses(network, _scorer(network, settings, score, caveats), factors, task)
+    return Samples(
+        losses, exponents, [owners[identity] for identity in order], " ".join(sorted(caveats)) or None
+    )
 
 
 def pivots(samples: Samples, winners: Ints, rivals: int) -> list[Pivot]:
@@ -114,10 +118,25 @@ def _identities(network: Network) -> list[Hashable]:
     return identities + [("risk", risk.id) for risk in network.risks]
 
 
-def _scorer(network: Network, settings: Settings, score: Score) -> Callable[[Network], float]:
+def _scorer(
+    network: Network, settings: Settings, score: Score, caveats: set[str]
+) -> Callable[[Network], float]:
+    """Adds a sentence to `caveats` for each way in which its losses are not exact."""
     if score.resampler and (quick := score.resampler(network, settings)):
+        caveats.add(
+            "Each sample's loss is a lower limit, from the likeliest failure states."
+            if score.screen
+            else f"Each sample skips its rarest failure states, so its loss may be up to {PRECISION:.0%} low."
+        )
         return quick
-    return lambda each: loss(each, score.name, settings).value
+
+    def in_full(each: Network) -> float:
+        found = loss(each, score.name, settings)
+        if not found.exact:
+            caveats.add("Where a sample's loss is known only as an interval, its middle is taken.")
+        return found.value
+
+    return in_full
 
 
 def _losses(network: Network, scorer: Callable[[Network], float], factors: Floats, task: str) -> Floats:

@@ -39,6 +39,7 @@ class Uncertainty(Record):
     samples: int
     seed: int
     hangs_on: list[Pivot]
+    inexact: str | None  # how a sample's loss may differ from its exact one
 
 
 class Sampled(NamedTuple):
@@ -66,7 +67,7 @@ def sampled(
         Sampled(float(np.mean(winners == place)) if place < len(tie_order) else None, loss_range)
         for place, loss_range in enumerate(ranges)
     ]
-    return Uncertainty(*sampling, hangs_on), designs
+    return Uncertainty(*sampling, hangs_on, found.inexact), designs
 
 
 def sampling_note(found: Uncertainty, labels: Sequence[str], wins: Sequence[float]) -> str:
@@ -78,7 +79,7 @@ def sampling_note(found: Uncertainty, labels: Sequence[str], wins: Sequence[floa
     note += f", and {labels[rival]} in {figures.percent(wins[rival]).text}." if rival and wins[rival] else "."
     if found.hangs_on:
         note += f" The order hangs most on {listed([pivot._name for pivot in found.hangs_on[:3]])}."
-    return note
+    return f"{note} {found.inexact}" if found.inexact else note
 
 
 def sampling_tables(
@@ -93,8 +94,8 @@ def sampling_tables(
         for label, (wins, loss_range), _ in rows
     )
     note = f"{counted(found.samples, 'sample')}, seed {found.seed}. Nine in ten lie in the range."
-    if score.screen:
-        note += f" Each is a lower limit on the loss of {objective}, from the likeliest failure states."
+    if found.inexact:
+        note += f" {found.inexact}"
     hanging = tuple(
         (pivot._name, figures.percent(pivot.wins_if_better), figures.percent(pivot.wins_if_worse))
         for pivot in found.hangs_on

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 import synth
 from synth_evaluators.analysis.uncertainty import scaled
 from synth_evaluators.connectivity.resampling import PRECISION
-from synth_evaluators.model import DEFAULT_SETTINGS
+from synth_evaluators.model import DEFAULT_SETTINGS, Loss
 from synth_evaluators.scores import SCORES, loss
 from tests.networks import EXAMPLES, random_network, seeds
 
@@ -71,6 +71,21 @@ def test_a_seed_fixes_the_samples_whatever_the_order_of_the_designs(plan):
         return [(design.wins, design.loss_range) for design in result.designs]
 
     assert ranges(designs, 1) == ranges(designs[::-1], 1) != ranges(designs, 2)
+
+
+@pytest.mark.parametrize(
+    ("objective", "words"),
+    [("traffic_connectivity", "up to 1% low"), ("delivered", "a lower limit"), ("connectivity", None)],
+)
+def test_samples_that_are_not_exact_say_so(objective, words):
+    result = synth.rank("sndlib:pioro40", objective=objective, uncertainty=2, samples=2)
+    said = result.uncertainty.inexact
+    assert words in said and said in result._presentation.notes[0] if words else said is None
+
+
+def test_samples_that_are_intervals_say_so(plan, monkeypatch):
+    monkeypatch.setattr("synth_evaluators.analysis.uncertainty.loss", lambda *_: Loss(0.1, 0.2))
+    assert "its middle" in synth.rank([plan("a")], uncertainty=2, samples=2).uncertainty.inexact
 
 
 @pytest.mark.parametrize("objective", ["q", "w_str", "delivered"])
