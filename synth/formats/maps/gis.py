@@ -130,7 +130,7 @@ def _library(name: str, document: Document) -> Any:
     try:
         return import_module(name)
     except ImportError:
-        remedy = "Install it with: pip install 'netsynth[gis]', or export the map as GeoJSON in WGS 84"
+        remedy = 'In the clone, run pip install ".[gis]", or export the map as GeoJSON in WGS 84'
         raise InputError(
             f"reading this map needs {name}, of the gis extra", remedy, file=document.file
         ) from None

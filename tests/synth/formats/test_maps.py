@@ -225,7 +225,7 @@ def test_kml_has_attributes_and_may_be_zipped(read, refused, monkeypatch):
 def test_without_the_extra_the_message_names_it(read, refused, monkeypatch):
     monkeypatch.setitem(sys.modules, "pyogrio", None)
     monkeypatch.setitem(sys.modules, "pyproj", None)
-    assert "pip install 'netsynth[gis]'" in refused("a.kml", KML)
+    assert 'pip install ".[gis]"' in refused("a.kml", KML)
     assert len(read("a.geojson", geojson(line(TRUNK))).links) == 2
 
 
@@ -235,7 +235,7 @@ def test_degrees_on_another_datum_need_no_extra(read, refused, monkeypatch):
     network = read("a.geojson", geojson(line(TRUNK), crs=crs))
     assert network.links == read("a.geojson", geojson(line(TRUNK))).links
     assert "EPSG:4258 is read as WGS 84" in network.assumptions[0]
-    assert "netsynth[gis]" in refused("a.geojson", geojson(line([[5e5, 5e6], [6e5, 5e6]]), crs=crs))
+    assert ".[gis]" in refused("a.geojson", geojson(line([[5e5, 5e6], [6e5, 5e6]]), crs=crs))
 
 
 def test_an_attribute_called_network_does_not_make_ofds_of_named_lines(read):
