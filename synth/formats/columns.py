@@ -55,15 +55,21 @@ def choice_between(rivals: tuple[Header, Header]) -> tuple[str, str]:
     )
 
 
-def apply_length_units(links: list[Part]) -> None:
+def apply_length_units(document: Document, links: list[Part]) -> None:
     """Give each bare length the unit that stands in a column of its own."""
+    unknown: dict[str, None] = {}
     for link in links:
         unit = str(link.pop("length_unit", ""))
         if unit and str(link.get("length_km", ""))[-1:].isdigit():
-            if unit.casefold() not in KILOMETRES:
-                remedy = "Use km, m or mi, or leave that column out with --columns length_unit=unused"
-                raise link.error(f"{shown(unit)} is not known as a unit of length", remedy, "length_unit")
-            link["length_km"] = f"{link['length_km']} {unit}"
+            if unit.casefold() in KILOMETRES:
+                link["length_km"] = f"{link['length_km']} {unit}"
+            else:
+                unknown[shown(unit)] = None
+    if unknown:  # an older file may hold this column for another purpose
+        document.warn(
+            f"{document.file}: lengths in {listed([*unknown])} are read as km, since that is no known unit. "
+            "Use km, m or mi."
+        )
 
 
 def by_status(document: Document, links: list[Part]) -> tuple[list[Part], list[Part]]:

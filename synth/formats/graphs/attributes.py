@@ -269,7 +269,7 @@ def _fields(
     for header in best.values():
         if header.optional:
             assume_units(document, header, entries)
-    apply_length_units(entries)
+    apply_length_units(document, entries)
     return entries
 
 

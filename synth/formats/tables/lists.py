@@ -75,7 +75,7 @@ def _parts(document: Document, sheet: Sheet, headers: dict[int, Header], rows: l
             if not header.optional:
                 raise
             document.drop_column(parts, origin, header.key, error)
-    apply_length_units(parts)
+    apply_length_units(document, parts)
     return [unflatten(part) for part in parts]
 
 

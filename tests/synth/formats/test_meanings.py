@@ -139,3 +139,11 @@ def test_a_report_has_the_warning_above_its_headline(saved, tmp_path):
     above = (tmp_path / "r.html").read_text().partition("<h1")[0]
     assert "Warning:" in above
     assert "&lt;b&gt;" in above
+
+
+def test_an_unknown_unit_of_length_in_a_column_of_its_own_is_warned_of(tmp_path):
+    file = tmp_path / "links.csv"
+    file.write_text("from,to,length,length_unit\nA,B,900,ft\nB,C,900,m\n")
+    network = synth.load(file)
+    assert [link.length_km for link in network.links] == pytest.approx([900, 0.9])
+    assert any("'ft' are read as km" in warning for warning in network.warnings)
