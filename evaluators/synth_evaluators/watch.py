@@ -16,7 +16,7 @@ from typing import Protocol, TypeVar
 
 Value = TypeVar("Value")
 
-OVERTIME_SECONDS = 1.5
+OVERTIME_SECONDS = 1.0
 LEAST_SECONDS = 5.0  # until overtime ends: loading the libraries alone can outlast a very short limit
 
 

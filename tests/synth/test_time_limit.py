@@ -234,3 +234,12 @@ def test_listing_the_candidates_ends_in_time(clock):
 def test_station_tables_that_outgrow_the_memory_are_noted_once():
     result = synth.optimize(ring(50), stations=3, workers=1, memory_limit=100_000)
     assert sum("tables for placing stations" in note for note in result.assumptions) == 1
+
+
+def test_many_runners_up_do_not_leave_the_first_design_unfinished(monkeypatch):
+    def out_of_time(run):
+        raise watch.OutOfTime
+
+    monkeypatch.setattr("synth_search.strategies.greedy", out_of_time)
+    result = synth.optimize(ring(8), add=2, top=1000, workers=1)
+    assert (result.stopped, len(result.designs[0].added)) == ("time limit", 2)

@@ -21,6 +21,7 @@ from .shortening import SLACK, is_dense, shortened
 
 _KEY = "cuts"
 _MANY_DESIGNS = 1e10  # from here on, exact greedy is slow, and a quick proof unlikely
+_MANY_RUNNERS_UP = 50
 _FEWEST_LINKS = 5
 _SEEN_WELL = 0.2  # a loss above which cuts are too often down together
 _DRAFTS = 3
@@ -53,8 +54,9 @@ def is_large(run: Run) -> bool:
 
 
 def draft(run: Run) -> None:
-    """Greedy on the cut sum: a whole design, for a few scores."""
-    if is_large(run):
+    """Greedy on the cut sum: a whole design, for a few scores. Many runners-up must not delay it."""
+    long_list = run.problem.top > _MANY_RUNNERS_UP and applies(run.problem) and usable(run.problem).any()
+    if long_list or is_large(run):
         watch.progress("Greedy on the cuts")
         links = _greedy_links(run.problem)
         with suppress(LimitError):
