@@ -43,13 +43,13 @@ def route(
     The traffic is the most possible only when the result says `optimal`. At the time limit, or on Ctrl-C,
     the best routing found so far is returned, with its gap.
     """
-    from synth_search.problem import RoutingModel
+    with watch.command(time_limit):  # loading the engine counts too
+        from synth_search.problem import RoutingModel
 
-    from ..shared.request import ModelWriter, prepare
-    from .result import result_of, scored
+        from ..shared.request import ModelWriter, prepare
+        from .result import result_of, scored
 
-    rules = RoutingModel(split, backup, max_utilization or 1.0, solver)
-    with watch.command(time_limit):
+        rules = RoutingModel(split, backup, max_utilization or 1.0, solver)
         with watch.essential("Reading the network"):
             request = prepare(network, options)
         write_model = None if export_model is None else ModelWriter(export_model, request)
