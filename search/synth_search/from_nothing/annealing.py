@@ -195,8 +195,19 @@ def _graph(problem: Problem, generator: np.random.Generator) -> Graph:
         len(old),
         mass / mass.sum(),
         np.maximum(limits, degrees),
+        _choices(problem),
         by_traffic,
     )
+
+
+@kept()
+def _choices(problem: Problem) -> Ints:
+    """For each link, the first that has the same `one_of`, or else itself."""
+    choices, first = np.arange(len(links_of(problem).cost)), dict[str, int]()
+    for index, link in enumerate(problem.new_links):
+        if link.one_of is not None:
+            choices[index] = first.setdefault(link.one_of, index)
+    return choices
 
 
 @kept()
@@ -213,16 +224,18 @@ def _existing(problem: Problem) -> Ints:
 
 @kept()
 def _spanning_forest(problem: Problem) -> tuple[int, ...]:
-    """Kruskal's cheapest, as far as the count allows."""
+    """Kruskal's cheapest, as far as the count and `one_of` allow."""
     from networkx.utils import UnionFind
 
     links, usable, parts, forest = links_of(problem), _usable(problem), UnionFind(), []
+    choices, chosen = _choices(problem), set()
     for link in (
         *_existing(problem).tolist(),
         *usable[np.argsort(links.cost[usable], kind="stable")].tolist(),
     ):
         ends = int(links.source[link]), int(links.target[link])
-        if parts[ends[0]] != parts[ends[1]]:
+        if parts[ends[0]] != parts[ends[1]] and choices[link] not in chosen:
+            chosen.add(choices[link])
             parts.union(*ends)
             forest.append(link)
     return tuple([link for link in forest if link < len(problem.candidates)][: problem.most_links])

@@ -26,6 +26,7 @@ class Graph(NamedTuple):
     existing: int  # a design lists this many links first, which stay
     mass: Floats  # each node's share of the terminals, or of the traffic
     most_degree: Ints
+    choice: Ints  # links with the same number exclude each other
     by_traffic: bool  # whether a cut loses only the traffic across it
 
 
@@ -130,7 +131,7 @@ def _move(graph: Graph, scratch: Scratch, design: Ints, count: int) -> int:
     """A walk that adds and drops links in turn, into `trial`. Gives its count, or −1 for no move.
 
     One step adds or drops. Two move a link's end, three that close put a node into a link, four that close
-    swap the ends of two links, and six move a piece of a ring.
+    swap the ends of two links, and six move a piece of a ring. A new link displaces one that it excludes.
     """
     trial = scratch.trial
     _copy(design, trial, count)
@@ -146,13 +147,16 @@ def _move(graph: Graph, scratch: Scratch, design: Ints, count: int) -> int:
                 if rank >= choices or _uniform(scratch) < 0.2:
                     rank = _below(scratch, choices)
                 link = graph.near[first + rank] if choices else -1
+            if link < 0:
+                return -1
+            place = count
             for at in range(count):
                 if trial[at] == link:
                     return -1
-            if link < 0:
-                return -1
-            trial[count] = link
-            count += 1
+                if graph.choice[trial[at]] == graph.choice[link]:
+                    place = at
+            trial[place] = link
+            count += place == count
         else:
             place, seen = -1, 0
             for at in range(graph.existing, count):

@@ -60,3 +60,13 @@ def test_it_keeps_to_the_nodes_limits_and_survives():
     run = run_of(with_choices(replace(problem, network=replace(problem.network, nodes=nodes))))
     annealing.first_designs(run)
     assert run.ranking.best[0].loss.value == pytest.approx(1 - 0.9**9 - 9 * 0.1 * 0.9**8)
+
+
+def test_it_builds_one_link_of_each_choice():
+    """The links of node 0 exclude each other, so it hangs on a ring of the others."""
+    links = [
+        replace(each, one_of="a" if 0 in (each.source, each.target) else None) for each in complete(9).links
+    ]
+    run = run_of(with_choices(posed(graph([], nodes=9), "connectivity", links, top=1, add=9)))
+    annealing.first_designs(run)
+    assert 1 - run.ranking.best[0].loss.value == pytest.approx(0.9 * (0.9**8 + 8 * 0.1 * 0.9**7))
