@@ -8,6 +8,7 @@ from itertools import combinations
 
 import synth
 from synth_evaluators import cores
+from synth_evaluators.analysis.uncertainty import scaled
 from synth_evaluators.flows import admit
 from synth_evaluators.flows.delivery import Delivery, StateLosses
 from synth_evaluators.model import DEFAULT_SETTINGS, Network, Routing, without_links
@@ -107,5 +108,6 @@ def _sampled(objective: str) -> Row:
     designs = [replace(network, links=(*network.links, link)) for link in new_links]
     synth.rank(designs, objective=objective, uncertainty=3, samples=1)
     seconds, _ = _cpu_timed(lambda: synth.rank(designs, objective=objective, uncertainty=3))
-    whole, _ = _cpu_timed(lambda: [loss(replace(design), objective) for design in designs * 10])
+    factors = [2.0] * (len(designs[0].links) + len(network.nodes))
+    whole, _ = _cpu_timed(lambda: [loss(scaled(design, factors), objective) for design in designs * 10])
     return f"`{objective}`", duration(seconds), duration(100 * whole), f"{100 * whole / seconds:.1f}"

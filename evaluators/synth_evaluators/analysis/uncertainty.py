@@ -12,6 +12,7 @@ from .. import cores, watch
 from ..connectivity.resampling import PRECISION
 from ..model import Link, Network, Settings
 from ..model.availability import Given
+from ..model.elements import link_with_availability, node_with_availability
 from ..model.numbering import Element, Elements
 from ..model.structure import Floats, Ints
 from ..scores import Score, loss
@@ -84,7 +85,7 @@ def scaled(network: Network, factors: Sequence[float]) -> Network:
     """The network with each position's chance of being down multiplied by its factor, and capped at 1."""
     first_node, first_risk = len(network.links), len(network.links) + len(network.nodes)
     nodes = (
-        node if node.availability == 1 else replace(node, availability=_up(node.availability, factor))
+        node if node.availability == 1 else node_with_availability(node, _up(node.availability, factor))
         for node, factor in zip(network.nodes, factors[first_node:first_risk], strict=True)
     )
     risks = (
@@ -96,10 +97,10 @@ def scaled(network: Network, factors: Sequence[float]) -> Network:
 
 
 def _scaled_link(link: Link, factor: float) -> Link:
-    reverse = link.reverse
-    if reverse is not None and reverse.stated is not None:
-        reverse = replace(reverse, stated=Given(_up(link.reverse_availability, factor)))
-    return replace(link, availability=_up(link.availability, factor), reverse=reverse)
+    if link.reverse is not None and link.reverse.stated is not None:
+        back = Given(_up(link.reverse_availability, factor))
+        link = replace(link, reverse=replace(link.reverse, stated=back))
+    return link_with_availability(link, _up(link.availability, factor))
 
 
 def _up(availability: float, factor: float) -> float:

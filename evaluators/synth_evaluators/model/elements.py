@@ -166,6 +166,20 @@ class Link:
 # A frozen dataclass takes ten times as long to make, and a network can offer a million candidates.
 _UnfrozenLink = make_dataclass("_UnfrozenLink", [each.name for each in fields(Link)], slots=True)
 _link_fields = attrgetter(*(each.name for each in fields(Link)))
+_UnfrozenNode = make_dataclass("_UnfrozenNode", [each.name for each in fields(Node)], slots=True)
+_node_fields = attrgetter(*(each.name for each in fields(Node)))
+
+
+def link_with_availability(original: Link, up: float) -> Link:
+    link = _UnfrozenLink(*_link_fields(original))
+    link.availability, link.__class__ = up, Link
+    return cast(Link, link)
+
+
+def node_with_availability(original: Node, up: float) -> Node:
+    node = _UnfrozenNode(*_node_fields(original))
+    node.availability, node.__class__ = up, Node
+    return cast(Node, node)
 
 
 def new_link_like(
