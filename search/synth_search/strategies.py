@@ -1,17 +1,14 @@
 """Each strategy as its phases in order."""
 
 import math
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
 
 from synth_evaluators import watch
 from synth_evaluators.model import LimitError, SynthError
 
 from . import ilp
-from .constraints import Carry, Slas, covers_are_the_ilp
 from .findings import Findings
 from .from_nothing import sites
 from .links.congestion import unblock
@@ -19,40 +16,27 @@ from .links.cut_search import search as cut_search
 from .links.exact import exact
 from .links.greedy import greedy
 from .links.local import local
+from .phases import Phase, Phases, SearchedConstraint
 from .problem import Problem
-from .quotas import quotas
 from .runtime.run import Run
 from .scorer import Scorer
 
-STRATEGIES = ("auto", "greedy", "local", "exact", "ilp")
 _ASIDE_SECONDS = 5.0
 _QUICK_SECONDS = 0.6
 _FIRST_TURN_SECONDS = 2.0
-_CUT_TURNS = 8  # for each turn of another phase, on a large request
-
-
-class Phase(NamedTuple):
-    """One that outlasts its own time is left, and resumes if it is listed again."""
-
-    name: str
-    work: Callable[[Run], None]
-    share: float = 1.0  # of the time that is left
-    most_seconds: float = math.inf
-
-
+_LONG_TURN = 8  # times a short one, on a large request
+_NEARLY_PROVED = 0.01  # the gap that the tree leaves by itself
 _UNBLOCK = Phase("unblock", unblock, 0.5)
+_PROPOSALS = Phase("ILP", ilp.propose, serves_traffic=True)
 
 
 def run_strategy(run: Run) -> None:
     phases = _link_phases() if run.problem.stations is None else _station_phases()
     if sites.applies(run.problem):
         phases |= _phases_from_nothing()
-    if run.problem.stations is None and (carry := run.problem.constraint(Carry)):
-        phases |= _carrying_phases(run, carry, phases)
-    if run.problem.constraint(Slas):
-        phases |= {name: _with_covering(run.problem, phases[name]) for name in ("auto", "local", "exact")}
-        if covers_are_the_ilp(run.problem):
-            phases["ilp"] = _with_covering(run.problem, phases["greedy"])
+    for constraint in run.problem.constraints:
+        if isinstance(constraint, SearchedConstraint):
+            phases |= constraint.phases(run, phases)
     for phase in (Phase("opening", _refuse_the_impossible), *phases[run.strategy.name]):
         if not run.findings.proved:
             _work(run, phase)
@@ -68,12 +52,12 @@ def search_aside(problem: Problem) -> Findings | None:
     return run.findings
 
 
-def _link_phases() -> dict[str, list[Phase]]:
-    draft, opening = Phase("draft", cut_search.draft), Phase("first steps on cuts", cut_search.first_steps)
+def _link_phases() -> Phases:
+    draft, opening = Phase("draft", cut_search.draft), Phase("first steps on cuts", _first_steps)
     first, search, proof = Phase("greedy", _greedy_stages), Phase("local", local), Phase("exact", exact)
     start = [draft, Phase("quick try", partial(_try_quickly, first, proof)), opening, first, _UNBLOCK]
     return {
-        "auto": [*start, Phase("ILP", ilp.propose), Phase("turns", partial(_take_turns, proof, search))],
+        "auto": [*start, _PROPOSALS, Phase("turns", partial(_take_turns, proof, search))],
         "greedy": [draft, Phase("greedy", greedy)],
         "local": [draft, Phase("annealing on cuts", cut_search.anneal_to_the_end), first, _UNBLOCK, search],
         "exact": [*start, Phase("turns", partial(_take_turns, proof, None))],
@@ -81,14 +65,14 @@ def _link_phases() -> dict[str, list[Phase]]:
     }
 
 
-def _phases_from_nothing() -> dict[str, list[Phase]]:
+def _phases_from_nothing() -> Phases:
     from .from_nothing import annealing, exact  # they load a kernel and the solver
 
     stages = Phase("greedy", greedy, 0.2)  # listed again, so that a search that ends has all its stages
     opening = [Phase("first annealing", annealing.first_designs, 0.7), stages, _UNBLOCK]
     bound, proof = Phase("bound", exact.bound, 0.4), Phase("exact", exact.exact)
     restarts, search = Phase("annealing", annealing.restarts), Phase("local", local)
-    quick_proof = [bound, Phase("ILP", ilp.propose), proof._replace(share=0.15, most_seconds=10.0)]
+    quick_proof = [bound, _PROPOSALS, proof._replace(share=0.15, most_seconds=10.0)]
     better = [restarts._replace(share=0.55), search._replace(share=0.15)]
     tighter = Phase("tighter bound", exact.tighter_bound, 0.5)
     return {
@@ -98,27 +82,7 @@ def _phases_from_nothing() -> dict[str, list[Phase]]:
     }
 
 
-def _carrying_phases(run: Run, carry: Carry, others: dict[str, list[Phase]]) -> dict[str, list[Phase]]:
-    from .carrying.search import can_finish, search  # it loads the flow kernels and the solver
-
-    sizing = Phase("carry", partial(search, carry=carry, kind=carry.kind, quotas=quotas(run.problem)))
-    if can_finish(run):
-        proved = [sizing, Phase("exact", exact)]  # in case the solver gives up
-        return {"auto": proved, "local": [sizing], "exact": proved, "ilp": [sizing]}
-    first = sizing._replace(share=0.4)
-    return {name: [first, *others[name]] for name in ("auto", "local", "exact")} | {"ilp": [sizing]}
-
-
-def _with_covering(problem: Problem, phases: list[Phase]) -> list[Phase]:
-    from .constraints.slas.covering import cover  # it loads the flow kernels and the solver
-
-    if problem.seeks_cheapest:  # the ILP proposes links for traffic, which is then not what is asked
-        phases = [phase for phase in phases if phase.work is not ilp.propose]
-    placing = int(problem.stations is not None)  # its designs take greedy's stations
-    return [*phases[:placing], Phase("covers", cover, 0.6), *phases[placing:]]
-
-
-def _station_phases() -> dict[str, list[Phase]]:
+def _station_phases() -> Phases:
     from .stations import exact, greedy, link_sets, local  # they load the flow kernels
 
     first, search, proof = (
@@ -152,6 +116,20 @@ def _try_quickly(first: Phase, proof: Phase, run: Run) -> None:
         _work(run, proof._replace(most_seconds=_QUICK_SECONDS))
 
 
+def _first_steps(run: Run) -> None:
+    if not _tree_leads(run):
+        cut_search.first_steps(run)
+
+
+def _tree_leads(run: Run) -> bool:
+    """The MILP over cuts narrows a gap, but never closes it. So a tree that has nearly done so goes first."""
+    subtrees, cheapest = run.findings.open_subtrees, run.problem.seeks_cheapest
+    if not (subtrees and run.ranking.best) or run.strategy.gap is not None:
+        return False
+    least = min(each.least_cost if cheapest else each.least_loss for each in subtrees)
+    return least >= run.ranking.least * (1 - _NEARLY_PROVED)
+
+
 def _take_turns(proof: Phase, search: Phase | None, run: Run) -> None:
     """Turns that double in length, whatever the time limit, so that a longer search extends a shorter one."""
     on_cuts = cut_search.stands_for_greedy(run)
@@ -159,14 +137,16 @@ def _take_turns(proof: Phase, search: Phase | None, run: Run) -> None:
     waiting = [phase for phase in (proof, search) if phase is not None]
     stepping = True
     while stepping or waiting:
+        tree_leads = on_cuts and _tree_leads(run)
         for phase in [*waiting]:
             alone = len(waiting) == 1 and not stepping
-            if _work(run, phase._replace(most_seconds=math.inf if alone else seconds)):
+            turn = seconds * (_LONG_TURN if tree_leads and phase is proof else 1)
+            if _work(run, phase._replace(most_seconds=math.inf if alone else turn)):
                 waiting.remove(phase)
             if run.findings.proved:
                 return
         # A step is never cut short, so what it overruns comes off the next turn.
-        credit += seconds * (_CUT_TURNS if on_cuts else 1)
+        credit += seconds * (_LONG_TURN if on_cuts and not tree_leads else 1)
         while stepping and (credit > 0 or not waiting):
             started = watch.clock()
             stepping = cut_search.step(run)

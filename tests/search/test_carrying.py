@@ -106,7 +106,7 @@ def test_exact_equals_exhaustive_search_and_the_bound_is_below_it(seed):
     assert outcome.stopped == "proved"
     expected = [as_returned(problem, each.design) for each in ranked(problem, every)[: problem.top]]
     assert [each.scored.design for each in outcome.designs] == expected
-    model = CostModel(problem, problem.constraint(Carry).kind, [])
+    model = CostModel(problem, problem.constraint(Carry).kind)
     assert max(model.tighten(math.inf)) <= min(each.cost for each in every)
 
 

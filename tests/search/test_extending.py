@@ -9,10 +9,10 @@ from hypothesis import given
 import synth
 from synth_evaluators.model import Loss, UnreachableError
 from synth_evaluators.scores import SCORES, Score
+from synth_search import STRATEGIES
 from synth_search.problem import Constraint, StationRequest
 from synth_search.runtime.run import Strategy
 from synth_search.solve import solve
-from synth_search.strategies import STRATEGIES
 from tests.networks import example, link, ring, seeds
 from tests.search.links.exhaustive import designs_of, every_design, examples, random_problem, ranked
 from tests.search.problems import posed

@@ -2,6 +2,8 @@
 
 import io
 import signal
+import subprocess
+import sys
 import threading
 import tracemalloc
 from dataclasses import replace
@@ -243,3 +245,12 @@ def test_many_runners_up_do_not_leave_the_first_design_unfinished(monkeypatch):
     monkeypatch.setattr("synth_search.strategies.greedy", out_of_time)
     result = synth.optimize(ring(8), add=2, top=1000, workers=1)
     assert (result.stopped, len(result.designs[0].added)) == ("time limit", 2)
+
+
+def test_the_deadline_of_a_search_starts_before_the_engine_loads():
+    code = (
+        "import sys, synth; from synth_evaluators import watch\n"
+        "watch.command = lambda seconds: sys.exit('numba' in sys.modules)\n"
+        "synth.optimize('sndlib:polska', add=1, strategy='auto', solver='highs'); sys.exit(2)"
+    )
+    subprocess.run([sys.executable, "-c", code], check=True)

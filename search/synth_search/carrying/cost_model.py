@@ -1,7 +1,7 @@
 """A MILP over links and modules alone. It gains rows as failures are found to matter, and bounds the cost."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
@@ -15,6 +15,7 @@ from synth_evaluators.model.structure import Flags, Floats, Ints
 from ..cut_sets import most_violated
 from ..milp import Milp, Row
 from ..problem import Problem
+from ..quotas import quotas
 from .catalogue import Sizing, catalogue_of
 from .judge import Breach, Judge
 from .split import Need, SplitRerouting
@@ -34,8 +35,6 @@ _FOR_MANY_SMALL_SOLVES = dict.fromkeys(
     False,
 )
 
-Quotas = Sequence[tuple[Ints, Ints, int, frozenset[int]]]  # of the file's choices
-
 
 class Proposal(NamedTuple):
     sizings: list[Sizing]  # the cheapest found first; none if there is none, or the solver gave up
@@ -44,7 +43,7 @@ class Proposal(NamedTuple):
 
 
 class CostModel:
-    def __init__(self, problem: Problem, kind: str, quotas: Quotas) -> None:
+    def __init__(self, problem: Problem, kind: str) -> None:
         self._problem, self._catalogue = problem, catalogue_of(problem)
         self._split = SplitRerouting(problem, kind)
         catalogue, existing = self._catalogue, self._catalogue.existing
@@ -81,7 +80,7 @@ class CostModel:
             rows += [Row([link, *causes], least=1.0), *(Row([link, cause], most=1.0) for cause in causes)]
         rows.append(Row(self._present[existing:], most=problem.most_links))
         rows.append(Row(self._removed, least=problem.removals, most=problem.removals))
-        for candidates, uses, most, freed_by in quotas:
+        for candidates, uses, most, freed_by in quotas(problem):
             freed = self._removed[sorted(freed_by) if problem.removals else []]
             rows.append(Row([*(existing + candidates), *freed], [*uses, *[-1] * len(freed)], most=most))
         milp.add_rows(rows)

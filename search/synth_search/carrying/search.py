@@ -2,6 +2,7 @@
 
 import math
 from contextlib import suppress
+from functools import partial
 from itertools import count
 
 from synth_evaluators import watch
@@ -9,13 +10,16 @@ from synth_evaluators.model import Design
 from synth_evaluators.model.numbering import Element, Numbering
 
 from ..findings import SolverProof
+from ..links.exact import exact
 from ..links.greedy import quick_removal
-from ..problem import Constraint
+from ..phases import Phase, Phases
+from ..problem import Constraint, Problem
+from ..ranking import compare_values
 from ..runtime.run import GapReached, Run
 from ..selection import worth_finding
 from .annealing import Annealer
 from .catalogue import Sizing, catalogue_of
-from .cost_model import CostModel, Quotas
+from .cost_model import CostModel
 from .judge import NOTHING, Breach, Judge, judge_of
 from .repair import Repairer
 
@@ -28,20 +32,35 @@ _REPAIR_ROUNDS = 3
 _NEAR = 10  # a gap of more than this many median prices is left to annealing first
 _MOST_SOLVES, _PROOF_NODES = 150, 200
 _BOUND_SHARE, _QUICK_PROOF_SHARE, _ANNEALING_SHARE = 0.25, 0.2, 0.9  # of the time left
+_SHARE_BESIDE_OTHERS = 0.4
 _CUT_SHORT = (
     "With no time limit, the search stops after a fixed amount of work. "
     "Give --time-limit to let it search for longer."
 )
 
 
-def can_finish(run: Run) -> bool:
+def phases(problem: Problem, carry: Constraint, kind: str, usual: Phases) -> Phases:
+    sizing = Phase("carry", partial(_search, carry=carry, kind=kind))
+    if _can_finish(problem):
+        proved = [sizing, Phase("exact", exact)]  # in case the solver gives up
+        return {"auto": proved, "local": [sizing], "exact": proved, "ilp": [sizing]}
+    first = sizing._replace(share=_SHARE_BESIDE_OTHERS)
+    proving = sizing if problem.seeks_cheapest else first  # it gives way by itself where it does not lead
+    return {
+        "auto": [proving, *usual["auto"]],
+        "local": [first, *usual["local"]],
+        "exact": [proving, *usual["exact"]],
+        "ilp": [sizing],
+    }
+
+
+def _can_finish(problem: Problem) -> bool:
     """Whether the request is for the cheapest design, and the model sees all of it."""
-    problem = run.problem
     return problem.seeks_cheapest and all(each.has_rows for each in problem.requirements)
 
 
-def search(run: Run, carry: Constraint, kind: str, quotas: Quotas) -> None:
-    state = _Search(run, carry, kind, quotas)
+def _search(run: Run, carry: Constraint, kind: str) -> None:
+    state = _Search(run, carry, kind)
     try:
         state.run()
     finally:
@@ -52,12 +71,12 @@ def search(run: Run, carry: Constraint, kind: str, quotas: Quotas) -> None:
 
 
 class _Search:
-    def __init__(self, run: Run, carry: Constraint, kind: str, quotas: Quotas) -> None:
+    def __init__(self, run: Run, carry: Constraint, kind: str) -> None:
         self._run, self._problem, self._kind = run, run.problem, kind
         self._catalogue, self._repairer = catalogue_of(run.problem), Repairer(run.problem, kind)
         self._others = [each for each in run.problem.requirements if each != carry]
         self._annealer = Annealer(run.problem, kind, self._accepts, run.strategy.seed)
-        self._model = CostModel(run.problem, kind, quotas)
+        self._model = CostModel(run.problem, kind)
         self._offered: set[Design] = set()
         self._bound = 0.0  # on the cost of the designs not yet offered
         self._settled = False
@@ -82,15 +101,27 @@ class _Search:
                 math.inf if timed else _ANNEALING_WORK / (len(judge.failures) * judge.readmitter.cells)
             )
             moves = int(min(_MOVES_AN_ITEM * items * (4 if timed else 1), affordable))
-            watch.attempt(lambda: self._annealer.anneal(best, moves, self.offer_best), _ANNEALING_SHARE)
+            gives_way = name in ("auto", "exact") and self._problem.seeks_cheapest and not self._leads()
+            share = _SHARE_BESIDE_OTHERS if gives_way else _ANNEALING_SHARE
+            watch.attempt(lambda: self._annealer.anneal(best, moves, self.offer_best), share)
             self._polish(self._annealer.best)
-        needs_proof = can_finish(run) or not (run.ranking.best or self._others)
-        goes_on = timed or (needs_proof and not run.ranking.best) if name == "ilp" else needs_proof
+        needs_proof = _can_finish(self._problem) or not (run.ranking.best or self._others)
+        if name == "ilp":
+            goes_on = timed or (needs_proof and not run.ranking.best)
+        else:
+            goes_on = needs_proof or self._leads()
         if goes_on and name != "local":
             self._in_cost_order(None, None)
         elif name == "ilp" and not timed:
             run.note(_CUT_SHORT)
         watch.check_time()
+
+    def _leads(self) -> bool:
+        """Whether the cheapest design that it knows meets the whole request, so that it can be proved."""
+        best, ranking = self._annealer.best, self._run.ranking
+        if best is None or not (self._problem.seeks_cheapest and ranking.best):
+            return False
+        return compare_values(self._catalogue.cost(best), ranking.best[0].cost) == 0
 
     def offer_best(self) -> None:
         for _, sizing in self._annealer.cheapest:

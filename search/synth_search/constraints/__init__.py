@@ -1,12 +1,10 @@
 """What a design must meet. docs/development.md shows how to add a constraint."""
 
-from dataclasses import replace
-
-from ..problem import Constraint, Problem, RoutingModel
+from ..problem import Constraint
 from .carry import Carry
 from .choices import Choices, with_choices
 from .limits import Budget, Count, Removal
-from .slas import Slas
+from .slas import Slas, covers_are_the_ilp
 from .survival import Survival
 from .target import Target
 
@@ -23,12 +21,6 @@ __all__ = [
     "covers_are_the_ilp",
     "with_choices",
 ]
-
-
-def covers_are_the_ilp(problem: Problem) -> bool:
-    """A pinned route has no spare, so the ILP routes for SLAs only when asked for a kind of routing."""
-    plain = replace(problem.routing_model, solver=None) == RoutingModel()
-    return plain and bool(problem.constraint(Slas)) and not (problem.constraint(Carry) or problem.stations)
 
 
 def constraints_for(

@@ -11,13 +11,15 @@ from synth_evaluators import watch
 from synth_evaluators.model import Design, SynthError, UnreachableError
 
 from ..findings import Findings
-from ..problem import Aside, Constraint, Problem
+from ..phases import Phases, SearchedConstraint
+from ..problem import Aside, Problem
+from ..runtime.run import Run
 from .infeasibility import more_room, no_design, price_without_limits
 from .target import Target
 
 
 @dataclass(frozen=True)
-class Carry(Constraint):
+class Carry(SearchedConstraint):
     """Its methods import `carrying` late, because that loads the flow kernels and the solver."""
 
     kind: str
@@ -44,6 +46,11 @@ class Carry(Constraint):
         from ..carrying.annealing import completed
 
         return completed(problem, self.kind, design, barred)
+
+    def phases(self, run: Run, usual: Phases) -> Phases:
+        from ..carrying.search import phases
+
+        return phases(run.problem, self, self.kind, usual) if run.problem.stations is None else {}
 
     def refusal(self, problem: Problem, aside: Aside) -> SynthError | None:
         from ..carrying.catalogue import catalogue_of

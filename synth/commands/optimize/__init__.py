@@ -1,12 +1,13 @@
 """`optimize`: the best links and station placements."""
 
 import math
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, Any, Unpack
 
 from synth_evaluators import watch
 from synth_evaluators.model import InputError
+from synth_search import STRATEGIES
 
 from ... import checks
 from ...checks import network_file, one_of, option_name, positive_number, positive_whole_number, whole_number
@@ -40,12 +41,6 @@ USAGE = Usage(
         "sndlib:polska --stations 2",
     ],
 )
-
-
-def _strategies() -> Collection[str]:
-    from synth_search.strategies import STRATEGIES
-
-    return STRATEGIES
 
 
 def _length(option: str, value: object) -> float:
@@ -87,7 +82,7 @@ def optimize(
         str | None, Option("NAME", "The score to improve. Default: by what NET has.")
     ] = None,
     strategy: Annotated[
-        str, Option("NAME", "auto (default), greedy, local, exact or ilp.", one_of(_strategies))
+        str, Option("NAME", "auto (default), greedy, local, exact or ilp.", one_of(lambda: STRATEGIES))
     ] = "auto",
     top: Annotated[int, Option("N", "How many designs to return.", positive_whole_number)] = 5,
     stage_size: Annotated[int, Option("S", "Links that greedy picks together.", positive_whole_number)] = 1,
@@ -116,20 +111,20 @@ def optimize(
 
     At the time limit, or on Ctrl-C, the best designs found so far are returned.
     """
-    from synth_search.problem import RoutingModel
-    from synth_search.runtime.run import Strategy
-    from synth_search.solve import RunConfig, solve
-
-    from ..shared.request import ModelWriter, prepare
-    from .checkpoint_file import CheckpointFile
-    from .problem import Changes, problem_for
-    from .result import result_of
-
     given = current_call.get().given
-    _refuse_unused(strategy, given)
     if time_limit is None and strategy == "auto":
         time_limit = AUTO_SECONDS
-    with watch.command(time_limit):
+    with watch.command(time_limit):  # loading the engine counts too
+        from synth_search.problem import RoutingModel
+        from synth_search.runtime.run import Strategy
+        from synth_search.solve import RunConfig, solve
+
+        from ..shared.request import ModelWriter, prepare
+        from .checkpoint_file import CheckpointFile
+        from .problem import Changes, problem_for
+        from .result import result_of
+
+        _refuse_unused(strategy, given)
         with watch.essential("Reading the network"):
             request = prepare(network, options)
         length = None if max_length is None else float(max_length)

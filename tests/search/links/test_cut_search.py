@@ -7,6 +7,7 @@ from hypothesis import given
 import synth
 from synth_evaluators import watch
 from synth_evaluators.model import Design
+from synth_search.findings import Subtree
 from synth_search.links.cut_search import search, shortening
 from synth_search.links.cut_search.formulation import CutMilp, Family, _terms
 from synth_search.links.cut_search.model import cut_model
@@ -147,3 +148,22 @@ def test_in_a_dense_network_ties_go_to_links_that_span_few_hops(monkeypatch):
     assert shortening.shortened(problem, sums, [0, 1]) == [0, 1]  # the short ones mend fewer cuts
     indifferent = sums._replace(weights=0 * sums.weights)
     assert shortening.shortened(problem, indifferent, [0, 1]) == [2, 3]
+
+
+@pytest.mark.parametrize(("tree_gap", "first"), [(0.005, "tree"), (0.2, "cuts")])
+def test_a_tree_that_has_nearly_closed_the_gap_goes_first(
+    tree_gap, first, every_request_is_large, monkeypatch
+):
+    turns = []
+
+    def tree(run):
+        if run.findings.open_subtrees is None:  # the quick try
+            run.findings.open_subtrees = [Subtree(run.ranking.least * (1 - tree_gap), 0.0, None)]
+            raise watch.OutOfTime
+        turns.append("tree")
+        run.findings.proved = True
+
+    monkeypatch.setattr("synth_search.strategies.exact", tree)
+    monkeypatch.setattr(search, "step", lambda run: turns.append("cuts"))
+    run_strategy(run_of(posed(ring(8, 0.99), "connectivity", chords(8), add=3, top=1), name="exact"))
+    assert turns[0] == first

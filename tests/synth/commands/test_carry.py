@@ -3,8 +3,11 @@
 import pytest
 
 import synth
+from synth.commands.optimize.checkpoint_file import CheckpointFile
+from synth_search.runtime.checkpoint import Checkpoint
 from tests.command_line import answer, refusal, text
 from tests.networks import example
+from tests.search.searches import answer_of
 
 MODULE = [{"capacity": 10, "cost": 7}]
 
@@ -126,3 +129,29 @@ def test_the_ilp_compares_before_and_after_under_one_routing():
 def test_the_order_adds_up_to_the_cost():
     result = synth.optimize(example("congested"), scale_demands=1.5, strategy="ilp", top=1)
     assert sum(line.count * line.price for line in result.order) == result.designs[0].cost > 0
+
+
+@pytest.mark.parametrize("more", [{"meet_slas": True}, {"target": 0.5}])
+def test_auto_proves_by_the_cost_model_beside_a_requirement_that_it_cannot_see(more, monkeypatch):
+    monkeypatch.setattr("synth_search.carrying.search._NEAR", -1)  # as on a large network
+    monkeypatch.setattr("synth_search.strategies.exact", lambda run: pytest.fail("it was left to the tree"))
+    description = triangle()
+    description["demands"][0]["sla"] = 0.5
+    result = synth.optimize(synth.load(description), carry="link", top=1, workers=1, **more)
+    assert (result.designs[0].cost, result.optimal) == (21, True)
+
+
+def test_a_search_resumes_from_any_save_point_to_the_same_answer(tmp_path, monkeypatch):
+    saves, file = [], tmp_path / "search.json"
+    monkeypatch.setattr(Checkpoint, "save_if_due", Checkpoint.save)
+    monkeypatch.setattr(CheckpointFile, "write", lambda self, text: saves.append(text))
+
+    def search():
+        return answer_of(synth.optimize(synth.load(triangle()), carry="link", workers=1, checkpoint=file))
+
+    expected = search()
+    assert expected["optimal"]
+    assert len(set(saves)) > 2
+    for saved_text in set(saves):
+        file.write_text(saved_text)
+        assert search() == expected

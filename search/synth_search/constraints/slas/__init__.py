@@ -5,7 +5,8 @@ The other modules load the flow kernels, so they are imported when needed.
 """
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -14,12 +15,15 @@ from synth_evaluators.wording import listed
 
 from ...findings import Findings
 from ...needs import CutRow, Needs
-from ...problem import Aside, Constraint, Problem
+from ...phases import Phase, Phases, SearchedConstraint
+from ...problem import Aside, Problem, RoutingModel
+from ...runtime.run import Run
+from ..carry import Carry
 from ..infeasibility import more_room, no_design, price_without_limits
 
 
 @dataclass(frozen=True)
-class Slas(Constraint):
+class Slas(SearchedConstraint):
     option = "--meet-slas"
 
     def holds(self, problem: Problem, design: Design) -> bool:
@@ -77,6 +81,19 @@ class Slas(Constraint):
         covers = (cover for cover in covers_of(problem).search(design) if cover.links <= absent)
         return [CutRow(tuple(sorted(cover.links)), 1) for cover in covers if cover.given is None]
 
+    def phases(self, run: Run, usual: Phases) -> Phases:
+        from .covering import cover
+
+        problem, covers = run.problem, Phase("covers", partial(cover, slas=self), 0.6)
+        placing = int(problem.stations is not None)  # its designs take greedy's stations
+
+        def with_covers(phases: list[Phase]) -> list[Phase]:
+            asked = [phase for phase in phases if not (phase.serves_traffic and problem.seeks_cheapest)]
+            return [*asked[:placing], covers, *asked[placing:]]
+
+        changed = {name: with_covers(usual[name]) for name in ("auto", "local", "exact")}
+        return changed | ({"ilp": with_covers(usual["greedy"])} if covers_are_the_ilp(problem) else {})
+
     def refusal(self, problem: Problem, aside: Aside) -> SynthError | None:
         from .obstacles import out_of_reach
 
@@ -92,3 +109,9 @@ class Slas(Constraint):
         text += price_without_limits(problem, aside, "meets them")
         remedies = ", or ".join(filter(None, (more_room(problem, findings), remedy, "lower the SLA")))
         return UnreachableError(text, remedies, file=problem.network.source or None, place=self.option)
+
+
+def covers_are_the_ilp(problem: Problem) -> bool:
+    """A pinned route has no spare, so the ILP routes for SLAs only when asked for a kind of routing."""
+    plain = replace(problem.routing_model, solver=None) == RoutingModel()
+    return plain and bool(problem.constraint(Slas)) and not (problem.constraint(Carry) or problem.stations)

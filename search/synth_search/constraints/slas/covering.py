@@ -14,11 +14,10 @@ from synth_evaluators.model import Design, Network
 
 from ...candidates import taken_out
 from ...milp import Milp, Row
-from ...problem import Problem
+from ...problem import Constraint, Problem
 from ...quotas import quotas
 from ...ranking import compare_values
 from ...runtime.run import Run
-from . import Slas
 from .misses import Cover, covers_of, misses, useful_modules
 from .repair import nearest, pruned
 
@@ -27,8 +26,8 @@ _PATIENCE = 40  # answers that lack no cover and still do not settle it
 _REPAIR_EVERY = 8  # rounds, while covers are still lacking
 
 
-def cover(run: Run) -> None:
-    _solve(run)
+def cover(run: Run, slas: Constraint) -> None:
+    _solve(run, slas)
     if not run.findings.proved:
         _fill_the_ranking(run)
 
@@ -44,7 +43,7 @@ def _fill_the_ranking(run: Run) -> None:
             run.consider(best.design.adding(index))
 
 
-def _solve(run: Run) -> None:
+def _solve(run: Run, slas: Constraint) -> None:
     problem, count = run.problem, len(run.problem.new_links)
     if problem.removals or not count:
         return
@@ -71,7 +70,7 @@ def _solve(run: Run) -> None:
         designs = [
             Design(tuple(np.flatnonzero(each).tolist())) for each in (solution.values, *solution.earlier[:2])
         ]
-        lacking = [_lacking(problem, network, design) for design in designs]
+        lacking = [_lacking(problem, slas, network, design) for design in designs]
         model.add_rows(
             _linear(problem, *each) for each in dict.fromkeys(each for rows in lacking for each in rows)
         )
@@ -97,10 +96,10 @@ def _model(problem: Problem, prices: np.ndarray) -> Milp:
     return model
 
 
-def _lacking(problem: Problem, network: Network, design: Design) -> list[tuple[Cover, int]]:
+def _lacking(problem: Problem, slas: Constraint, network: Network, design: Design) -> list[tuple[Cover, int]]:
     """Each with the number of its links that are needed."""
     absent = _absent(problem, design)
-    others = (each for each in problem.requirements if not isinstance(each, Slas))
+    others = (each for each in problem.requirements if each != slas)
     rows = (row for each in others for row in each.rows(problem, network, absent))
     own = [(cover, 1) for cover in covers_of(problem).search(design)]
     return own + [(Cover(frozenset(row.links)), row.needed) for row in rows]
