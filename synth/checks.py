@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Sequence
 from numbers import Integral, Real
 from typing import Any
 
@@ -25,6 +25,7 @@ _BYTE_UNITS = {
     "ti": 2**40,
 }
 _LEAST_MEMORY = 100_000
+_MOST_PARTS = 8  # of one name
 
 
 def whole_number(option: str, value: object, least: int = 0, *, word: str = "") -> int:
@@ -77,12 +78,24 @@ def network_file(_: str, path: Path) -> Path:
 
 
 def names(option: str, value: str | Iterable[object]) -> list[str]:
-    """The distinct items of a list, or of text separated by commas."""
+    """The items of a list, or of text separated by commas."""
     items = [part.strip() for part in value.split(",")] if isinstance(value, str) else map(str, value)
-    distinct = list(dict.fromkeys(item for item in items if item))
-    if not distinct:
+    if not (named := [item for item in items if item]):
         raise _refusal(option, value, "at least one name")
-    return distinct
+    return named
+
+
+def rejoined(parts: Sequence[str], is_known: Callable[[str], bool]) -> list[str]:
+    """Put back together the ids that hold a comma, such as "Paris, TX", where the parts name nothing."""
+    if all(map(is_known, parts)):
+        return list(parts)
+    whole, start = [], 0
+    while start < len(parts):
+        ends = range(min(start + _MOST_PARTS, len(parts)), start + 1, -1)
+        joined = ((comma.join(parts[start:end]), end) for end in ends for comma in (", ", ","))
+        name, start = next((each for each in joined if is_known(each[0])), (parts[start], start + 1))
+        whole.append(name)
+    return whole
 
 
 def one_of(known: Callable[[], Collection[str]]) -> Check:
@@ -96,7 +109,7 @@ def one_of(known: Callable[[], Collection[str]]) -> Check:
 
 
 def some_of(known: Callable[[], Collection[str]]) -> Check:
-    return lambda option, value: [one_of(known)(option, name) for name in names(option, value)]
+    return lambda option, value: [one_of(known)(option, name) for name in dict.fromkeys(names(option, value))]
 
 
 def list_of(check: Check) -> Check:

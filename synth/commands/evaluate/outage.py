@@ -13,6 +13,7 @@ from synth_evaluators.model.numbering import Element
 from synth_evaluators.wording import counted, listed
 
 from ... import figures
+from ...checks import rejoined
 from ...presentation import Scene, Table
 from ...results import Record
 from ..shared.flows import flow_name, id_of, link_utilization, rate_text
@@ -49,13 +50,18 @@ class Failure(NamedTuple):
 
 
 def failed_elements(network: Network, names: Iterable[str]) -> list[Element]:
-    return list(dict.fromkeys(element for name in names for element in _named(network, name)))
+    whole = rejoined(list(names), lambda name: bool(_readings(network, name)))
+    return list(dict.fromkeys(element for name in whole for element in _named(network, name)))
+
+
+def _readings(network: Network, name: str) -> list[list[Element]]:
+    kind, _, rest = name.partition(":")
+    of_that_kind = [found for found in _meanings(network, rest.strip()) if found[0].kind == kind]
+    return of_that_kind or _meanings(network, name)
 
 
 def _named(network: Network, name: str) -> list[Element]:
-    kind, _, rest = name.partition(":")
-    meanings = [found for found in _meanings(network, rest.strip()) if found[0].kind == kind]
-    meanings = meanings or _meanings(network, name)
+    meanings = _readings(network, name)
     if len(meanings) == 1:
         return meanings[0]
     kinds = [found[0].kind for found in meanings]
@@ -162,9 +168,7 @@ def outage_notes(network: Network, found: Outage) -> list[str]:
     ):
         stations = {own for node, own in found.placement.assignment if node in could_move}
         if stations & {*found.nodes_down, *found.cut_off}:
-            notes.append(
-                "With `failover: true` under `management`, sites that lose their station try another."
-            )
+            notes.append("With management.failover set to true, sites that lose their station try another.")
     priorities = sorted({lost.flow.priority for lost in _demands(found)})
     for priority in priorities[:_PRIORITIES_NAMED]:
         losses = [lost for lost in _demands(found) if lost.flow.priority == priority]

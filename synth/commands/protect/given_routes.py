@@ -6,6 +6,7 @@ from itertools import pairwise
 from synth_evaluators.model import InputError, Link, Network, Route
 from synth_evaluators.protection import Connection
 
+from ...checks import rejoined
 from ..shared.records import ids_of
 
 Nodes = str | Iterable[str | int]
@@ -57,7 +58,10 @@ def _each(routes: Routes | None) -> list[Nodes]:
 
 
 def _nodes(network: Network, option: str, given: Nodes) -> list[int]:
-    ids = [part.strip() for part in given.split(",")] if isinstance(given, str) else given
+    ids = given
+    if isinstance(given, str):
+        known = {node.id for node in network.nodes}
+        ids = rejoined([part.strip() for part in given.split(",")], known.__contains__)
     return [network.node_index(node_id, option) for node_id in ids]
 
 

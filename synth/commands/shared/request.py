@@ -14,7 +14,7 @@ from synth_evaluators.atomic import cannot_write, write_atomically
 from synth_evaluators.memory import shortage_behind
 from synth_evaluators.model import InputError, Network, Settings, SynthError
 
-from ...checks import option_name
+from ...checks import option_name, rejoined
 from ...loading import network_from
 from ...options import Options, OutputOptions, Overrides, Source, given_among
 from ...results import OutputError, Path, Result
@@ -69,6 +69,7 @@ class Request:
             new = None if added is None else range(len(network.links) - added, len(network.links))
             with self.writing(path):
                 notes = [*write_network(network, path, new), *self._overrides_saved()]
+                watch.notice(f"Wrote the network to {os.fspath(path)}.")
                 return [f"{path}: {text}" for text in notes]
         return []
 
@@ -131,7 +132,8 @@ def _settings(network: Network, options: Mapping[str, Any]) -> Settings:
 
 
 def _terminals(network: Network, ids: list[str]) -> tuple[int, ...]:
-    terminals = tuple(network.node_index(node_id, "--terminals") for node_id in ids)
+    whole = dict.fromkeys(rejoined(ids, {node.id for node in network.nodes}.__contains__))
+    terminals = tuple(network.node_index(node_id, "--terminals") for node_id in whole)
     if len(terminals) < 2:
         raise InputError("one terminal has nothing to be joined to", "Name two or more", place="--terminals")
     for terminal in terminals:
