@@ -8,7 +8,7 @@ from synth_evaluators.model.availability import HOURS_A_YEAR
 
 from .presentation import Number
 
-_TIME_UNITS = (("days", 24.0, 96.0), ("hours", 1.0, 2.0), ("minutes", 1 / 60, 2 / 60))
+_TIME_UNITS = (("days", 24.0, 96.0), ("hours", 1.0, 1.0), ("minutes", 1 / 60, 1 / 60))
 _SECONDS = ("seconds", 1 / 3600)
 
 

@@ -80,7 +80,7 @@ def record_in_time(found: Evaluation, names: Iterable[str], required: Sequence[s
     """Compute these scores. One that the time limit or Ctrl-C cuts short is null, with that reason."""
     for name in names:
         if not _recorded(found, name, required=name in required):
-            found.inexact[name] = f"Scoring was cut short by {watch.cause_of_stop()}. Use `synth evaluate`."
+            found.inexact[name] = f"Scoring was cut short by {watch.cause_of_stop()}. Use synth evaluate."
 
 
 def _recorded(found: Evaluation, name: str, *, required: bool, share: float = 1.0) -> bool:

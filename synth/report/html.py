@@ -35,7 +35,7 @@ _TERMS = {  # explained to the reader wherever a table has such a column
     "Value": "The score, from 0 to 1. Higher is better.",
     "Nines": "How many nines the score starts with: 0.999 is 3. One more is a tenth of the downtime.",
     "Downtime a year": "The time lost in an average year. A score of 0.999 loses 8.76 hours.",
-    "Loss": "The change in 1 − the score: −50% halves the downtime.",
+    "Change in loss": "The change in 1 − the score: −50% halves the downtime.",
 }
 
 

@@ -129,7 +129,7 @@ def test_too_little_address_space_is_one_message():
 
 def test_routes_that_cross_one_perfect_node_are_said_to_hang_on_it():
     assert synth.evaluate(BOWTIE[0], demands=BOWTIE[2], disjoint="node").scores.q == pytest.approx(0.88173279)
-    said = "1 hangs on one element between its ends. Both routes from S to T cross M."
+    said = "1 depends on a single link, node or risk between its ends. Both routes from S to T cross M."
     perfect = " That element is taken never to fail"
     assert said + perfect in text("evaluate", *BOWTIE, "--disjoint", "node")
     fallible = text("evaluate", *BOWTIE, "--node-availability", 0.99)

@@ -25,7 +25,15 @@ from .extras import (
     set_tables,
     structure_tables,
 )
-from .traffic import DemandRecord, LoadRecord, demand_table, load_scenes, load_tables, load_verdict
+from .traffic import (
+    DemandRecord,
+    LoadRecord,
+    demand_table,
+    load_scenes,
+    load_tables,
+    load_verdict,
+    worst_failure,
+)
 from .weak_points import CutRecord, ImportanceRecord, SinglePointRecord
 
 _SETS_SHOWN = 50
@@ -170,7 +178,11 @@ def _importance_table(result: AnalyzeResult, names: Names) -> Table:
         "What causes the downtime",
         ("Element", "Causes a year", "Share", "Itself down a year", "Importance"),
         tuple(rows),
-        ("What would go if that element never failed. Shares overlap where several fail together.",),
+        (
+            "An element causes the downtime that would go if it never failed. Shares overlap where several "
+            "fail together.",
+            "Importance is the chance that the terminals are joined with it up, less that with it down.",
+        ),
         result._top,
     )
 
@@ -211,6 +223,9 @@ def _weak_scene(result: AnalyzeResult) -> Scene:
     for record in worst:
         if caused := record.downtime_hours / HOURS_A_YEAR:
             reasons[record.element].append(f"Causes {figures.downtime(caused).text} of downtime a year.")
+    if result.load and (cut := worst_failure(result.load, ("link", "risk"))):
+        lost = figures.percent((cut.traffic_lost - result.load.blocked) / result.load.traffic).text
+        reasons[cut.element].append(f"The worst cut: loses {lost} of the traffic.")
     texts = {(element.kind, element.index): " ".join(lines) for element, lines in reasons.items()}
 
     def weak(kind: str, items: Sequence[Link | Node]) -> dict[int, str]:

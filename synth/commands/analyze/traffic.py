@@ -139,12 +139,17 @@ def demand_table(demands: Sequence[DemandRecord], network: Network, top: int) ->
     return with_ids(table, [demand.id for demand in demands])
 
 
+def worst_failure(load: LoadRecord, kinds: tuple[str, ...]) -> FailureRecord | None:
+    """Of the elements of these kinds, the one whose failure loses most, if any loses traffic."""
+    worst = next((failure for failure in load.failures if failure.element.kind in kinds), None)
+    return worst if worst and rounded(worst.traffic_lost) > rounded(load.blocked) else None
+
+
 def load_verdict(load: LoadRecord, network: Network) -> list[str]:
     """For the opening lines. A cut stands apart from a node, which takes its own traffic down with it."""
     names, sentences = Names(network), []
     for what, kinds in (("cut", ("link", "risk")), ("node failure", ("node",))):
-        worst = next((failure for failure in load.failures if failure.element.kind in kinds), None)
-        if worst and rounded(worst.traffic_lost) > rounded(load.blocked):
+        if worst := worst_failure(load, kinds):
             name = names.listed([worst.element]) if kinds == ("node",) else names.full(worst.element)
             lost = worst.traffic_lost - load.blocked
             sentences.append(

@@ -162,4 +162,5 @@ def _verdict(found: Evaluation) -> str:
 
 def _standing(found: Evaluation, name: str) -> str:
     state = scores.state_in_words(name, found.losses[name], found.blocked_share(name))
-    return f"{scores.label(name)} has {state}"
+    subject = f"the average demand ({name})" if name == "traffic_connectivity" else scores.label(name)
+    return f"{subject} has {state}"

@@ -23,7 +23,7 @@ from ..shared.records import Ends, ends_of, ids_of
 from ..shared.slas import Sla, sla_records
 from ..shared.stations import Control, control_of, has_control
 
-_SCORE_COLUMNS = ("Cost", "Value", "Nines", "Downtime a year", "Loss")
+_SCORE_COLUMNS = ("Cost", "Value", "Nines", "Downtime a year", scores.LOSS_CHANGE)
 _CHANGES_NAMED = 8
 _NODES_NAMED = 3
 _UPGRADES_NAMED = 3
@@ -203,13 +203,27 @@ def design_table(title: str, problem: Problem, outcome: Outcome, proposals: list
 def stage_table(problem: Problem, outcome: Outcome) -> Table:
     rows = []
     design, loss = Design(), outcome.baseline.losses[problem.objective]
-    for number, stage in enumerate(outcome.findings.stages, 1):
-        cells = _score_cells(problem.objective, stage.cost, stage.loss, loss)
-        rows.append((number, _changes(problem, stage.design, design), *cells))
+    for number, stage in enumerate(_stages_to_show(outcome), 1):
+        *cells, downtime, change = _score_cells(problem.objective, stage.cost, stage.loss, loss)
+        shown = None if _may_block(problem, outcome) else downtime
+        rows.append((number, _changes(problem, stage.design, design), *cells, shown, change))
         design, loss = stage.design, stage.loss
     beaten = bool(rows) and design != outcome.designs[0].scored.design
-    notes = ("The best design above is not greedy's.",) if beaten else ()
-    return Table("What each greedy stage gained", ("Stage", "Changes", *_SCORE_COLUMNS), tuple(rows), notes)
+    notes = ("Each stage takes the best next step. The best design above is another, found later.",) * beaten
+    columns, shown_rows = ("Stage", "Changes", *_SCORE_COLUMNS), 0 if problem.curve else None
+    return Table("What each greedy stage gained", columns, tuple(rows), notes, shown_rows)
+
+
+def _stages_to_show(outcome: Outcome) -> Sequence[Scored]:
+    """A single stage is just one more design."""
+    return outcome.findings.stages if len(outcome.findings.stages) > 1 else ()
+
+
+def _may_block(problem: Problem, outcome: Outcome) -> bool:
+    """Whether part of a loss may be traffic that is blocked with nothing down, which is no downtime."""
+    if outcome.baseline.losses[problem.objective].low == 1:  # a design from nothing
+        return bool(outcome.designs[0].evaluation.blocked_share(problem.objective))
+    return bool(outcome.baseline.blocked_share(problem.objective))
 
 
 def _score_cells(name: str, cost: float, loss: Loss, before: Loss, blocked: float = 0.0) -> tuple[Cell, ...]:
@@ -285,16 +299,15 @@ def loss_curves(problem: Problem, outcome: Outcome) -> tuple[Curve, ...]:
         losses = [(each.scored.cost, each.scored.loss) for each in outcome.curve]
     else:
         title, across = "After each greedy stage", "Stage"
-        by_stage = [outcome.baseline.losses[name], *(stage.loss for stage in outcome.findings.stages)]
+        by_stage = [outcome.baseline.losses[name], *(stage.loss for stage in _stages_to_show(outcome))]
         losses = [(float(stage), loss) for stage, loss in enumerate(by_stage)]
     # A network that is still in parts is down all year, which would flatten the rest.
     working = [(place, loss.value) for place, loss in losses if loss.value < 1]
     if len(working) < 2:
         return ()
     unit, scale = figures.downtime_unit(working[0][1])
-    axis, scale = (
-        (f"Downtime, {unit} a year", scale) if SCORES[name].is_share_of_time else (f"Loss, 1 − {name}", 1.0)
-    )
+    is_downtime = SCORES[name].is_share_of_time and not _may_block(problem, outcome)
+    axis, scale = (f"Downtime, {unit} a year", scale) if is_downtime else (f"Loss, 1 − {name}", 1.0)
     points = tuple((place, loss * scale) for place, loss in working)
     return (Curve(title, across, axis, points, log_y=True, steps=len(outcome.curve) > 1),)
 

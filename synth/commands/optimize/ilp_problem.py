@@ -108,7 +108,7 @@ def _candidates(problem: Problem, max_length: float | None) -> tuple[tuple[Link,
     if unlimited and sells_modules and not asks_for_links:
         return (), [
             "Only modules are bought, since a generated candidate link would have unlimited capacity. "
-            "To consider new links, list `candidates`, or give --add or --max-length."
+            "To consider new links, list candidates in the file, or give --add or --max-length."
         ]
     candidates, notes = candidate_links(network, max_length)
     if not candidates and not sells_modules and not problem.carry_all:

@@ -17,6 +17,7 @@ from synth_search.solve import Proposal
 from ... import figures
 from ...presentation import Table
 from ...results import Record
+from ..shared.flows import rate_text
 from ..shared.records import ElementRecord, Ends, Names, element_record, ends_of
 
 _LINKS_IN_THE_HEADLINE = 3
@@ -153,7 +154,7 @@ def order_tables(order: list[OrderLine]) -> tuple[Table, Table]:
         for line in reversed(links.values())
     )
     return (
-        Table("The order", columns, rows, notes, terminal_rows=0 if in_headline else None),
+        Table("What to order", columns, rows, notes, terminal_rows=0 if in_headline else None),
         Table(
             "The best design, link by link",
             ("Work", "Link", "Length (km)", "Availability", "Capacity", "Cost"),
@@ -277,4 +278,4 @@ def _in_words(proposal: Proposal, load: _Load) -> str:
     when = (
         "" if load.failure is None else f" when {Names(proposal.evaluation.network).full(load.failure)} fails"
     )
-    return f"A load of {figures.amount(load.amount).text}{when}"
+    return f"A load of {rate_text(proposal.evaluation.network, load.amount)}{when}"

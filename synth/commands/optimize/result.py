@@ -179,7 +179,8 @@ def _headline(result: OptimizeResult) -> str:
             reason = "cannot be improved within these limits"
         return f"The unchanged network {reason}, with {scores.state_in_words(name, after, blocked[1])}."
     carry = problem.constraint(Carry)
-    carrying = f"{carry.clause(problem)}, and " if carry else ""
+    exempt = " that leaves it a route" if result.exempt else ""
+    carrying = f"{carry.clause(problem)}{exempt}, and " if carry else ""
     sentence = f"{_listed(actions)} {carrying}{scores.change_in_words(name, before, after, blocked)}"
     if best.scored.cost:
         sentence += f", at a cost of {figures.amount(best.scored.cost).text}"
@@ -191,7 +192,10 @@ def _headline(result: OptimizeResult) -> str:
 def _certainty(result: OptimizeResult) -> str:
     """The objective, and what the search did and did not prove."""
     problem = result._problem
-    opening = f"The objective is {scores.label(problem.objective)}."
+    label = scores.label(problem.objective)
+    opening = f"The objective is {label}."
+    if problem.seeks_cheapest:
+        opening = f"The designs are ranked by cost, then by {label}."
     if problem.is_screened and problem.objective in result.inexact:
         opening += " Designs were screened by its lower limit after the likeliest failures."
     if result.optimal:
@@ -205,10 +209,10 @@ def _certainty(result: OptimizeResult) -> str:
         )
         return f"{opening} The best design is proved optimal{_tie_rule(result)}{limit}.{rest}"
     if result.solver_proof is not None and not (problem.constraint(Carry) and problem.seeks_cheapest):
-        order = "by cost, then by that score" if problem.seeks_cheapest else "by that score"
+        unproved = "Nothing is proved about that score."
         proof = proof_in_words(result.solver_proof)
         stop = f" {STOPS[result.stopped]}." if result.stopped in STOPS else ""
-        return f"{proof}{stop} {opening} The designs are ranked {order}, of which nothing is proved."
+        return f"{proof}{stop} {opening} {unproved}"
     unproved = "not proved optimal"
     if result.stopped in STOPS:
         unproved = f"{STOPS[result.stopped]}, so this is the best so far, and {unproved}"

@@ -74,7 +74,7 @@ class RankResult(Result):
             for heading, label, design in zip(headings, [*labels, ""], designs, strict=False)
         ]
         names = [scene.label for scene in scenes]
-        notes = _caveats(self, columns)
+        notes = _caveats(self, [(name, found) for name, (_, found) in zip(names, columns, strict=True)])
         sampled: list[Table] = []
         if self.uncertainty is not None:
             wins = [design.wins or 0.0 for design in self.designs]
@@ -105,15 +105,19 @@ class RankResult(Result):
 
 
 def _caveats(result: RankResult, columns: list[tuple[str, Evaluation]]) -> tuple[str, ...]:
-    on_capacity = merged_notes([(heading, capacity_caveats(found)) for heading, found in columns])
-    others = [
-        (heading, [*unmet_needs(result._asked, found), *downtime_caveats(found, result.objective)])
-        for heading, found in columns
-    ]
-    on_capacity.sort(key=lambda note: note.endswith(ADVICE))
-    verdicts = [(heading, sla_verdict(sla_records(found)).strip()) for heading, found in columns]
-    on_slas = merged_notes([(heading, [verdict] if verdict else []) for heading, verdict in verdicts])
-    return (*on_slas, *on_capacity, *merged_notes(others))
+    """A line for each design on its SLAs and capacity, and then what concerns them all."""
+    verdicts, others, advice = [], [], []
+    for name, found in columns:
+        notes = [sla_verdict(sla_records(found)), *capacity_caveats(found)]
+        if ADVICE in notes:
+            notes.remove(ADVICE)
+            advice = [ADVICE]
+        verdict = " ".join(notes).strip()
+        verdicts.append((name, [verdict] if verdict else []))
+        others.append(
+            (name, [*unmet_needs(result._asked, found), *downtime_caveats(found, result.objective)])
+        )
+    return (*merged_notes(verdicts), *advice, *merged_notes(others))
 
 
 def _headline(result: RankResult, labels: list[str]) -> str:
@@ -146,12 +150,14 @@ def _ranking(result: RankResult, labels: list[str]) -> Table:
             changes = _changes(network, baseline._evaluation.network)
             row += (
                 scores.change(baseline._evaluation.losses[name], loss),
-                ", ".join(changes) or "same links",
+                "; ".join(changes) or "same links",
             )
         rows.append(row)
     columns = ("#", "Design", "Links", "Value", "Nines", "Downtime a year")
     return Table(
-        f"Ranked by {scores.label(name)}", columns + (("Loss", "Changes") if baseline else ()), tuple(rows)
+        f"Ranked by {scores.label(name)}",
+        columns + ((scores.LOSS_CHANGE, "Changes") if baseline else ()),
+        tuple(rows),
     )
 
 
@@ -172,7 +178,7 @@ def _price_table(result: RankResult, names: list[str], designs: list[RankedDesig
         columns, rows = (*columns[:3], columns[4]), tuple((*row[:3], row[4]) for row in rows)
     else:
         notes.append(
-            "The cost for each hour is that beyond the baseline's, over the hours a year that it saves."
+            "The cost for each hour is the cost above the baseline's, divided by the hours saved a year."
         )
     return Table("What the money buys", columns, rows if result._is_priced else (), tuple(notes))
 
@@ -181,12 +187,32 @@ def _changes(network: Network, old: Network) -> list[str]:
     added = _links_beyond(network, old)
     changes = [f"+ {network.link_name(network.links[index])}" for index in added]
     changes += [f"− {old.link_name(old.links[index])}" for index in _links_beyond(old, network)]
-    unlike = Counter(_ends(network, network.links[index]) for index in _links_beyond(network, old, _make))
-    altered = unlike - Counter(_ends(network, network.links[index]) for index in added)
-    changes += [f"{a}–{b} altered" for a, b in altered]
+    gone = {_ends(old, old.links[index]): old.links[index] for index in _links_beyond(old, network, _make)}
+    for link in (network.links[index] for index in _links_beyond(network, old, _make) if index not in added):
+        if was := gone.get(_ends(network, link)):
+            changes.append(f"{network.link_name(link)}: {_difference(network, link, old, was)}")
     if (hosts := _hosts(network)) != _hosts(old):
         changes.append(f"stations at {' and '.join(hosts)}" if hosts else "no stations")
     return changes
+
+
+def _difference(network: Network, link: Link, old: Network, was: Link) -> str:
+    """What differs between two links with the same ends."""
+
+    def traits(owner: Network, each: Link) -> dict[str, str]:
+        ways = [each.capacity] if each.one_way else [each.capacity, each.reverse_capacity]
+        ends = ends_of(owner, each)
+        in_order = dict.fromkeys(ways if ends[0] < ends[1] else ways[::-1])
+        return {
+            "capacity": "/".join(figures.amount(capacity).text for capacity in in_order),
+            "availability": figures.availability(1 - each.span_availability).text,
+            "direction": "→".join(ends) if each.one_way else "two-way",
+            "risks": " and ".join(sorted(owner.risks[risk].id for risk in each.risks)) or "none",
+        }
+
+    before, after = traits(old, was), traits(network, link)
+    changed = [f"{what} {before[what]} to {now}" for what, now in after.items() if now != before[what]]
+    return " and ".join(changed) or "availability altered"
 
 
 def _hosts(network: Network) -> list[str]:

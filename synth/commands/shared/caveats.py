@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 
 _SHORTFALL_SHARE = 0.5  # of the time left
-ADVICE = "`--scores delivered` counts what rerouting loses, and `optimize --carry` designs against it."
+ADVICE = "To count traffic lost for lack of room, give --scores delivered. To prevent it, optimize --carry."
 STOPS = {
     "time limit": "The search reached its time limit",
     "interrupted": "The search was interrupted",
@@ -85,12 +85,14 @@ def shortfall_note(found: Evaluation, failure: str = "single failure") -> list[s
         return [f"{score} lets demands share spare capacity. That is not checked: {error.problem}.", ADVICE]
     among = f" among the {worst.tried:,} busiest elements" if worst.tried < worst.possible else ""
     if worst.failure is None:
-        safe = f"No {failure}{among} loses traffic that {score} counts as protected."
+        if found.admission.outcomes["routes"].max(initial=0) < 2:  # with no backup, there is no such promise
+            return []
+        safe = f"The backup routes have room after any {failure}{among}."
         return [safe, ADVICE] if among else [safe]
     name = Names(network).full(element_record(network, worst.failure))
     return [
-        f"The worst {failure}{among}, of {name}, loses {rate_text(network, worst.rate)} "
-        f"({counted(worst.demands, 'demand')}) that {score} counts as protected.",
+        f"The backup routes lack room, which {score} does not count. The worst {failure}{among} for that is "
+        f"{name}, which loses {rate_text(network, worst.rate)} ({counted(worst.demands, 'demand')}).",
         ADVICE,
     ]
 
@@ -114,8 +116,9 @@ def _flow_caveats(found: Evaluation) -> list[str]:
     admission = found.admission
     flows = counted(len(admission.flows), "flow")
     hanging, blocked = len(admission.hanging), len(admission.blocked)
-    hang = "hangs on one element between its" if hanging == 1 else "hang on one element between their"
-    notes = [f"Of {flows}, {hanging:,} {hang} ends."]
+    verb, whose = ("depends", "its") if hanging < 2 else ("depend", "their")
+    count = f"{hanging:,}" if hanging else "none"
+    notes = [f"Of {flows}, {count} {verb} on a single link, node or risk between {whose} ends."]
     if hanging:
         notes[0] += f" {_hanging_example(found)}"
     if unscored := hanging - len(admission.hanging_on_fallible):
@@ -125,7 +128,7 @@ def _flow_caveats(found: Evaluation) -> list[str]:
         if all(admission.flows[index].pins == () for index in admission.blocked):
             why = "An empty list of paths does that, which is how the ILP leaves a flow out."
         elif found.network.has_capacities:
-            why = "Where room ran out, their order decided which: `synth route` looks for a better routing."
+            why = "Where room ran out, their order decided which: synth route looks for a better routing."
         else:
             why = "No capacity is at fault: the links, pins and routing limits leave no route."
         notes.append(f"Of {flows}, {blocked:,} {'is' if blocked == 1 else 'are'} blocked. {why}")

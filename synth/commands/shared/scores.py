@@ -10,6 +10,7 @@ from ... import figures
 from ...assumptions import merged_notes
 from ...presentation import Cell, Number, Table
 
+LOSS_CHANGE = "Change in loss"
 _SAME = replace(figures.percent(0.0), text="same")
 
 
@@ -26,6 +27,8 @@ def downtime(name: str, loss: Loss, blocked: float = 0.0) -> Number | None:
     if not SCORES[name].is_share_of_time:
         return None
     rest = _beyond(blocked, loss)
+    if rest.low == 1 and not blocked:
+        return replace(figures.downtime(1), text="all year")
     time = _marked(figures.downtime(rest.value), rest)
     if _is_wide(rest):
         time = replace(time, text=figures.downtime_limits(*rest))
@@ -48,6 +51,8 @@ def change(before: Loss, after: Loss) -> Number | None:
     share = after.value / before.value - 1
     if abs(share) < 1e-9:
         return _SAME
+    if before.low == 1:  # a share of "never works" tells the reader nothing
+        return None
     if share < -0.999 and after.value > 0:
         text = f"÷ {figures.amount(before.value / after.value).text}"
     else:
@@ -124,7 +129,7 @@ def before_and_after(before: Evaluation, after: Evaluation, title: str) -> Table
             new and downtime(name, new, after.blocked_share(name)),
         )
         rows.append((label(name), *values, *downtimes, change(old, new) if old and new else None))
-    columns = ("Score", "Before", "After", "Downtime before", "Downtime after", "Loss")
+    columns = ("Score", "Before", "After", "Downtime before", "Downtime after", LOSS_CHANGE)
     return Table(title, columns, tuple(rows))
 
 

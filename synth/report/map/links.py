@@ -151,7 +151,8 @@ class LinkLayer:
         if self._scene.network.links:
             legend["Link"] = sample(*plain)
         if self._heaviest:
-            meaning = f"Wider with load, up to {amount(self._heaviest).text}"
+            unit = self._scene.network.rate_unit
+            meaning = f"Wider with load, up to {amount(self._heaviest).text} {unit}".strip()
             legend[meaning] = sample(*self._pens([], self._heaviest))
         if any(link.one_way for link in self._scene.network.links):
             legend["One-way link"] = sample(*plain, _ARROW)

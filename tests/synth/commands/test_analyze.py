@@ -143,7 +143,7 @@ def test_bad_options_are_refused(options, words):
 
 def test_the_map_marks_weak_points_and_load():
     weak, normal, worst = synth.analyze(MANAGED, top=2)._present().scenes
-    assert len(weak.weak_links) == 3  # the second and third tie
+    assert len(weak.weak_links) == 4  # the second and third tie, and the fourth is the worst cut
     assert (normal.utilization[2], worst.utilization[2]) == (0.7, 1)
 
 

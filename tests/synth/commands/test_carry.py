@@ -61,7 +61,7 @@ def test_a_link_is_ordered_for_the_flows_that_it_saves(tmp_path):
     assert (line["work"], line["id"], line["cost"]) == ("add", "new", 30)
     assert line["reason"] == "Without it, the failure of link A–B leaves no room for A → B (main)"
     shown = text("optimize", file, "--carry", "link", "--workers", 1)
-    assert "The order" in shown
+    assert "What to order" in shown
     assert "Flows that are exempt" in shown
 
 

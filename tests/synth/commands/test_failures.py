@@ -83,7 +83,10 @@ def test_a_name_that_is_unknown_or_ambiguous_is_refused(clashing, name, message)
 )
 def test_q_comes_with_what_it_overlooks(command):
     text = opening(command(EXAMPLES / "shared-backup.yaml"))
-    assert "link A–B, loses 90 (9 demands) that q counts as protected" in text
+    assert (
+        "lack room, which q does not count. The worst single failure for that is link A–B, which loses 90"
+        in text
+    )
     assert "delivered" in text
     assert "--carry" in text
 

@@ -70,3 +70,29 @@ def test_a_ranking_maps_the_capacity_that_a_design_adds():
     today["links"][1]["capacity"], wider["links"][1]["capacity"] = 10, 20
     result = synth.rank([synth.load(wider)], baseline=synth.load(today))
     assert result._present().scenes[0].upgraded == (1,)
+
+
+def test_the_map_marks_the_cut_that_loses_most_traffic():
+    network = ring(9, demands=[{"from": "n0", "to": "n1", "rate": 3}], defaults={"link": {"capacity": 1}})
+    network["links"][0] |= {"availability": 0.99999, "capacity": 3}
+    assert "worst cut" in synth.analyze(network)._present().scenes[0].weak_links[0]
+
+
+def test_carrying_every_flow_is_not_claimed_where_some_have_no_route():
+    spur = {"links": [{"from": "a", "to": "b", "capacity": 1, "modules": [{"capacity": 5, "cost": 1}]}]}
+    result = synth.optimize(
+        {**spur, "demands": [{"from": "a", "to": "b", "rate": 3}]}, carry="link", workers=1
+    )
+    assert "after each link failure that leaves it a route" in opening(result)
+    assert "backup routes have room" not in opening(result)
+
+
+def test_an_id_may_hold_a_comma_in_a_list_of_names():
+    sites = ["Paris, TX", "Austin, TX", "Waco"]
+    network = synth.load({"links": [{"from": sites[at - 1], "to": sites[at]} for at in range(3)]})
+    failed = synth.evaluate(network, fail="Waco,Paris, TX/Austin, TX").outage.down
+    assert [(each.kind, each.index) for each in failed] == [("node", 0), ("link", 1)]
+    pair = synth.evaluate(network, terminals="Paris, TX,Austin, TX")
+    assert pair.scores == synth.evaluate(network, terminals=sites[:2]).scores
+    protected = synth.protect(network, *sites[:2], route="Paris, TX,Waco,Austin, TX", schemes="none")
+    assert protected.schemes[0].routes[0] == ["Paris, TX", "Waco", "Austin, TX"]

@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import pytest
@@ -20,7 +21,7 @@ def test_the_second_modular_structure_ranks_first():
 
 
 def test_a_baseline_shows_what_each_design_changes():
-    assert "+ 1–18, + 16–18, + 18–19, − 1–16" in text("rank", MODULAR[1], "--baseline", MODULAR[0])
+    assert "+ 1–18; + 16–18; + 18–19; − 1–16" in text("rank", MODULAR[1], "--baseline", MODULAR[0])
 
 
 def test_the_default_objective_applies_to_every_design():
@@ -43,8 +44,8 @@ def test_one_choice_of_default_weight_holds_for_all_designs():
 
 def test_a_caveat_names_the_designs_that_it_concerns():
     shown = text("rank", EXAMPLES / "managed.yaml", EXAMPLES / "ring.yaml", "--scores", "q")
-    assert "#2: q is not given: it needs demands. #2: Nodes are assumed never to fail" in shown
-    assert "#1: 5 terminals are themselves down" in shown
+    assert re.search(r"#2 [^#]*: q is not given: it needs demands. #2 [^#]*: Nodes are assumed never", shown)
+    assert re.search(r"#1 [^#]*: 5 terminals are themselves down", shown)
 
 
 def test_designs_that_differ_in_more_than_links_are_said_to():
@@ -61,7 +62,7 @@ def test_a_baseline_shows_altered_links_and_moved_stations():
     links = (replace(first, capacity=5), replace(second, source=2, target=1), *others)
     new = replace(old, links=links).with_placement(Placement(2, (0,)))
     (row,) = synth.rank([new], baseline=old)._present().tables[0].rows
-    assert row[-1] == "0–1 altered, stations at 2 (central) and 0"
+    assert row[-1] == "0–1: capacity unlimited to 5; stations at 2 (central) and 0"
 
 
 def test_each_interval_names_its_design():
