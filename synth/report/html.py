@@ -42,7 +42,8 @@ _TERMS = {  # explained to the reader wherever a table has such a column
 def report_html(presentation: Presentation, command: str) -> str:
     parts = [part for table in presentation.tables if table.rows for part in page_wide_parts(table)]
     tables = [html_table(part, MOST_ROWS) for part in parts]
-    leading = list(takewhile(lambda table: not table.is_long, tables))[:2]
+    is_priced = any(curve.steps for curve in presentation.curves)  # such a curve is part of the answer
+    leading = list(takewhile(lambda table: not table.is_long, tables))[: 1 if is_priced else 2]
     columns = {name for table in tables for name, _ in table.columns}
     script = _asset("report.js")
     return _rendered(

@@ -100,7 +100,7 @@ class Lettering:
         across = np.maximum(np.maximum(left - self._x, self._x - right), 0)
         down = np.maximum(np.maximum(top - self._y, self._y - bottom), 0)
         squares = across**2 + down**2
-        return int(np.count_nonzero(squares < 1.5 * squares[node])) - 1
+        return int(np.count_nonzero(squares < 4 * squares[node])) - 1
 
     def _trace(self, line: Line) -> None:
         rows, columns = self._ink.shape
