@@ -17,8 +17,6 @@ from .measure import best_time, duration, in_new_process, print_table, require_a
 
 Row = Sequence[object]
 
-_GERMANY_STATIONS = Placement(0, (20, 40))
-
 
 def run() -> None:
     print_table(
@@ -32,6 +30,11 @@ def run() -> None:
         _best_links(),
     )
     print_table(
+        "The same on other networks, with three stations and capacities",
+        ["Network", "Candidates", "Full score for each", "Best link", "Ratio", "Every link's value", "Ratio"],
+        (_best_link(name, _with_capacities(_managed(name))) for name in ("nobel-eu", "cost266", "pioro40")),
+    )
+    print_table(
         "Admitting germany50 under 200 placements",
         ["Variant", "Afresh", "With one admitter", "Ratio"],
         [_placements("no capacities", _germany()), _placements("capacities", _with_capacities(_germany()))],
@@ -41,6 +44,12 @@ def run() -> None:
 
 def _germany() -> Network:
     return synth.load("sndlib:germany50")
+
+
+def _managed(name: str) -> Network:
+    network = synth.load(f"sndlib:{name}")
+    count = len(network.nodes)
+    return network.with_placement(Placement(0, (2 * count // 5, 4 * count // 5)))
 
 
 def _with_capacities(network: Network) -> Network:
@@ -82,7 +91,7 @@ def _networkx_q_ikc(network: Network) -> float:
 
 
 def _best_links() -> Iterator[Row]:
-    managed = _germany().with_placement(_GERMANY_STATIONS)
+    managed = _managed("germany50")
     yield _best_link("as published", _germany())
     yield _best_link("three stations", managed)
     yield _best_link("three stations, overlapping routes", replace(managed, routing=Routing(disjoint="none")))

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..jit import kernel, lean_subkernel
+from ..jit import kernel, lean_subkernel, subkernel
 from ..model.structure import Flags, Floats, Ints
 from .disjoint import NODE_DISJOINT, RISK_DISJOINT, ban_shared
 from .distances import distance_row, measure
@@ -40,7 +40,7 @@ def measure_stages(
 ) -> None:
     """Fill in a range of stages, which holds whole flows."""
     stages, tally, distance = original.stages, work.tally[0], np.empty(len(graph.nodes))
-    # A first stage has no bans, so flows with a common end share its distances. These are the stages to copy.
+    # Stages with no bans and a common end share their distances. These are the stages to copy.
     alike = np.full((2, len(graph.nodes)), -1, np.int64)
     place = ZERO
     for stage in range(first, end):
@@ -49,15 +49,18 @@ def measure_stages(
         if is_first:
             tally.stamp += 1
             tally.flow_stamp, place = tally.stamp, outcome.start
+            for refused in range(outcome.end, outcome.refused_end):  # it stands only while they are full
+                work.arcs[work.store[refused]].banned = tally.flow_stamp
+        is_plain = is_first and outcome.end == outcome.refused_end
         for towards in range(2):
             origin = flow.target if towards else flow.source
             table = stages.to_target if towards else stages.from_source
-            earlier = alike[towards, origin] if is_first else -1
+            earlier = alike[towards, origin] if is_plain else -1
             if earlier < 0:
                 measure(graph, work, origin, towards, tally.flow_stamp, distance)
             for node in range(len(distance)):
                 table[node, stage] = distance[node] if earlier < 0 else table[node, earlier]
-            if is_first:
+            if is_plain:
                 alike[towards, origin] = stage
         stages.limit[stage] = rules.max_weight
         if rules.disjoint > 0 and place < outcome.end:
@@ -76,7 +79,22 @@ def measure_stages(
 
 
 @kernel
-def mark_reachable(
+def mark_changed(
+    graph: RouteGraph,
+    work: Workspace,
+    rules: Rules,
+    original: Original,
+    moved: Ints,
+    removed: int,
+    changed: Flags,
+) -> None:
+    """`moved` holds so many arcs that were removed, and then those that were added."""
+    _mark_disturbed(graph, work.store, rules, original, moved, changed)
+    _mark_reachable(graph, work, original.stages, moved[removed:], changed)
+
+
+@lean_subkernel
+def _mark_reachable(
     graph: RouteGraph, work: Workspace, stages: Stages, new_arcs: Ints, changed: Flags
 ) -> None:
     """Mark the flows that a path over the new arcs could serve, whichever of them it takes first and last."""
@@ -93,19 +111,15 @@ def mark_reachable(
                 weight += work.distances[row, entering_by.head] + leaving_by.weight
             before = stages.from_source[entering_by.tail]
             for stage in range(len(stages.flow)):
-                changed[stages.flow[stage]] |= not outweighs(
-                    before[stage] + weight + after[stage], stages.limit[stage]
-                )
+                if not outweighs(before[stage] + weight + after[stage], stages.limit[stage]):
+                    changed[stages.flow[stage]] = True
 
 
-@kernel
-def mark_disturbed(
+@subkernel
+def _mark_disturbed(
     graph: RouteGraph, store: Ints, rules: Rules, original: Original, moved: Ints, changed: Flags
 ) -> None:
-    """Mark the flows whose own routes have lost a link, or may now share or be grouped differently.
-
-    `moved` holds the arcs that were added or removed.
-    """
+    """Mark the flows whose own routes have lost a link, or may now share or be grouped differently."""
     disturbed = np.empty(len(graph.arcs), np.bool_)
     any_disturbed = rules.disjoint >= NODE_DISJOINT
     for index in range(len(graph.arcs)):

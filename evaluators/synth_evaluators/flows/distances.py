@@ -2,10 +2,10 @@
 
 import math
 
-from ..jit import kernel, lean_subkernel
+from ..jit import inlined, kernel, lean_subkernel
 from ..model.structure import Floats, Ints
-from .graph import RouteGraph
-from .labels import NONE, ONE, outweighs, pop, push
+from .graph import Records, RouteGraph
+from .labels import NONE, ONE, outweighs
 from .workspace import Workspace
 
 
@@ -17,29 +17,48 @@ def measure(
 
     It overwrites the labels.
     """
-    labels, heap, tally = work.labels, work.frontier, work.tally[0]
-    tally.stamp += 1
-    tally.steps += len(graph.arcs)
+    work.tally[0].steps += len(graph.arcs)
     for node in range(len(distance)):
         distance[node] = math.inf
+    heap, size = work.labels, 0
+    node, reached = origin, 0.0
     distance[origin] = 0.0
-    heap[0] = used = 0
-    node = origin
     while True:
-        if work.nodes[node].settled != tally.stamp:
-            work.nodes[node].settled = tally.stamp
+        if reached == distance[node]:
             for place in range(graph.nodes[node].first_arc, graph.nodes[node].end_arc):
                 arc = graph.leaving[place] ^ towards
                 neighbour = graph.arcs[graph.leaving[place]].head
-                weight = distance[node] + graph.arcs[arc].weight
+                weight = reached + graph.arcs[arc].weight
                 if weight < distance[neighbour] and graph.arcs[arc].usable and work.arcs[arc].banned != ban:
                     distance[neighbour] = weight
-                    used += 1
-                    labels[used].node, labels[used].hops, labels[used].estimate = neighbour, 0, weight
-                    push(labels, heap, used)
-        if heap[0] == 0:
+                    size += 1
+                    _sift_up(heap, size, neighbour, weight)
+        if size == 0:
             return
-        node = labels[pop(labels, heap)].node
+        node, reached = heap[1].node, heap[1].weight
+        _drop_lightest(heap, size)
+        size -= 1
+
+
+# Distances have no ties to break, and a heap by weight alone is twice as quick as the one that ranks paths.
+@inlined
+def _sift_up(heap: Records, place: int, node: int, weight: float) -> None:
+    while place > 1 and weight < heap[place >> 1].weight:
+        heap[place].node, heap[place].weight = heap[place >> 1].node, heap[place >> 1].weight
+        place >>= 1
+    heap[place].node, heap[place].weight = node, weight
+
+
+@inlined
+def _drop_lightest(heap: Records, size: int) -> None:
+    place, child = 1, 2
+    while child < size:
+        child += heap[child + 1].weight < heap[child].weight
+        if heap[size].weight <= heap[child].weight:
+            break
+        heap[place].node, heap[place].weight = heap[child].node, heap[child].weight
+        place, child = child, 2 * child
+    heap[place].node, heap[place].weight = heap[size].node, heap[size].weight
 
 
 @lean_subkernel

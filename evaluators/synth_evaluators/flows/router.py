@@ -64,12 +64,9 @@ class Router:
         """The station of each node. A station's is itself, and a junction's is UNMANAGED."""
         stations = sorted((placement.central, *placement.stations))
         count = len(self.network.nodes)
-        nearest = np.full(count, stations[0])
+        managers = stations[:1] * count
         if len(stations) > 1 and len(stations) + len(placement.assignment) + len(self._junctions) != count:
-            find_nearest(
-                self.graph, self.work, np.array(stations, np.int64), nearest, np.full(count, math.inf)
-            )
-        managers: list[int] = nearest.tolist()
+            managers = self.nearest(stations)[0].tolist()
         for node, station in placement.assignment:
             managers[node] = station
         for node in self._junctions:
@@ -78,26 +75,31 @@ class Router:
             managers[station] = station
         return managers
 
-    def admit_all(self, flows: Records, outcomes: Records | None = None) -> Records:
+    def nearest(self, stations: Sequence[int]) -> tuple[Ints, Floats]:
+        """For each node, the first of the nearest stations, and its distance."""
+        count = len(self.network.nodes)
+        nearest, least = np.full(count, stations[0]), np.full(count, math.inf)
+        find_nearest(self.graph, self.work, np.array(stations, np.int64), nearest, least)
+        return nearest, least
+
+    def admit_all(
+        self, flows: Records, outcomes: Records | None = None, rules: Rules | None = None
+    ) -> Records:
         """The outcomes of the flows, admitted in order. Known ones are kept where they still hold."""
         if outcomes is None:
             outcomes = np.zeros(len(flows), OUTCOME)
         nothing = np.zeros(len(flows))
-        self.run(Batch(flows, outcomes, np.arange(len(flows)), nothing, nothing), math.inf)
+        self.run(Batch(flows, outcomes, np.arange(len(flows)), nothing, nothing), math.inf, rules)
         # Truncated flows are scored last: their unions are the largest, and the run may give up first.
         for flow in np.flatnonzero(outcomes["failure"] == PENDING):
             outcomes[flow]["failure"] = self.settle(flows[flow], outcomes[flow])
         return outcomes
 
-    def run(self, batch: Batch, slack: float, *, unloaded: bool = True) -> bool:
-        """Admit a batch, alone or on top of the last. False means that the slack ran out before the end."""
-        if unloaded:
-            self.work.nodes["load"] = self.work.arcs["load"] = 0.0
-        tally = self.work.tally[0]
-        tally["position"], tally["slack"], tally["paused"] = 0, slack, False
+    def run(self, batch: Batch, slack: float, rules: Rules | None = None) -> bool:
+        """Admit a batch. False means that the slack ran out before the end."""
+        tally = self.begin(slack)
         while True:
-            tally["short_of_labels"] = tally["short_of_store"] = False
-            pending = admit_slice(self.graph, self.work, self.scratch, self.rules, batch)
+            pending = admit_slice(self.graph, self.work, self.scratch, rules or self.rules, batch)
             if pending >= 0 and not batch.outcomes[pending]["truncated"]:
                 outcome = batch.outcomes[pending]
                 outcome["failure"] = self.settle(batch.flows[pending], outcome)
@@ -105,11 +107,24 @@ class Router:
                 return bool(tally["slack"] >= 0)
             if np.count_nonzero(batch.outcomes["truncated"]) > _TRUNCATED_FLOWS_LISTED:
                 self.whole(batch.flows, batch.outcomes)
-            if tally["short_of_labels"] or tally["short_of_store"]:
-                self.grow()
-            else:
-                watch.progress("Routing flows", int(tally["position"]), len(batch.sequence))
-            watch.check_time()
+            watch.progress("Routing flows", int(tally["position"]), len(batch.sequence))
+            self.go_on()
+
+    def begin(self, slack: float) -> np.void:
+        """Take off all load, and return the tally, set for a kernel's first slice."""
+        self.work.nodes["load"] = self.work.arcs["load"] = 0.0
+        tally: np.void = self.work.tally[0]
+        tally["position"], tally["slack"] = 0, slack
+        tally["paused"] = tally["short_of_labels"] = tally["short_of_store"] = False
+        return tally
+
+    def go_on(self) -> None:
+        """Get ready for a kernel's next slice."""
+        tally = self.work.tally[0]
+        if tally["short_of_labels"] or tally["short_of_store"]:
+            self.grow()
+        tally["short_of_labels"] = tally["short_of_store"] = False
+        watch.check_time()
 
     def settle(self, flow: np.void, outcome: np.void) -> float:
         """The failure of a flow that the kernel left pending."""

@@ -9,8 +9,8 @@ import pytest
 from hypothesis import given
 
 from synth_evaluators import scores
-from synth_evaluators.flows import Rescorer, rescoring
-from synth_evaluators.model import UNLIMITED, Design, Settings, build
+from synth_evaluators.flows import Rescorer
+from synth_evaluators.model import UNLIMITED, Demand, Design, Link, Network, Node, Pin, Settings, build
 from tests.evaluators.flows.awkward import awkward_network
 from tests.networks import seeds
 
@@ -102,18 +102,56 @@ def test_a_new_links_capacity_counts_where_the_network_has_none(score, seed):
         assert loss == pytest.approx(full_loss(network, score, design), rel=1e-9, abs=1e-15)
 
 
-@pytest.mark.parametrize("score", ["q", "q_ikc", "q_lower", "q_upper"])
+def test_a_two_way_pin_that_loses_one_way_is_dropped_both_ways():
+    links = (Link(0, 1, 0.5), Link(1, 0, 0.5, one_way=True))
+    demand = Demand(0, 1, two_way=True, paths=(Pin((0, 1), None),))
+    network = Network((Node("a"), Node("b")), links, demands=(demand,))
+    assert Rescorer(network, "q").loss((), (0,)) == full_loss(network, "q", Design(removed=(0,))) == 1.0
+
+
+def crowded_network(seed, score):
+    """Many demands, and links and nodes that fill while they are admitted."""
+    network, rng = network_for(seed, score), random.Random(seed)
+    pairs = [rng.sample(range(len(network.nodes)), 2) for _ in range(12)]
+    demands = [Demand(*pair, rate=rng.choice((0.5, 1, 1, 4))) for pair in pairs]
+    network = replace(network, demands=(*network.demands, *demands))
+
+    def limited(elements, *capacities):
+        return tuple(replace(each, capacity=rng.choice(capacities)) for each in elements)
+
+    room = rng.choice((6, 10, 20))
+    return replace(
+        network,
+        nodes=limited(network.nodes, 3 * room, UNLIMITED, UNLIMITED),
+        links=limited(network.links, room, 2 * room),
+        candidates=limited(network.candidates, 1, room, room, UNLIMITED),
+    )
+
+
+@pytest.mark.parametrize("score", ["q", "q_ikc", "q_lower"])
 @given(seed=seeds)
-def test_screening_by_first_routes_bounds_the_loss_and_loses_no_best_link(score, seed):
-    network = network_for(seed, score)
-    links = tuple(replace(link, capacity=min(link.capacity, 7)) for link in network.links)
-    rules = replace(network.rules, reservation="primary", max_routes=3)
-    network = replace(network, links=links, routing=rules)
-    expected = [full_loss(network, score, Design((index,))) for index in range(len(network.candidates))]
+def test_where_capacity_binds_no_design_within_the_cutoff_is_dropped(score, seed):
+    network, rng = crowded_network(seed, score), random.Random(seed)
     rescorer = Rescorer(network, score)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(rescoring, "_DESIGNS_BEFORE_SCREENING", 1)
-        found = rescorer.addition_losses(network.candidates, keep=2)
+    expected = [full_loss(network, score, Design((index,))) for index in range(len(network.candidates))]
+    found = rescorer.addition_losses(network.candidates, keep=2)
     assert sorted(found)[:2] == pytest.approx(sorted(expected)[:2], rel=1e-13, abs=0)
-    for link, loss in zip(network.candidates, expected, strict=True):
-        assert rescorer._screen().bound([link], math.inf) <= loss * (1 + 1e-12)
+    for design in some_designs(network, rng, 4):
+        added, loss = [network.candidates[index] for index in design.added], full_loss(network, score, design)
+        assert rescorer.loss(added, design.removed, cutoff=loss) == pytest.approx(loss, rel=1e-13, abs=0)
+
+
+def test_a_design_that_outgrows_the_store_while_it_is_screened_keeps_its_score():
+    count = 200
+    network = Network(
+        tuple(Node(str(node)) for node in range(count)),
+        tuple(Link(node, (node + 1) % count, 0.9999, capacity=60) for node in range(count)),
+        demands=tuple(Demand(node, (node + 9) % count) for node in range(count)),
+        candidates=(Link(0, 100, 0.9999, capacity=60),),
+    )
+    expected, rescorer = full_loss(network, "q", Design((0,))), Rescorer(network, "q")
+    rescorer.loss([Link(0, 1, capacity=0)], cutoff=0.0)
+    router = rescorer._router
+    router.work = router.work._replace(store=router.work.store[: router.stored + 1000].copy())
+    assert rescorer.loss(network.candidates, cutoff=expected) == pytest.approx(expected, rel=1e-13, abs=0)
+    assert router.stored > rescorer._answers.stored + 1000
