@@ -32,17 +32,17 @@ def measure(
                 if weight < distance[neighbour] and graph.arcs[arc].usable and work.arcs[arc].banned != ban:
                     distance[neighbour] = weight
                     size += 1
-                    _sift_up(heap, size, neighbour, weight)
+                    sift_up(heap, size, neighbour, weight)
         if size == 0:
             return
         node, reached = heap[1].node, heap[1].weight
-        _drop_lightest(heap, size)
+        drop_lightest(heap, size)
         size -= 1
 
 
 # Distances have no ties to break, and a heap by weight alone is twice as quick as the one that ranks paths.
 @inlined
-def _sift_up(heap: Records, place: int, node: int, weight: float) -> None:
+def sift_up(heap: Records, place: int, node: int, weight: float) -> None:
     while place > 1 and weight < heap[place >> 1].weight:
         heap[place].node, heap[place].weight = heap[place >> 1].node, heap[place >> 1].weight
         place >>= 1
@@ -50,7 +50,7 @@ def _sift_up(heap: Records, place: int, node: int, weight: float) -> None:
 
 
 @inlined
-def _drop_lightest(heap: Records, size: int) -> None:
+def drop_lightest(heap: Records, size: int) -> None:
     place, child = 1, 2
     while child < size:
         child += heap[child + 1].weight < heap[child].weight

@@ -20,9 +20,10 @@ from numpy.typing import NDArray
 from ..jit import inlined, lean_kernel, lean_subkernel
 from ..model.structure import Flags, Floats, Ints
 from .capacity import arc_has_room, node_has_room, reserve
-from .distances import distance_row, measure
+from .distances import measure
 from .graph import Records, RouteGraph
 from .labels import ONE, outweighs
+from .lightest import find_lightest, store_lightest
 from .ranking import STEPS_IN_A_SLICE, find_routes
 from .workspace import Rules, Workspace
 
@@ -32,7 +33,6 @@ ROUTED, UNUSED, END_DOWN, CUT_OFF, NO_ROUTE = range(5)
 START, END, ROUTES, _HEADER = range(4)  # places in an answer's header, and its length
 CUTS_KEPT = 62
 _NO_ROOM = -1.0  # even for a rate of 0
-_NO_WEIGHT_LIMIT = 1e300
 _STORE_KEPT = 8_000_000  # past this, and twice what the first state took, the trees start afresh
 
 
@@ -47,7 +47,9 @@ class Readmission(NamedTuple):
     tree: Ints  # the header of each flow's first answer, or −1
     answer: Ints  # likewise, of its answer in the latest state
     outcome: Records  # one, for the flow in hand
-    cursor: Ints  # the state in hand, the store's length at which the trees start afresh, the cuts found
+    # The state in hand, the store's length at which the trees start afresh, the cuts found, the arcs refused.
+    cursor: Ints
+    refused: Ints  # the full arcs that could give the flow in hand as light a way as it has
     down: Flags  # by position
     part: Ints  # the same for nodes that are joined, whatever the directions; −1 for a node that is down
     inside: Ints  # for each node, a bit for each cut that has it on the source's side
@@ -217,11 +219,11 @@ def _admit_flows(
                     if child < 0:
                         break
                     header = store[child]
-            if header < 0 and not tally.paused and _finds_full_cut(graph, work, kept, flow):
+            if header < 0 and not tally.paused and _finds_full_cut(graph, work, rules, kept, flow):
                 fate[index] = NO_ROUTE
                 continue
             if header < 0:
-                header = _search(graph, work, rules, flow, outcome)
+                header = _search(graph, work, rules, kept, flow, outcome)
                 if header < 0:
                     tally.position = index
                     return False
@@ -247,29 +249,11 @@ def _crosses_full_cut(kept: Readmission, flow: Any) -> bool:
 
 
 @lean_subkernel
-def _finds_full_cut(graph: RouteGraph, work: Workspace, kept: Readmission, flow: Any) -> bool:
+def _finds_full_cut(graph: RouteGraph, work: Workspace, rules: Rules, kept: Readmission, flow: Any) -> bool:
     """Whether no way to the target has room. The cut then takes the place of the oldest."""
-    tally, queue = work.tally[0], work.trail
-    tally.stamp += 1
-    work.nodes[flow.source].reached, queue[0] = tally.stamp, flow.source
-    done, queued = 0, 1
-    while done < queued:
-        node = graph.nodes[queue[done]]
-        done += 1
-        tally.steps += 1
-        for place in range(node.first_arc, node.end_arc):
-            index = graph.leaving[place]
-            arc = graph.arcs[index]
-            if (
-                work.nodes[arc.head].reached != tally.stamp
-                and arc.usable
-                and arc_has_room(graph, work.nodes, work.arcs, index, flow.rate)
-            ):
-                if arc.head == flow.target:
-                    return False
-                work.nodes[arc.head].reached, queue[queued] = tally.stamp, arc.head
-                queued += 1
-    if flow.source == flow.target:
+    tally = work.tally[0]
+    kept.cursor[3] = find_lightest(graph, work, flow, rules.max_weight, kept.refused)
+    if kept.cursor[3] >= 0:
         return False
     cut = kept.cursor[2] % CUTS_KEPT
     kept.cursor[2] += 1
@@ -292,19 +276,30 @@ def _disagreement(graph: RouteGraph, work: Workspace, header: int, rate: float) 
 
 
 @lean_subkernel
-def _search(graph: RouteGraph, work: Workspace, rules: Rules, flow: Any, outcome: Any) -> int:
-    """Store a new answer, and return its header, or −1 if it is unfinished."""
+def _search(
+    graph: RouteGraph, work: Workspace, rules: Rules, kept: Readmission, flow: Any, outcome: Any
+) -> int:
+    """Once no full cut was found: store a new answer, and return its header, or −1 if it is unfinished."""
     tally = work.tally[0]
-    if not find_routes(graph, work, rules, flow, outcome) or outcome.truncated:
-        return -1
-    header: int = outcome.refused_end
-    if (
+    by_weight_alone = (
         rules.max_routes == 1
         and flow.pins < 0
         and flow.max_hops >= len(graph.nodes) - 1
         and not flow.max_latency
-    ):
-        header = _drop_useless_refusals(graph, work, rules, flow, outcome)
+    )
+    tally.short_of_store = tally.stored + len(graph.nodes) + len(graph.arcs) > len(work.store)
+    if tally.short_of_store:
+        return -1
+    is_settled = (
+        by_weight_alone and not tally.paused and store_lightest(graph, work, flow, rules.max_weight, outcome)
+    )
+    if not is_settled and (not find_routes(graph, work, rules, flow, outcome) or outcome.truncated):
+        return -1
+    header: int = outcome.refused_end
+    if by_weight_alone:
+        header = outcome.end + kept.cursor[3]
+        for place in range(kept.cursor[3]):
+            work.store[outcome.end + place] = kept.refused[place]
     end = header + _HEADER + header - outcome.start
     if end > len(work.store):
         tally.stored, tally.short_of_store = outcome.start, True
@@ -315,25 +310,3 @@ def _search(graph: RouteGraph, work: Workspace, rules: Rules, flow: Any, outcome
         work.store[child] = -1
     tally.stored = end
     return header
-
-
-@inlined
-def _drop_useless_refusals(graph: RouteGraph, work: Workspace, rules: Rules, flow: Any, outcome: Any) -> int:
-    """Keep only the refused arcs that could give as good a route, and return where they now end.
-
-    It reads the weights that one search, limited by weight alone, left on the nodes.
-    """
-    tally, end = work.tally[0], outcome.end
-    remaining = work.distances[distance_row(graph, work, flow.target)]
-    best = work.labels[tally.last_route].weight if outcome.routes else rules.max_weight
-    any_way_serves = best > _NO_WEIGHT_LIMIT
-    source = work.nodes[flow.source]
-    source.reached, source.weight = tally.stamp, graph.nodes[flow.source].weight
-    for place in range(outcome.end, outcome.refused_end):
-        arc = graph.arcs[work.store[place]]
-        head, weight = work.nodes[arc.head], work.nodes[arc.tail].weight + arc.weight
-        has_better_way = head.reached == tally.stamp and (any_way_serves or outweighs(weight, head.weight))
-        if not has_better_way and not outweighs(weight + remaining[arc.head], best):
-            work.store[end] = work.store[place]
-            end += 1
-    return int(end)

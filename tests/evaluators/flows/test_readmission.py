@@ -42,11 +42,12 @@ def test_every_state_equals_a_fresh_admission_on_what_is_left(seed):
         assert found.link_load[row].ravel() == pytest.approx(expected)
 
 
-def test_a_congested_network_is_right_when_its_store_grows_and_starts_afresh():
-    network = grid(6)
+@pytest.mark.parametrize("weights", [(1,), (0.1, 0.2, 0.3, 0.47, 0.83, 1.9)])
+def test_a_congested_network_is_right_when_its_store_grows_and_starts_afresh(weights):
+    network, rng = grid(6), random.Random(0)
     network = replace(
         network,
-        links=tuple(replace(link, capacity=40) for link in network.links),
+        links=tuple(replace(link, capacity=40, weight=rng.choice(weights)) for link in network.links),
         demands=tuple(Demand(a, b, 1 + (a + b) % 3) for a in range(36) for b in range(a)),
     )
     states = np.random.default_rng(1).integers(0, len(network.links), (300, 3))
