@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmark
+.PHONY: demo test lint kernels benchmark
 
 demo: .venv/.installed
 	$(BIN)/synth optimize sndlib:germany50 --budget 400 --curve --objective connectivity --link-availability 0.99 --report demo.html
@@ -14,6 +14,9 @@ lint: .venv/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+kernels: .venv/.installed-dev
+	$(BIN)/python -m synth_evaluators.precompile connectivity flows graph
 
 benchmark: .venv/.installed-benchmark
 	$(BIN)/python -m benchmarks $(TOPICS)

@@ -1,6 +1,7 @@
 """Searches of every kind, for the tests that run them on workers or resume them."""
 
 from dataclasses import replace
+from functools import cache
 
 import synth
 from tests.networks import EXAMPLES, example, grid, ring
@@ -21,6 +22,11 @@ SEARCHES = {
 def search(name, **equipment):
     network, options = SEARCHES[name]
     return synth.optimize(network(), **options, **equipment)
+
+
+@cache
+def answer_alone(name):
+    return answer_of(search(name, workers=1))
 
 
 def answer_of(result):

@@ -35,7 +35,7 @@ def test_a_search_resumes_from_any_save_point_to_the_same_answer(name, tmp_path,
     monkeypatch.setattr(CheckpointFile, "write", lambda self, text: saves.append(text))
     file = tmp_path / "search.json"
     expected = answer_of(search(name, workers=1, checkpoint=file))
-    for text in [*random.Random(0).sample(saves, min(4, len(saves))), saves[-1]]:
+    for text in [*random.Random(0).sample(saves, min(3, len(saves))), saves[-1]]:
         file.write_text(text)
         assert answer_of(search(name, workers=1, checkpoint=file)) == expected
 

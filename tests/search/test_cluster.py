@@ -24,7 +24,7 @@ from synth_search.scorer import Scorer
 from tests.command_line import refusal
 from tests.networks import EXAMPLES, ring
 from tests.search.problems import posed
-from tests.search.searches import SEARCHES, answer_of, search
+from tests.search.searches import SEARCHES, answer_alone, answer_of, search
 
 RING = ("optimize", EXAMPLES / "ring.yaml", "--add", 1)
 
@@ -33,7 +33,7 @@ RING = ("optimize", EXAMPLES / "ring.yaml", "--add", 1)
 def dask(*arguments, **environment):
     process = subprocess.Popen(
         [sys.executable, "-m", "dask", *map(str, arguments), "--host", "127.0.0.1", "--no-dashboard"],
-        env={**os.environ, **environment},
+        env={**os.environ, "DASK_DISTRIBUTED__WORKER__PROFILE__ENABLED": "False", **environment},
         stderr=subprocess.DEVNULL,
     )
     try:
@@ -70,7 +70,7 @@ def workers(client, count, **environment):
 
 
 def test_a_cluster_returns_the_designs_of_one_worker_even_when_a_worker_is_killed(client, monkeypatch):
-    expected = {name: answer_of(search(name, workers=1)) for name in SEARCHES}
+    expected = {name: answer_alone(name) for name in SEARCHES}
     submit, batches = cluster.ClusterExecutor._submit, []
 
     def kill_in_mid_search(executor, batch):

@@ -10,9 +10,9 @@ import synth
 from synth_search.runtime.executors import cores
 from synth_search.runtime.executors.choice import executor_for
 from synth_search.scorer import Scorer
-from tests.networks import EXAMPLES, random_network, ring
+from tests.networks import random_network, ring
 from tests.search.problems import posed
-from tests.search.searches import SEARCHES, answer_of, search
+from tests.search.searches import SEARCHES, answer_alone, answer_of, search
 
 
 def process_id(objective, item):
@@ -32,13 +32,17 @@ def executor(workers):
 
 @pytest.mark.parametrize("name", ["greedy for q", "proof with a curve", "stations and links"])
 def test_two_workers_return_the_designs_of_one(name):
-    assert answer_of(search(name, workers=2)) == answer_of(search(name, workers=1))
+    assert answer_of(search(name, workers=2)) == answer_alone(name)
 
 
-def test_small_work_stays_in_this_process_by_default(monkeypatch):
-    monkeypatch.setattr(cores, "SERIAL_SECONDS", 1e9)
+@pytest.mark.parametrize(("seconds", "starts"), [(1e9, 0), (-1, 1)])
+def test_by_default_workers_start_only_once_the_search_proves_long(seconds, starts, monkeypatch):
+    started = []
+    monkeypatch.setattr(cores, "SERIAL_SECONDS", seconds)
+    monkeypatch.setattr(cores.CoreExecutor, "_start", lambda self: started.append(self))
     with executor(None) as default:
         assert set(default.map(process_id, range(20))) == {os.getpid()}
+    assert len(set(started)) == starts
 
 
 def test_workers_do_the_work_and_end_with_the_search():
@@ -66,10 +70,11 @@ def test_a_script_without_a_main_guard_runs_once(tmp_path):
 def test_calls_from_several_threads_do_not_affect_each_other():
     networks = [random_network(seed, demands=4, capacities=True, managed=True) for seed in range(12)]
     calls = [lambda network=network: synth.evaluate(network).to_dict() for network in networks]
+    expected = [*(call() for call in calls), *map(answer_alone, SEARCHES)]
     calls += [lambda name=name: answer_of(search(name, workers=1)) for name in SEARCHES]
     with ThreadPoolExecutor(4) as threads:
         together = list(threads.map(lambda call: call(), calls))
-    assert together == [call() for call in calls]
+    assert together == expected
 
 
 def in_own_group(tmp_path, body):
@@ -80,7 +85,7 @@ def in_own_group(tmp_path, body):
         "signal.signal(signal.SIGINT, lambda *_: None)\n"
         f"with executor(2) as pool:\n    assert pool.workers == 2\n    {body}\n"
     )
-    environment = {**os.environ, "PYTHONPATH": str(EXAMPLES.parent)}
+    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)}
     finished = subprocess.run(
         [sys.executable, script],
         capture_output=True,

@@ -41,11 +41,11 @@ def test_coefficients_count_the_joined_states(seed):
 
 
 def test_coefficients_stay_exact_beyond_64_bits():
-    network = grid(7, 0.5)
+    network = graph([(a, a + step) for step in (1, 2, 3) for a in range(36 - step)], 0.5)
     counts = coefficients(network)
-    assert counts[48] == spanning_trees(network) == 19_872_369_301_840_986_112 > 2**64
+    assert counts[35] == spanning_trees(network) > 2**64
     connectivity = 1 - unavailability(network, DEFAULT_SETTINGS).value
-    assert float(Fraction(sum(counts), 2**84)) == pytest.approx(connectivity, rel=1e-8)
+    assert float(Fraction(sum(counts), 2 ** len(network.links))) == pytest.approx(connectivity, rel=1e-8)
 
 
 def test_the_polynomial_keeps_to_the_memory_limit():

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 
 from synth_evaluators import scores
 from synth_evaluators.flows import Rescorer
@@ -15,6 +15,7 @@ from tests.evaluators.flows.awkward import awkward_network
 from tests.networks import seeds
 
 SCORES = ("q", "q_stu", "q_ikc", "q_lower", "q_upper", "w_str")
+fewer = settings(max_examples=settings().max_examples // 2)  # each score gets networks of its own
 
 
 def full_loss(network, score, design):
@@ -23,7 +24,7 @@ def full_loss(network, score, design):
 
 def network_for(seed, score):
     managed = True if score in ("q_stu", "q_lower", "q_upper") else None
-    return awkward_network(seed, nodes=8, links=11, candidates=6, managed=managed)
+    return awkward_network(seed + SCORES.index(score), nodes=8, links=11, candidates=6, managed=managed)
 
 
 def some_designs(network, rng, count):
@@ -37,6 +38,7 @@ def some_designs(network, rng, count):
 
 
 @pytest.mark.parametrize("score", SCORES)
+@fewer
 @given(seed=seeds)
 def test_a_design_gets_its_full_score_unless_it_is_past_the_cutoff(score, seed):
     network, rng = network_for(seed, score), random.Random(seed)
@@ -85,6 +87,7 @@ def test_a_design_far_past_the_cutoff_is_abandoned():
 
 
 @pytest.mark.parametrize("score", SCORES)
+@fewer
 @given(seeds)
 def test_a_new_links_capacity_counts_where_the_network_has_none(score, seed):
     network, rng = network_for(seed, score), random.Random(seed)

@@ -26,7 +26,7 @@ def random_problem(seed, objective, candidates=6):
     flows = not SCORES[objective].physical
     network = random_network(
         seed,
-        links=7,
+        **{"nodes": 4, "links": 4} if objective == "delivered" else {"links": 7},  # it lists every state
         candidates=candidates,
         demands=rng.randint(1, 5),
         capacities=flows and rng.random() < 0.5,

@@ -135,6 +135,7 @@ def test_a_search_that_is_stopped_gives_a_true_bound_and_its_gap(monkeypatch):
         return expand(*arguments)
 
     monkeypatch.setattr(exact, "expand", expand_a_few)
+    monkeypatch.setattr("synth_search.links.cut_search.search.step", lambda run: False)
     monkeypatch.setattr("synth_search.runtime.tree.SLICE_SECONDS", 0)
     result = synth.optimize(grid(3, 0.9), add=3, strategy="exact", workers=1)
     assert (result.stopped, result.optimal) == ("time limit", False)

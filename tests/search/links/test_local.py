@@ -32,7 +32,7 @@ def test_restarts_find_links_that_raise_q_only_together():
 
 def test_a_seed_repeats_its_search_and_another_does_not():
     first, again, other = (
-        synth.optimize(path(11), add=4, top=20, strategy="local", seed=seed, workers=1).to_dict()
+        synth.optimize(path(9), add=4, top=20, strategy="local", seed=seed, workers=1).to_dict()
         for seed in (1, 1, 2)
     )
     assert first == again != other

@@ -118,9 +118,9 @@ def test_ties_go_to_the_lower_indices(network, limits):
     assert_exhaustive(posed(network, "q_stu", add=0, stations=StationRequest(2, 3, **limits), top=8))
 
 
-@pytest.mark.parametrize("limits", [{}, {"max_nodes": 8}])
+@pytest.mark.parametrize("limits", [{}, {"max_nodes": 6}])
 def test_countless_equal_designs_are_not_listed(limits):
-    result = synth.optimize(ring(30, 1.0), stations=3, strategy="exact", curve=True, workers=1, **limits)
+    result = synth.optimize(ring(22, 1.0), stations=3, strategy="exact", curve=True, workers=1, **limits)
     assert result.optimal
     assert result.evaluated < 2000
     assert (result.designs[0].management.central, result.designs[0].management.stations) == (

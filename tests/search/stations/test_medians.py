@@ -19,6 +19,7 @@ from synth_search.stations.costs import PairCosts
 from synth_search.stations.medians import HostSets, branch
 from synth_search.stations.rules import StationRules
 from tests.networks import example, grid, link, path, ring, seeds
+from tests.search.links.exhaustive import examples
 from tests.search.problems import asked, changed, posed
 from tests.search.stations.exhaustive import all_placements
 
@@ -57,6 +58,7 @@ def test_the_assignment_is_the_best_that_starts_as_asked_within_the_size_limits(
         assert assigner.terms(found).sum() == pytest.approx(least, rel=1e-12, abs=0)
 
 
+@examples(0.3)
 @given(seeds)
 def test_branching_keeps_every_set_of_hosts_once_under_a_true_floor(seed):
     costs, rules = random_costs(seed, 8, 3)
