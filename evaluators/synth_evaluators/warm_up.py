@@ -44,6 +44,7 @@ def is_coming(module: str) -> bool:
     if helper is None:
         return False
     if helper.packages is None:
+        helper.packages = []  # working them out may itself need a kernel
         helper.packages = [each for each in helper.expected() if each != package]
         helper.process = _start(helper.packages)
     if package not in helper.packages or helper.process is None or helper.process.poll() is not None:

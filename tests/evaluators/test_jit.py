@@ -110,3 +110,15 @@ def test_the_second_process_reaches_each_subpackages_kernels():
     for package, kernel in (("connectivity", advance), ("flows", admit_slice), ("graph", list_cuts)):
         precompile.compile_kernels(package)
         assert kernel.signatures
+
+
+def test_working_out_the_expected_kernels_may_need_a_kernel():
+    module, inner = "synth_evaluators.flows.router", []
+
+    def expected():
+        inner.append(warm_up.is_coming(module))
+        return ["flows"]
+
+    with warm_up.expecting(expected):
+        assert not warm_up.is_coming(module)
+    assert inner == [False]
