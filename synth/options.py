@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Collection, Iterable, Mapping
+from functools import cache
 from typing import Annotated, Any, TypedDict
 
 from synth_evaluators.model import InputError, Network
@@ -17,6 +18,7 @@ Table = Path | Iterable[Any]  # a file, a DataFrame or a list of mappings
 FAILURE_KINDS = ("link", "node", "risk")
 
 
+@cache
 def _score_names() -> Collection[str]:
     from synth_evaluators.scores import SCORES
 
@@ -144,5 +146,7 @@ class Options(ScoringOptions, Overrides, ReadingOptions, OutputOptions, total=Fa
     pass
 
 
-def given_among(options: Mapping[str, object], names: Iterable[str]) -> dict[str, Any]:
+def given_among(options: Mapping[str, object], names: Collection[str]) -> dict[str, Any]:
+    if options.keys().isdisjoint(names):
+        return {}
     return {name: options[name] for name in names if options.get(name) is not None}

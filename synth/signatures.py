@@ -81,23 +81,27 @@ def declared(function: Callable[..., object]) -> dict[str, Declared]:
 def checked(function: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]:
     """Make a function public: it receives each value as its check returns it, and `help` explains each."""
     signature, parameters = inspect.signature(function), declared(function)
+    positional = [
+        name for name, each in signature.parameters.items() if each.kind is each.POSITIONAL_OR_KEYWORD
+    ]
 
     @functools.wraps(function)
     def call(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Answer:
-        if unknown := next((name for name in keywords if name not in parameters), None):
-            raise TypeError(
-                f"unexpected keyword argument {unknown!r}. {suggestion(unknown, parameters)}".strip()
-            )
-        given = signature.bind(*arguments, **keywords).arguments
-        given |= given.pop("options", {})
+        given: dict[str, Any] = dict(zip(positional, arguments, strict=False), **keywords)
+        if len(given) < len(arguments) + len(keywords):
+            signature.bind(*arguments, **keywords)  # for its error; it is too slow for every call
         values, changed = dict(given), {}
-        for position, (name, value) in enumerate(given.items()):
+        for name, value in given.items():
+            if name not in parameters:
+                raise TypeError(
+                    f"unexpected keyword argument {name!r}. {suggestion(name, parameters)}".strip()
+                )
             _, default, option = parameters[name]
             if value is None and default is None:
                 continue
             if option.check is not None:
                 values[name] = option.check(option_name(name), value)
-            if position and not (isinstance(value, int | str) and value == default):
+            if name not in positional[:1] and not (isinstance(value, (int, str)) and value == default):
                 changed[name] = value
         token = current_call.set(Call(function.__name__, changed, {}))
         try:

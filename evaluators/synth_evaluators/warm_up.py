@@ -4,38 +4,38 @@ import os
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from contextvars import ContextVar
-from dataclasses import dataclass
 
 from . import cores, watch
 
 _POLL_SECONDS = 0.1
 
 
-@dataclass
-class _Helper:
-    expected: Callable[[], list[str]]
+class expecting:
+    """While it is entered, it knows the subpackages whose kernels some work will need, in order.
+
+    No process outlasts the work.
+    """
+
     packages: list[str] | None = None  # that it compiles; None until something has had to be compiled
     process: subprocess.Popen[bytes] | None = None
 
+    def __init__(self, expected: Callable[[], list[str]]) -> None:
+        self.expected = expected
 
-_helper: ContextVar[_Helper | None] = ContextVar("helper", default=None)
+    def __enter__(self) -> None:
+        self._token = _helper.set(_helper.get() or self)
+
+    def __exit__(self, *_: object) -> None:
+        _helper.reset(self._token)
+        if self.process is not None:
+            self.process.kill()
+            self.process.wait()
 
 
-@contextmanager
-def expecting(packages: Callable[[], list[str]]) -> Iterator[None]:
-    """Name, in order, the subpackages whose kernels some work will need. No process outlasts the work."""
-    helper = _Helper(packages)
-    token = _helper.set(_helper.get() or helper)
-    try:
-        yield
-    finally:
-        _helper.reset(token)
-        if helper.process is not None:
-            helper.process.kill()
-            helper.process.wait()
+_helper: ContextVar[expecting | None] = ContextVar("helper", default=None)
 
 
 def is_coming(module: str) -> bool:

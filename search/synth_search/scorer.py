@@ -3,11 +3,13 @@
 import math
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
+from functools import cache, partial
 
 import numpy as np
 
-from synth_evaluators import scores, watch
-from synth_evaluators.model import Design, LimitError, Loss
+from synth_evaluators import connectivity, scores, watch
+from synth_evaluators.model import Design, LimitError, Loss, Settings
 from synth_evaluators.model.structure import Floats, Ints
 from synth_evaluators.scores.score import Rescoring
 
@@ -31,7 +33,7 @@ class Scorer:
             least = problem.score.screen(problem.build(design), problem.settings, cutoff).low
             loss = Loss.exactly(math.inf if least > cutoff else least)
         else:
-            loss = scores.loss(problem.build(design), problem.objective, problem.settings)
+            loss = scores.loss(problem.build(design), problem.objective, _settings(problem))
         self.evaluated += 1
         return Scored(design, loss, problem.cost(design))
 
@@ -78,7 +80,7 @@ class Scorer:
         links = [problem.new_links[index] for index in candidates]
         if problem.score.addition_losses:
             with suppress(LimitError):
-                return problem.score.addition_losses(problem.build(design), links, problem.settings, keep)
+                return problem.score.addition_losses(problem.build(design), links, _settings(problem), keep)
         if not problem.score.rescorer:
             return None
         # Equal routes over parallel links rank by link index, and the rescorer puts a new link last.
@@ -91,6 +93,12 @@ class Scorer:
         if cutoff == math.inf:
             return rescorer.addition_losses(links, keep)
         return np.array([rescorer.loss([link], (), cutoff) for link in links], np.float64)
+
+
+@kept()
+def _settings(problem: Problem) -> Settings:
+    """The shared order depends on the problem alone, so every worker finds the same digits."""
+    return replace(problem.settings, node_places=cache(partial(connectivity.node_places, problem.network)))
 
 
 def _new_rescorer(problem: Problem, design: Design) -> Rescoring:

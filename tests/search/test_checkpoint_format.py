@@ -36,6 +36,7 @@ CHANGE_NO_ANSWER = {
     (Node, "area_risks"),
     (Link, "was_radio"),
     (Settings, "memory_limit"),
+    (Settings, "node_places"),  # a search derives it from the network
 }
 
 

@@ -4,6 +4,7 @@ from .conditioning import risks_in_the_way
 from .gains import addition_losses, traffic_addition_losses
 from .methods import METHODS, pair_unavailability, unavailability
 from .sensitivity import Conditional, Importance, importance
+from .shared_order import node_places
 from .terminals import demand_ends, demand_pairs, terminal_floor
 
 __all__ = [
@@ -14,6 +15,7 @@ __all__ = [
     "demand_ends",
     "demand_pairs",
     "importance",
+    "node_places",
     "pair_unavailability",
     "risks_in_the_way",
     "terminal_floor",

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..jit import kernel, lean_subkernel, subkernel
+from ..jit import inlined, kernel, lean_subkernel
 from ..model.structure import Flags, Floats, Ints
 from .graph import NONE, filled, half_lists
 
@@ -19,6 +19,7 @@ _MAX_SCAN = 64  # of a hub's neighbours, so that a step does not cost its degree
 # neighbours, and where the first of those is listed. A bit for each placed node ends the row.
 _WIDTH, _CUT, _DIGEST, _FRONTIER = 0, 1, 2, 3
 _PLACED = _FRONTIER + 3 * (MAX_WIDTH + 1)
+_NODE = (1 << 32) - 1
 
 
 class _Component(NamedTuple):
@@ -37,7 +38,7 @@ class _Shortlist(NamedTuple):
     score: Floats
     cost: Floats
     digest: Ints  # of the set of placed nodes: orders of one set have the same future
-    move: Ints  # the partial order × the number of nodes + the node
+    move: Ints  # the partial order in the high half, and the node in the low
 
 
 @kernel
@@ -63,7 +64,9 @@ def beam_order(ends: Ints, wanted: Flags, beam: int) -> tuple[Ints, float]:
             scratch = filled(size, 0), filled(size, 0), filled(size, 0)
             component = _Component(filled(size + 1, 0), filled(half_count, NONE), *scratch)
             _list_neighbours(ends, first, following, nodes, number, component)
-            cost += _search(component, nodes, beam)
+            rows = np.empty((2, beam, _PLACED + (size >> 6) + 1), np.int64)
+            shortlist = _Shortlist(np.empty(beam), np.empty(beam), filled(beam, 0), filled(size * beam, 0))
+            cost += _search(component, nodes, rows, shortlist, np.empty(beam))
         placed += size
     return order[:placed], cost
 
@@ -99,55 +102,50 @@ def _list_neighbours(
         component.start[node + 1] = count
 
 
-@subkernel
-def _search(component: _Component, nodes: Ints, beam: int) -> float:
+@lean_subkernel
+def _search(component: _Component, nodes: Ints, rows: Ints, shortlist: _Shortlist, costs: Floats) -> float:
     """Put the component's `nodes` in the best order found, and return its cost."""
-    size = len(component.options)
-    length = _PLACED + (size >> 6) + 1
-    rows, longer_rows = filled(beam * length, 0), filled(beam * length, 0)
-    costs, moves = np.empty(beam, np.float64), filled(size * beam, 0)
-    shortlist = _Shortlist(np.empty(beam, np.float64), np.empty(beam, np.float64), filled(beam, 0), moves)
+    size, beam, moves = len(component.options), len(costs), shortlist.move
+    for column in range(rows.shape[2]):
+        rows[0, 0, column] = 0
     count = beam if beam < size else size
     for index in range(count):
         moves[index], shortlist.cost[index] = index * (size - 1) // (count - 1), 0.0
 
     for position in range(size):
+        shorter, longer = rows[position & 1], rows[~position & 1]
         for index in range(count):
-            parent, node = shortlist.move[index] // size, shortlist.move[index] % size
-            costs[index] = shortlist.cost[index]
-            _place(component, node, rows[parent * length :], longer_rows[index * length :])
-        rows, longer_rows = longer_rows, rows
+            move, costs[index] = shortlist.move[index], shortlist.cost[index]
+            _place(component, move & _NODE, shorter[move >> 32], longer[index])
         if position + 1 < size:
             shortlist = _Shortlist(*shortlist[:3], moves[(position + 1) * beam :])
             parents, count = count, 0
             for parent in range(parents):
-                count = _offer_moves(
-                    component, rows[parent * length :], parent, costs[parent], shortlist, count
-                )
+                count = _offer_moves(component, longer[parent], parent, costs[parent], shortlist, count)
             if count == 0:
                 return np.inf
 
     index, chosen = 0, component.options
     for position in range(size - 1, -1, -1):
         move = moves[position * beam + index]
-        index, chosen[position] = move // size, nodes[move % size]
+        index, chosen[position] = move >> 32, nodes[move & _NODE]
     for position in range(size):
         nodes[position] = chosen[position]
     return float(costs[0])
 
 
-@lean_subkernel
+@inlined
 def _is_placed(row: Ints, node: int) -> bool:
-    return bool(row[_PLACED + (node >> 6)] >> (node & 63) & 1)
+    return bool(row[np.uint64(_PLACED + (node >> 6))] >> (node & 63) & 1)
 
 
-@lean_subkernel
+@inlined
 def _scrambled(node: int) -> int:
     mixed = (node + 1) * 0x2545F4914F6CDD1D
     return (mixed ^ mixed >> 29) * 0x369DEA0F31A53F85
 
 
-@lean_subkernel
+@inlined
 def _place(component: _Component, node: int, row: Ints, longer: Ints) -> None:
     """Write into `longer` the partial order `row` followed by `node`."""
     start, neighbours, touching = component.start, component.neighbours, component.touching
@@ -177,7 +175,7 @@ def _place(component: _Component, node: int, row: Ints, longer: Ints) -> None:
         touching[neighbours[index]] = 0
 
 
-@lean_subkernel
+@inlined
 def _offer_moves(
     component: _Component, row: Ints, parent: int, cost: float, shortlist: _Shortlist, count: int
 ) -> int:
@@ -204,12 +202,12 @@ def _offer_moves(
             states = STATES_BY_WIDTH[width]
             score = cost + states * (1 + _LOOKAHEAD * (cut if cut < _MAX_CUT * width else _MAX_CUT * width))
             if count < len(shortlist.score) or score < shortlist.score[count - 1]:
-                digest, move = row[_DIGEST] + _scrambled(node), parent * len(options) + node
+                digest, move = row[_DIGEST] + _scrambled(node), parent << 32 | node
                 count = _enlist(shortlist, count, score, cost + states, digest, move)
     return count
 
 
-@lean_subkernel
+@inlined
 def _enlist(shortlist: _Shortlist, count: int, score: float, cost: float, digest: int, move: int) -> int:
     """Insert by rising score, in place of a worse order of the same nodes, or else of the worst."""
     place = 0

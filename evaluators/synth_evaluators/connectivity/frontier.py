@@ -3,11 +3,8 @@
 import math
 from collections.abc import Sequence
 
-import numpy as np
-
 from ..memory import memory_limit
 from ..model import Loss, Network, Settings
-from ..model.structure import Floats
 from .block_choice import dense_blocks
 from .blocks import keep_needed_blocks
 from .graph import NONE, graph_of
@@ -16,6 +13,8 @@ from .ordering import first_order
 from .plan import Purpose, make_plan
 from .reductions import reduce_graph
 from .risks import merge_risks
+from .shared_order import better_or_shared
+from .small import small_loss
 from .sweep import sweep
 
 
@@ -26,6 +25,8 @@ def frontier_loss(
     if len(terminals) == 0:
         return Loss.exactly(0.0)
     nodes, memory, tolerance = len(network.nodes), memory_limit(settings), settings.tolerance
+    if (loss := small_loss(network, terminals, memory)) is not None:
+        return Loss(loss, loss)
     graph = graph_of(network.structure, terminals, spare_nodes=nodes)
     # Shared risks tie the blocks to each other, so they stay one problem.
     tied = merge_risks(graph)
@@ -33,7 +34,7 @@ def frontier_loss(
     if tied:
         merge_risks(graph)  # of what is left of their members
     reduce_graph(graph)
-    lost = float(graph.lost[0])
+    lost = graph.lost.item()
     if lost == 1:
         return Loss.exactly(1.0)
     order = first_order(graph.ends, graph.kept)
@@ -46,11 +47,12 @@ def frontier_loss(
         order = first_order(graph.ends, graph.kept)
         if not len(order.nodes):
             return Loss.exactly(lost)
+    order = better_or_shared(graph, order, Purpose.SCORE.work, settings)
     plan = make_plan(graph, Purpose.SCORE, effort=math.inf if tolerance is None else effort / 4, first=order)
 
-    def sweeper(keep: int) -> tuple[Floats, float]:
+    def sweeper(keep: int) -> tuple[float, float]:
         swept = sweep(plan, memory, keep=keep)
-        return np.array([min(1.0, lost + (1 - lost) * swept.failed)]), (1 - lost) * swept.dropped
+        return min(1.0, lost + (1 - lost) * swept.failed), (1 - lost) * swept.dropped
 
     low, high = proved_limits(sweeper, plan, memory, tolerance, effort)
-    return Loss(low.item(), high.item())
+    return Loss(float(low), float(high))

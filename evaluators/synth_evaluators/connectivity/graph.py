@@ -32,14 +32,14 @@ def graph_of(structure: Structure, terminals: Sequence[int] = (), spare_nodes: i
     nodes, links = len(structure.node_up) + spare_nodes, len(structure.link_up)
     graph = Graph(
         np.empty(2 * links, np.int64),
-        np.zeros(nodes + links + len(structure.risk_down)),
-        np.zeros(nodes, np.bool_),
-        np.zeros(nodes, np.bool_),
+        np.empty(nodes + links + len(structure.risk_down)),
+        np.empty(nodes, np.bool_),
+        np.empty(nodes, np.bool_),
         np.empty(nodes + links + 1, np.int64),
         np.empty(len(structure.node_risks) + len(structure.link_risks), np.int64),
-        np.zeros(1),
+        np.empty(1),
     )
-    _fill(graph, structure, np.array(terminals, np.int64))
+    fill(graph, structure, np.array(terminals, np.int64))
     return graph
 
 
@@ -74,10 +74,13 @@ def half_lists(ends: Ints, nodes: int) -> tuple[Ints, Ints]:
 
 
 @lean_kernel
-def _fill(graph: Graph, structure: Structure, terminals: Ints) -> None:
+def fill(graph: Graph, structure: Structure, terminals: Ints) -> None:
+    """Write every part of a graph that has only been allocated."""
     first_link, node_risks = len(graph.terminal), len(structure.node_risks)
+    graph.lost[0] = 0.0
     first_risk = first_link + len(structure.link_up)
     for node in range(first_link):
+        graph.terminal[node] = graph.kept[node] = False
         is_spare = node >= len(structure.node_up)
         graph.down[node] = 0.0 if is_spare else 1 - structure.node_up[node]
         graph.risk_start[node] = node_risks if is_spare else structure.node_risk_start[node]

@@ -17,10 +17,10 @@ from ..model.structure import Flags, Ints
 from .beam import MAX_WIDTH, STATES_BY_WIDTH, beam_order
 from .graph import NONE
 
-_FIRST_BEAM, _WIDEST_BEAM = 4, 1024
+FIRST_BEAM, _WIDEST_BEAM = 4, 1024
 _MAX_BEAM_CELLS = 500_000  # beam × nodes
 # A search is tried when the sweep has this many states for each of its cells (plus the beam), or nodes.
-_CELL_COST, _SKELETON_COST = 400, 40_000
+CELL_COST, _SKELETON_COST = 400, 40_000
 _FOLDED_SHARE = 0.2  # a skeleton that folds away fewer of the nodes is no better a guide
 
 _LEAST_DEGREE = 12
@@ -33,35 +33,40 @@ class Order(NamedTuple):
 
 
 def first_order(ends: Ints, wanted: Flags) -> Order:
-    return Order(*beam_order(ends, wanted, _FIRST_BEAM))
+    return Order(*beam_order(ends, wanted, FIRST_BEAM))
+
+
+def is_good_enough(order: Order, work: float, effort: float) -> bool:
+    """Whether looking for a better one would cost more than it could save."""
+    return min(order.states * work, effort) <= len(order.nodes) * FIRST_BEAM * CELL_COST
 
 
 def best_order(ends: Ints, wanted: Flags, first: Order, work: float, effort: float) -> Order:
     """Improve on an order. A state costs `work` times a plain score's, and the sweep at most `effort`."""
-    order, states = first
-    if min(states * work, effort) <= len(order) * _FIRST_BEAM * _CELL_COST:
+    if is_good_enough(first, work, effort):
         return first
+    order, states = first
 
     def beams(nodes: int) -> Iterator[int]:
         """Ever wider, for as long as a search costs much less than the best sweep so far."""
-        beam = 4 * _FIRST_BEAM
+        beam = 4 * FIRST_BEAM
         while beam <= _WIDEST_BEAM and beam * nodes <= _MAX_BEAM_CELLS:
-            hopeless = states == math.inf and beam > 4 * _FIRST_BEAM
-            if hopeless or min(states * work, effort) <= beam * nodes * (_CELL_COST + beam):
+            hopeless = states == math.inf and beam > 4 * FIRST_BEAM
+            if hopeless or min(states * work, effort) <= beam * nodes * (CELL_COST + beam):
                 return
             watch.check_time()
             yield beam
             beam *= 4
 
     if min(states * work, effort) > len(order) * _SKELETON_COST:
-        around_hubs = order_around_hubs(ends, wanted, _FIRST_BEAM)
-        if around_hubs is not None and (other_states := _states(ends, around_hubs)) < states:
+        around_hubs = order_around_hubs(ends, wanted, FIRST_BEAM)
+        if around_hubs is not None and (other_states := states_along(ends, around_hubs)) < states:
             order, states = around_hubs, other_states
         skeleton = Skeleton(ends, wanted)
         if (nodes := int(skeleton.nodes.sum())) < len(order) * (1 - _FOLDED_SHARE):
-            for beam in chain([_FIRST_BEAM], beams(nodes)):
+            for beam in chain([FIRST_BEAM], beams(nodes)):
                 other_order = skeleton.unfolded(beam_order(skeleton.ends, skeleton.nodes, beam)[0])
-                if (other_states := _states(ends, other_order)) < states:
+                if (other_states := states_along(ends, other_order)) < states:
                     order, states = other_order, other_states
     for beam in beams(len(order)):
         other_order, other_states = beam_order(ends, wanted, beam)
@@ -81,7 +86,7 @@ def frontier_widths(ends: Ints, order: Ints) -> Ints:
     return widths
 
 
-def _states(ends: Ints, order: Ints) -> float:
+def states_along(ends: Ints, order: Ints) -> float:
     """As the beam search counts them."""
     widths = frontier_widths(ends, order)
     return float(STATES_BY_WIDTH[widths].sum()) if widths.max() <= MAX_WIDTH else math.inf

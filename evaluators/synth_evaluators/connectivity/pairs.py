@@ -17,6 +17,7 @@ from .plan import Plan, Purpose, make_plan
 from .reductions import reduce_graph
 from .risks import merge_risks
 from .rows import add_product, clear_rows, zero_rows
+from .shared_order import better_or_shared
 from .sweep import sweep
 from .terminals import terminal_floor
 
@@ -50,7 +51,11 @@ def method_keeping(
     reduce_graph(graph)
     first = first_order(graph.ends, graph.kept | graph.terminal)
     blocks = dense_blocks(graph, first, purpose, memory_limit(settings), settings.tolerance)
-    method = blocks[0] if blocks else make_plan(graph, purpose, first=first)
+    method = (
+        blocks[0]
+        if blocks
+        else make_plan(graph, purpose, first=better_or_shared(graph, first, purpose.work, settings))
+    )
     order = method.nodes if isinstance(method, Block) else method.order
     place = np.zeros(len(graph.kept), np.int64)
     place[order] = np.arange(len(order))

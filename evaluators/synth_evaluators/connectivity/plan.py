@@ -11,8 +11,7 @@ from ..model.structure import Flags, Floats, Ints
 from .beam import MAX_WIDTH
 from .graph import NONE, Graph
 from .ordering import Order, best_order, first_order
-from .states import Layout
-from .steps import Schedule, Steps, schedule
+from .steps import Layout, Steps, schedule
 from .wide import Words
 
 MAX_FLAG_BITS = 62
@@ -74,7 +73,7 @@ def make_plan(
     `effort` is the most states that the sweep will visit, where it is to be truncated. `first` is an order
     to improve on.
     """
-    gates = graph.down > 0 if gated is None else gated
+    gates = graph.down if gated is None else gated.astype(np.float64)
     # A score has no use for a terminal whose links have all been reduced away.
     wanted = graph.kept if purpose is Purpose.SCORE else graph.kept | graph.terminal
 
@@ -84,7 +83,7 @@ def make_plan(
 
     plan = plan_along(graph.ends, first)
     if len(graph.risks) and (plan is None or plan.most_open_risks() > _FEW_RISKS):
-        tied = plan_along(np.concatenate((graph.ends, _risk_ties(graph, gates))))
+        tied = plan_along(np.concatenate((graph.ends, _risk_ties(graph, gates > 0))))
         plans = [each for each in (plan, tied) if each is not None]
         plan = min(plans, key=lambda each: each.layer_estimates().sum(), default=None)
     if plan is None and len(graph.risks):
@@ -105,25 +104,16 @@ def make_plan(
     )
 
 
-def _plan_for(graph: Graph, purpose: Purpose, gated: Flags, order: Ints, states: float) -> Plan | None:
+def _plan_for(graph: Graph, purpose: Purpose, gated: Floats, order: Ints, states: float) -> Plan | None:
     """None when the states would not fit their integer."""
     if states == math.inf:
         return None
-    scheduled = schedule(graph, order, gated, purpose.colours, purpose is Purpose.SCORE)
-    layout = _layout(graph, scheduled, purpose.colours)
+    steps, layout = schedule(graph, order, gated, purpose.colours, purpose is Purpose.SCORE)
     bits = layout.first_label + layout.slots * layout.label_bits
     if layout.first_label > MAX_FLAG_BITS or bits > 64 * MAX_WORDS:
         return None
     words = 1 << ((bits - 1) // 64).bit_length() if bits else 1
-    return Plan(order, scheduled.steps, layout, (0,) * words, states)
-
-
-def _layout(graph: Graph, scheduled: Schedule, colours: int) -> Layout:
-    _, slots, gate_bits, all_terminal = scheduled
-    marks = colours * (slots + 1) if colours else 0 if all_terminal else slots
-    any_node_anchors = colours > 0 and not graph.terminal.any()
-    label_bits = max(1, (slots - 1).bit_length())
-    return Layout(slots, label_bits, gate_bits, gate_bits + marks, colours, int(any_node_anchors))
+    return Plan(order, steps, layout, (0,) * words, states)
 
 
 def _risk_ties(graph: Graph, gated: Flags) -> Ints:

@@ -12,11 +12,11 @@ import numpy as np
 from .. import cores
 from ..jit import lean_kernel
 from ..model.structure import Floats, Ints
-from .layers import Indices, Layers, Row, clear_table, list_outcomes, merge
+from .layers import Layers, Row, clear_table, list_outcome, merge
 from .plan import Plan
-from .states import ALIVE, Layout
-from .steps import Steps
-from .wide import Words, digest, load, store
+from .states import ALIVE, Indices, masks_of
+from .steps import Layout, Steps
+from .wide import Words, digest, load, store, zero
 
 _LEAST_CHUNK = 1 << 14  # states
 _MOST_CHUNKS = 1 << 9
@@ -58,7 +58,7 @@ def take_step(plan: Plan, layers: Layers, index: int, traced: int, floor: float)
     def list_chunks(first: int, stop: int) -> None:
         scratch = Row(np.empty(chunk * outcomes * len(words), np.int64), np.empty(chunk * outcomes))
         fates, steps = np.empty(chunk * outcomes, np.int32), plan.steps[index:]
-        _list_chunks(steps, plan.layout, words, layers.ranks, floor, work, scratch, fates, first, stop)
+        _list_chunks(steps, plan.layout, words, floor, work, scratch, fates, first, stop)
 
     cores.share(list_chunks, chunks, tasks)
     layers.ended[:] += work.ended.sum(axis=0)
@@ -85,7 +85,6 @@ def _list_chunks(
     steps: Steps,
     layout: Layout,
     words: Words,
-    ranks: Ints,
     floor: float,
     work: _Work,
     scratch: Row,
@@ -94,9 +93,14 @@ def _list_chunks(
     stop_chunk: int,
 ) -> None:
     step, size, targets = steps[0], work.size, work.targets
+    masks = masks_of(layout, zero(words))
     for chunk in range(first_chunk, stop_chunk):
         first, stop, starts = chunk * work.chunk, min((chunk + 1) * work.chunk, size), work.starts[chunk]
-        list_outcomes(step, 0, layout, words, ranks, work.layer, first, stop, floor, scratch, fates)
+        for outcome in range(step.outcomes):
+            start = outcome * (stop - first)
+            listed = Row(scratch.states[start * len(words) :], scratch.masses[start:])
+            its_fates = fates[start : start + stop - first]
+            list_outcome(step, outcome, layout, words, masks, work.layer, first, floor, listed, its_fates)
         count, ended = (stop - first) * step.outcomes, work.ended[chunk]
         for index in range(count):
             if fates[index] == ALIVE:

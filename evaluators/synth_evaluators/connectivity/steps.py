@@ -1,7 +1,8 @@
 """Turning an order of the nodes into the steps of a sweep.
 
-Each frontier node holds a slot from its first step to its last. A gate is a node's own failure or a
-shared risk: it holds one bit of the state, set when it has failed, for as long as some step needs it.
+Each frontier node holds a slot from its first step to its last. One that enters by another's last link takes
+over its slot, so that no state changes while that link is up. A gate is a node's own failure or a shared
+risk: it holds one bit of the state, set when it has failed, for as long as some step needs it.
 """
 
 from typing import Any, NamedTuple
@@ -10,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..jit import kernel, lean_subkernel, subkernel
-from ..model.structure import Flags, Ints
+from ..model.structure import Floats, Ints
 from .graph import NONE, Graph, filled, half_lists
 
 GATE, ENTRY, LINK = 0, 1, 2
@@ -24,7 +25,6 @@ STEP = np.dtype(
         ("outcomes", np.int64),
         ("near", np.int64),  # the slot of the newest node
         ("far", np.int64),  # the slot of the link's other end; otherwise `near` again
-        ("rank", np.int64),  # the newest node's place in the order of leaving
         ("gates", np.int64),  # the bit that a GATE sets, or the bits that take a node or link down
         ("spent_gates", np.int64),  # the bits that no later step needs
         ("widening", np.int64),  # the nodes that enter, less those that leave
@@ -49,16 +49,20 @@ class _Places(NamedTuple):
     taken: Ints  # for each place
 
 
-class Schedule(NamedTuple):
-    steps: Steps
+class Layout(NamedTuple):
+    """Where a state keeps its parts: see `states`."""
+
     slots: int
-    gate_bits: int
-    all_terminal: bool
+    label_bits: int
+    first_mark: int
+    first_label: int
+    colours: int
+    any_node_anchors: int
 
 
 @kernel
-def schedule(graph: Graph, order: Ints, gated: Flags, colours: int, in_parts: bool) -> Schedule:
-    """The steps that sweep each node's links to the nodes before it. `gated` marks the elements with gates.
+def schedule(graph: Graph, order: Ints, gated: Floats, colours: int, in_parts: bool) -> tuple[Steps, Layout]:
+    """The steps that sweep each node's links to the nodes before it. Where `gated` is 0, there is no gate.
 
     With `colours`, every node has an ENTRY step. With `in_parts`, each component is a problem of its own.
     """
@@ -68,7 +72,7 @@ def schedule(graph: Graph, order: Ints, gated: Flags, colours: int, in_parts: bo
     step_count = len(visits)
     for index, visit in enumerate(visits):
         for element in needs[: _list_needs(graph, visit, needs)]:
-            step_count += gated[element] and last_visit[element] == NONE
+            step_count += gated[element] > 0 and last_visit[element] == NONE
             last_visit[element] = index
 
     steps: Any = np.zeros(step_count, STEP)
@@ -90,15 +94,17 @@ def schedule(graph: Graph, order: Ints, gated: Flags, colours: int, in_parts: bo
             step.kind, step.element, step.outcomes = ENTRY, near, 1 + colours
         else:
             step.kind, step.element, step.outcomes = LINK, nodes + (visit >> 1), 2
+        near_leaves, far_leaves = last_visit[near] == index, last_visit[far] == index and far != near
         if slots.of_element[near] == NONE:
-            _claim(slots, near)
             step.widening, step.terminal_enters = 1, graph.terminal[near]
+            if far_leaves and not near_leaves:
+                slots.of_element[near] = slots.of_element[far]
+            else:
+                _claim(slots, near)
         step.near, step.far = slots.of_element[near], slots.of_element[far]
-        # Where both ends leave in one step, the far one goes first.
-        last = visits[last_visit[near]]
-        step.rank = 2 * last_visit[near] + (last < 0 or graph.ends[last] == near)
-        step.near_leaves = last_visit[near] == index and _release(slots, near)
-        step.far_leaves = last_visit[far] == index and _release(slots, far)
+        step.near_leaves, step.far_leaves = near_leaves, far_leaves
+        slots.taken[step.far] = not far_leaves
+        slots.taken[step.near] = not near_leaves
         step.widening -= step.near_leaves + step.far_leaves
         for element in needed:
             bit = 1 << (bits.of_element[element] & 63) if gated[element] else 0
@@ -108,10 +114,19 @@ def schedule(graph: Graph, order: Ints, gated: Flags, colours: int, in_parts: bo
                 step.risks_opened -= element >= nodes
 
     _finish(steps, graph, in_parts)
-    all_terminal = True
+    return steps, _layout(graph, order, _places_used(slots), _places_used(bits), colours)
+
+
+@lean_subkernel
+def _layout(graph: Graph, order: Ints, slots: int, gate_bits: int, colours: int) -> Layout:
+    terminals, label_bits = 0, 1
     for node in order:
-        all_terminal &= graph.terminal[node]
-    return Schedule(steps, _places_used(slots), _places_used(bits), all_terminal)
+        terminals += graph.terminal[node]
+    while 1 << label_bits < slots:
+        label_bits += 1
+    marks = colours * (slots + 1) if colours else slots * (terminals < len(order))
+    any_node_anchors = 1 if colours and not terminals else 0
+    return Layout(slots, label_bits, gate_bits, gate_bits + marks, colours, any_node_anchors)
 
 
 @subkernel

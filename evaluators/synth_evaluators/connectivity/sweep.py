@@ -10,9 +10,9 @@ from .. import watch
 from ..memory import format_bytes
 from ..model import LimitError
 from ..model.structure import Floats, Ints
-from .layers import LARGE_LAYER, LEAST_MASS, Indices, Layers, advance
+from .layers import LARGE_LAYER, LEAST_MASS, Layers, advance
 from .plan import Plan
-from .states import DROPPED, FAILED, JOINED
+from .states import DROPPED, FAILED, JOINED, Indices
 
 EVERY_STATE = sys.maxsize
 
@@ -61,9 +61,8 @@ def _sweep(plan: Plan, memory: int, keep: int, floor: float, traced: bool) -> Sw
     sizes, ended = np.zeros(len(steps) + 1, np.int64), np.zeros(3)
     ended[JOINED] = 1.0
     targets = np.empty(_FIRST_ROOM * traced, np.int32)
-    ranks = np.zeros(plan.layout.slots, np.int64)
     room = min(_FIRST_ROOM, max(4, memory // state_bytes // 4))
-    layers = Layers(*_rows(plan, room), sizes, ranks, ended, targets)
+    layers = Layers(*_rows(plan, room), sizes, ended, targets)
     index = written = 0
     while True:
         if sizes[index] >= LARGE_LAYER:
@@ -73,7 +72,7 @@ def _sweep(plan: Plan, memory: int, keep: int, floor: float, traced: bool) -> Sw
             index += 1
         index, written = advance(steps, plan.layout, plan.words, layers, index, written, keep, floor)
         if index == len(steps):
-            return Swept(float(ended[FAILED]), float(ended[DROPPED]), sizes, targets[:written])
+            return Swept(ended.item(FAILED), ended.item(DROPPED), sizes, targets[:written])
         watch.check_time()
         size, row = int(sizes[index]), index & 1
         if size * len(steps) > _PROGRESS_FROM:
@@ -97,7 +96,7 @@ def _sweep(plan: Plan, memory: int, keep: int, floor: float, traced: bool) -> Sw
             del layers  # the old rows go before the new ones come
             spare = (memory - trace_bytes) // state_bytes - most
             room = min(most + min(most, spare // 4), _MAX_ROOM)
-            layers = Layers(*_rows(plan, room), sizes, ranks, ended, targets)
+            layers = Layers(*_rows(plan, room), sizes, ended, targets)
             layers.states[row, : len(states)], layers.masses[row, :size] = states, masses
             del states, masses
 

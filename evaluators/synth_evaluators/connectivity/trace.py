@@ -6,7 +6,8 @@ import numpy as np
 
 from ..jit import inlined, lean_kernel
 from ..model.structure import Floats, Ints
-from .layers import Indices, chance
+from .layers import chance
+from .states import Indices
 from .steps import Steps
 from .sweep import Swept
 

@@ -77,6 +77,16 @@ def low_word(typing_context: Any, wide: Any) -> Any:
 
 
 @native
+def trailing_zeros(typing_context: Any, wide: Any) -> Any:
+    """Of an integer that is not 0."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.trunc(builder.cttz(values[0], ir.IntType(1)(1)), _WORD)
+
+    return types.int64(wide), lower
+
+
+@native
 def load(typing_context: Any, array: Any, index: Any, words: Any) -> Any:
     """From an array of words. The index counts wide integers."""
 

@@ -55,6 +55,9 @@ class Network:
     def _index_by_id(self) -> dict[str, int]:
         return {node.id: index for index, node in enumerate(self.nodes)}
 
+    def has_node(self, node_id: str) -> bool:
+        return node_id in self._index_by_id
+
     def node_index(self, node_id: str | int, place: str) -> int:
         """The index of a node that the user named at `place`."""
         index = self._index_by_id.get(str(node_id))

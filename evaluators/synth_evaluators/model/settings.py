@@ -1,9 +1,13 @@
 """How a network is scored, and the loss that comes back."""
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, NamedTuple
 
 from .network import Network, non_junctions
+
+if TYPE_CHECKING:
+    from .structure import Ints
 
 
 @dataclass(frozen=True, slots=True)
@@ -12,6 +16,8 @@ class Settings:
     method: str = "frontier"
     tolerance: float | None = None  # accept an interval narrower than this share of the loss
     memory_limit: int | None = None  # bytes; None fits the machine
+    # Where many designs of one network are scored: each node's place in an order for their sweeps to try.
+    node_places: "Callable[[], Ints] | None" = field(default=None, compare=False, repr=False)
 
     def terminals_of(self, network: Network) -> tuple[int, ...]:
         return non_junctions(network) if self.terminals is None else self.terminals

@@ -12,6 +12,8 @@ Flags = NDArray[np.bool_]
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
+_NO_FLOATS, _NO_INTS = np.empty(0), np.empty(0, np.int64)
+
 
 class Structure(NamedTuple):
     """Element i names the risks `risks[risk_start[i] : risk_start[i + 1]]`."""
@@ -28,31 +30,28 @@ class Structure(NamedTuple):
 
 
 def structure_of(nodes: Sequence[Node], links: Sequence[Link], risks: Sequence[Risk]) -> Structure:
-    return Structure(
-        np.array([node.availability for node in nodes], np.float64),
-        *link_arrays(links),
-        np.array([risk.probability for risk in risks], np.float64),
-        *_risk_lists(nodes, bool(risks)),
-        *_risk_lists(links, bool(risks)),
-    )
+    node_up = np.array([node.availability for node in nodes], np.float64)
+    if not risks:
+        starts = np.zeros(len(nodes) + 1, np.int64), _NO_INTS, np.zeros(len(links) + 1, np.int64), _NO_INTS
+        return Structure(node_up, *link_arrays(links), _NO_FLOATS, *starts)
+    risk_down = np.array([risk.probability for risk in risks], np.float64)
+    return Structure(node_up, *link_arrays(links), risk_down, *_risk_lists(nodes), *_risk_lists(links))
 
 
 def link_arrays(links: Sequence[Link]) -> tuple[Ints, Ints, Floats]:
     """Their sources, their targets and their spans' availabilities."""
-    up = [  # most links are alike both ways, and the property costs more than all the rest
-        link.span_availability if link.reverse or link.independent_directions else link.availability
-        for link in links
-    ]
-    return (
-        np.fromiter([link.source for link in links], np.int64, len(links)),
-        np.fromiter([link.target for link in links], np.int64, len(links)),
-        np.fromiter(up, np.float64, len(links)),
-    )
+    sources, targets, up = [], [], []
+    for link in links:
+        sources.append(link.source)
+        targets.append(link.target)
+        # Most links are alike both ways, and the property costs more than all the rest.
+        up.append(
+            link.span_availability if link.reverse or link.independent_directions else link.availability
+        )
+    return np.array(sources, np.int64), np.array(targets, np.int64), np.array(up, np.float64)
 
 
-def _risk_lists(elements: Sequence[Node] | Sequence[Link], any_risk: bool) -> tuple[Ints, Ints]:
+def _risk_lists(elements: Sequence[Node] | Sequence[Link]) -> tuple[Ints, Ints]:
     start = np.zeros(len(elements) + 1, np.int64)
-    if not any_risk:
-        return start, np.empty(0, np.int64)
     np.cumsum([len(element.risks) for element in elements], out=start[1:])
     return start, np.array([risk for element in elements for risk in element.risks], np.int64)

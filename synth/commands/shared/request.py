@@ -27,6 +27,8 @@ AnyResult = TypeVar("AnyResult", bound=Result)
 
 command_line: ContextVar[str] = ContextVar("command_line", default="")
 
+_TABLES = ("nodes", "demands", "candidates")
+
 
 @dataclass(frozen=True)
 class Request:
@@ -98,12 +100,12 @@ class Request:
 
     def _call(self, others: Sequence[str]) -> str:
         function, given, _ = current_call.get()
-        tables = {
-            name
-            for name in ("nodes", "demands", "candidates")
-            if not isinstance(given.get(name), str | os.PathLike)
-        }
-        arguments = [f"{name}={'...' if name in tables else repr(value)}" for name, value in given.items()]
+        arguments = [
+            f"{name}=..."
+            if name in _TABLES and not isinstance(value, str | os.PathLike)
+            else f"{name}={value!r}"
+            for name, value in given.items()
+        ]
         source = self.network.source or self.network.name
         return f"synth.{function}({', '.join([repr([source, *others] if others else source), *arguments])})"
 
@@ -119,7 +121,7 @@ def prepare(source: Source, options: Options) -> Request:
 def _require_unread(path: Path, source: Source, options: Options) -> None:
     """A network can be read from CSV files, and tables must not take their place."""
     network = source.source if isinstance(source, Network) else source
-    for read in (network, *map(options.get, ("nodes", "demands", "candidates"))):
+    for read in (network, *map(options.get, _TABLES)):
         if isinstance(read, str | os.PathLike) and os.path.realpath(read) == os.path.realpath(path):
             raise InputError("this file is being read", "Write to another", file=os.fspath(path))
 
@@ -132,7 +134,7 @@ def _settings(network: Network, options: Mapping[str, Any]) -> Settings:
 
 
 def _terminals(network: Network, ids: list[str]) -> tuple[int, ...]:
-    whole = dict.fromkeys(rejoined(ids, {node.id for node in network.nodes}.__contains__))
+    whole = dict.fromkeys(rejoined(ids, network.has_node))
     terminals = tuple(network.node_index(node_id, "--terminals") for node_id in whole)
     if len(terminals) < 2:
         raise InputError("one terminal has nothing to be joined to", "Name two or more", place="--terminals")

@@ -11,6 +11,7 @@ from synth_evaluators.connectivity import importance, terminal_floor, unavailabi
 from synth_evaluators.connectivity.enumeration import MAX_ELEMENTS
 from synth_evaluators.connectivity.graph import graph_of
 from synth_evaluators.connectivity.ordering import Skeleton
+from synth_evaluators.connectivity.small import small_loss
 from synth_evaluators.model import LimitError, Loss, Node, Risk, Settings
 from tests.networks import complete, example, graph, grid, link, path, random_network, ring, seeds
 
@@ -159,3 +160,25 @@ def test_a_network_of_long_chains_is_ordered_by_its_skeleton(terminals):
     network = graph(pairs, 0.99)
     if_up, if_down = importance(network, Settings(terminals)).links
     assert list(0.99 * if_up + 0.01 * if_down) == closely([loss(network, terminals)] * len(pairs))
+
+
+@pytest.mark.parametrize("nodes_fail", [False, True])
+@given(seeds)
+def test_the_one_kernel_for_small_networks_agrees_with_enumeration(nodes_fail, seed):
+    network = random_network(seed, nodes=7, links=12)
+    network = replace(
+        network,
+        nodes=tuple(replace(node, risks=()) if nodes_fail else Node(node.id) for node in network.nodes),
+        links=tuple(replace(each, risks=()) for each in network.links),
+        risks=(),
+    )
+    terminals = some_terminals(network, seed) or tuple(range(len(network.nodes)))
+    assert small_loss(network, terminals, 10**9) == closely(loss(network, terminals, "enumeration"))
+
+
+def test_the_one_kernel_declines_a_sweep_that_outgrows_it():
+    assert small_loss(grid(5), range(25), 10**9) is not None
+    assert small_loss(grid(5), range(25), 10**5) is None
+    assert small_loss(grid(10), range(100), 10**9) is None
+    failing = replace(grid(7), nodes=tuple(replace(node, availability=0.9) for node in grid(7).nodes))
+    assert small_loss(failing, range(0, 49, 5), 10**9) is None

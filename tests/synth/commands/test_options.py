@@ -80,7 +80,7 @@ def test_a_report_records_the_call_as_it_was_made(tmp_path):
         tmp_path / "r.html"
     )
     html = (tmp_path / "r.html").read_text(encoding="utf-8").replace("&#39;", "'")
-    assert "add=1, strategy='greedy', workers=1, scores='connectivity')" in html
+    assert "add=1, strategy='greedy', scores='connectivity', workers=1)" in html
 
 
 def test_a_result_is_worded_once_for_all_its_outputs(tmp_path, monkeypatch):
