@@ -44,14 +44,23 @@ class _Compiler(compiler.Compiler):  # type: ignore[misc]
             del typing.resolve_function_type
 
 
-class _LinkedOnly(codegen.JITCodeLibrary):  # type: ignore[misc]
+class JoiningCompiler(_Compiler):
+    def __init__(self, typing: Any, target: Any, *rest: Any) -> None:
+        super().__init__(typing, target, *rest)
+        self.state.library = _Unoptimized(target.codegen(), "joining kernel")
+        self.state.library.enable_object_caching()
+
+
+class _Unoptimized(codegen.JITCodeLibrary):  # type: ignore[misc]
+    def _optimize_final_module(self) -> None:
+        pass
+
+
+class _LinkedOnly(_Unoptimized):
     """A subkernel is optimized and turned into machine code as part of its kernel, so not by itself too."""
 
     # With no machine code, there is no place to note its Python environment, which kernels never use.
     codegen = SimpleNamespace(set_env=lambda name, environment: None)
-
-    def _optimize_final_module(self) -> None:
-        pass
 
     def _finalize_final_module(self) -> None:
         self._finalized = True

@@ -13,7 +13,7 @@ import numpy as np
 from numba.core import caching, event
 
 from . import warm_up, watch
-from .compiling import dispatcher
+from .compiling import JoiningCompiler, dispatcher
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -38,6 +38,13 @@ def lean_kernel(function: Function) -> Function:
     """A kernel that allocates and returns no array, and so need not count references to those it gets."""
     compiled: Any = kernel(function)
     compiled.targetoptions["_nrt"] = False
+    return cast(Function, compiled)
+
+
+def joining_kernel(function: Function) -> Function:
+    """A kernel with no loop, which calls other kernels in turn. They are not optimized again as part of it."""
+    compiled: Any = kernel(function)
+    compiled._compiler.pipeline_class = JoiningCompiler
     return cast(Function, compiled)
 
 

@@ -11,6 +11,8 @@ from contextvars import ContextVar
 from . import cores, watch
 
 _POLL_SECONDS = 0.1
+# Modules that can be compiled ahead of the rest of their subpackage, which is the longest to compile.
+_APART = {"connectivity": ("connectivity.layers", "connectivity.blocks")}
 
 
 class expecting:
@@ -19,7 +21,7 @@ class expecting:
     No process outlasts the work.
     """
 
-    packages: list[str] | None = None  # that it compiles; None until something has had to be compiled
+    parts: list[str] | None = None  # that it compiles; None until something has had to be compiled
     process: subprocess.Popen[bytes] | None = None
 
     def __init__(self, expected: Callable[[], list[str]]) -> None:
@@ -40,14 +42,16 @@ _helper: ContextVar[expecting | None] = ContextVar("helper", default=None)
 
 def is_coming(module: str) -> bool:
     """A kernel of this module is not in the cache. Says, after a short wait, whether to look again."""
-    helper, package = _helper.get(), module.removeprefix(f"{__package__}.").partition(".")[0]
+    helper, name = _helper.get(), module.removeprefix(f"{__package__}.")
     if helper is None:
         return False
-    if helper.packages is None:
-        helper.packages = []  # working them out may itself need a kernel
-        helper.packages = [each for each in helper.expected() if each != package]
-        helper.process = _start(helper.packages)
-    if package not in helper.packages or helper.process is None or helper.process.poll() is not None:
+    own = {name, name.partition(".")[0]}
+    if helper.parts is None:
+        helper.parts = []  # working them out may itself need a kernel
+        expected = (part for package in helper.expected() for part in (*_APART.get(package, ()), package))
+        helper.parts = [part for part in expected if part not in own]
+        helper.process = _start(helper.parts)
+    if own.isdisjoint(helper.parts) or helper.process is None or helper.process.poll() is not None:
         return False
     started = time.monotonic()
     time.sleep(_POLL_SECONDS)
@@ -55,11 +59,11 @@ def is_coming(module: str) -> bool:
     return True
 
 
-def _start(packages: list[str]) -> subprocess.Popen[bytes] | None:
-    if packages and cores.allowed() > 1:
+def _start(parts: list[str]) -> subprocess.Popen[bytes] | None:
+    if parts and cores.allowed() > 1:
         with suppress(OSError):  # this process then compiles them itself
             return subprocess.Popen(
-                [sys.executable, "-P", "-m", f"{__package__}.precompile", *packages],
+                [sys.executable, "-P", "-m", f"{__package__}.precompile", *parts],
                 env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.DEVNULL,
