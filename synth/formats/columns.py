@@ -7,6 +7,7 @@ from difflib import get_close_matches
 from synth_evaluators.wording import counted, listed
 
 from .document import Document, Part, shown
+from .fields import CANDIDATE_KEYS
 from .headers import Header, compact, fields_of, recognise_any
 from .meanings import UNUSED, filled_in
 from .values import KILOMETRES
@@ -107,6 +108,12 @@ def by_status(document: Document, links: list[Part]) -> tuple[list[Part], list[P
             "Write 'planned' for a candidate."
         )
     return groups["built"], groups["planned"]
+
+
+def drop_candidate_keys(document: Document, built: list[Part]) -> None:
+    for key in CANDIDATE_KEYS:
+        if count := sum(link.pop(key, None) is not None for link in built):
+            document.note(f"Not used: the {key} of {counted(count, 'built link')}. Only a candidate has one.")
 
 
 def add_planned(document: Document, planned: list[Part]) -> None:

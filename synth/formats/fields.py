@@ -17,10 +17,11 @@ _CONVERTED = (
     *UNWRITTEN,
 )
 _NEWER_LINK_KEYS = ("latency_ms", "shape", "cost_per_km", "opex")
+CANDIDATE_KEYS = ("replaces", "one_of")  # which no built link has
 FORMAT_2_KEYS = {  # by what holds them
     "nodes": ("max_links",),
     "links": _NEWER_LINK_KEYS,
-    "candidates": (*_NEWER_LINK_KEYS, "replaces", "one_of"),
+    "candidates": (*_NEWER_LINK_KEYS, *CANDIDATE_KEYS),
     "demands": ("sla", "max_latency_ms", "criticality"),
     "risks": ("lat", "lon", "radius_km"),
     "management": ("failover",),

@@ -8,12 +8,13 @@ from typing import Any
 from synth_evaluators.model import InputError
 
 from .document import Data, Part
+from .fields import CANDIDATE_KEYS
 from .values import NO_VALUE
 from .yaml_reader import parse_yaml
 
 LIST_KEYS = ("risks", "stations")
 _NESTED_KEYS = ("radio", "reverse", "reverse_radio", "modules", "paths")
-NAME_KEYS = ("replaces", "one_of")  # quoted where the name would read as an empty cell
+NAME_KEYS = CANDIDATE_KEYS  # quoted where the name would read as an empty cell
 _SEPARATOR = re.compile(r"\s*[;,|]\s*")
 
 

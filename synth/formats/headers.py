@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from . import values
-from .fields import FORMAT_2_KEYS
+from .fields import CANDIDATE_KEYS, FORMAT_2_KEYS
 
 # Each field, then its other names, best first.
 _PLACES = ("node", "site", "city", "router", "switch", "pop", "location", "end", "endpoint")
@@ -108,8 +108,8 @@ def _ranked_names(fields: Mapping[str, str]) -> dict[str, tuple[str, int]]:
 
 
 def _optional_keys(section: str) -> tuple[str, ...]:
-    """Beside format 2's keys, two columns that say how to read a link's others."""
-    about_links = {"links": ("status", "length_unit"), "candidates": ("length_unit",)}
+    """Beside format 2's keys, columns that say how to read a link's others, or that a planned link needs."""
+    about_links = {"links": ("status", "length_unit", *CANDIDATE_KEYS), "candidates": ("length_unit",)}
     return (*FORMAT_2_KEYS.get(section, ()), *about_links.get(section, ()))
 
 

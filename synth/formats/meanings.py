@@ -8,6 +8,7 @@ from pathlib import PurePath
 from synth_evaluators.model import InputError
 from synth_evaluators.model.errors import require_choice, suggestion
 
+from .fields import CANDIDATE_KEYS
 from .headers import Header, compact, fields_of, named_header, recognise, recognise_any, split_unit
 from .titles import LISTS, MATRICES, titled
 from .values import shown
@@ -66,7 +67,8 @@ class Meanings:
         if own := self._first(section, heading, [(section, number)]):
             return own
         key = self._columns.get(("", number), ("", "", ""))[1]
-        applies = bare or section == "links" or key not in (*fields_of("links"), UNUSED)
+        is_for_links = key in (*fields_of("links"), UNUSED) and key not in CANDIDATE_KEYS
+        applies = bare or (section == "links") == is_for_links
         return self._first(section, heading, [("", number)]) if applies else None
 
     def kind(self, name: str, *, is_file: bool = False) -> str | None:

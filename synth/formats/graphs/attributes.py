@@ -15,6 +15,7 @@ from ..columns import (
     assume_units,
     by_status,
     choice_between,
+    drop_candidate_keys,
     note_unused,
 )
 from ..conventions import (
@@ -190,6 +191,7 @@ def _read_links(document: Document, graph: Graph, names: dict[str, str]) -> tupl
     for edge, link, is_planned in zip(graph.edges, links, planned, strict=True):
         if id(link) in built or id(link) in later:
             groups[is_planned or edge.planned or id(link) in later].append((edge, link))
+    drop_candidate_keys(document, [link for _, link in groups[False]])
     return _undirected(document, groups[False]), _undirected(document, groups[True])
 
 

@@ -152,16 +152,20 @@ class Joining:
         marks = np.array(list(self._marks), dtype=float).reshape(-1, 3)
         return marks[:, :2], marks[:, 2].astype(np.int64)
 
-    def _boxes(self, places: Line) -> Any:
+    def _in_reach(self, places: Line, shapes: Any) -> Any:
+        """Pairs of a place and a shape that may be within reach, also across the antimeridian."""
         north = 1.001 * self.snap / _METRES_A_DEGREE
         east = north / np.maximum(np.cos(np.radians(places[:, 1])), 1e-6)
-        return shapely.box(
-            places[:, 0] - east, places[:, 1] - north, places[:, 0] + east, places[:, 1] + north
+        tree, (lon, lat) = shapely.STRtree(shapes), places.T
+        boxes = (
+            shapely.box(lon + turn - east, lat - north, lon + turn + east, lat + north)
+            for turn in (0, -360, 360)
         )
+        return np.hstack([tree.query(each, predicate="intersects") for each in boxes])
 
     def _near(self, places: Line, others: Line) -> tuple[Any, Any]:
         """The pairs within reach, by place and then by distance."""
-        asking, near = shapely.STRtree(shapely.points(others)).query(self._boxes(places))
+        asking, near = self._in_reach(places, shapely.points(others))
         away = _measure(others[near], others[near], places[asking])[1]
         order = np.lexsort((away, asking))
         order = order[away[order] <= self.snap]
@@ -207,7 +211,7 @@ class Joining:
         lines, (marks, nodes) = [self.courses[index].line for index in chosen], self._mark_arrays()
         corners, sizes = np.concatenate(lines), np.array([len(line) for line in lines])
         firsts = np.cumsum(sizes) - sizes
-        pairs = shapely.STRtree(_strings(lines)).query(self._boxes(marks), predicate="intersects")
+        pairs = self._in_reach(marks, _strings([np.unwrap(line, period=360, axis=0) for line in lines]))
         batches = np.flatnonzero(np.diff(np.cumsum(sizes[pairs[1]]) // _BATCH)) + 1
         for mark, line in np.split(pairs, batches, axis=1):
             watch.check_time()

@@ -17,6 +17,7 @@ from .. import values
 from ..conventions import unique_names
 from ..document import Document, Feature, Origin, Part, shown
 from ..doubts import parts
+from ..fields import CANDIDATE_KEYS
 from ..graphs.attributes import OWN_ATTRIBUTE, Edge, Graph, read_graph
 from ..headers import compact
 from ..ids import Index
@@ -339,16 +340,16 @@ class _Map:
         """Give a link its line. A piece of a line has its share of what the whole one states."""
         if shape and (number or not isinstance(link.get("shape"), list)):
             link["shape"] = shape
-        for key in list(link) if number else ():
-            with suppress(values.BadValue):  # the schema words it
-                if key == "id":
-                    link[key] = f"{link[key]}_{number}"
-                elif key in _PER_KM:
-                    link[key] = values.non_negative(link[key], _PER_KM[key]) * share
-                elif key == "availability":
-                    link[key] = values.probability(link[key]) ** share
-                elif key == "mtbf_hours":
-                    link[key] = values.positive(link[key], values.HOURS) / max(share, 1e-12)
+        if number:
+            _take_share(link, share)
+            if "id" in link:
+                link["id"] = f"{link['id']}_{number}"
+            for key in CANDIDATE_KEYS:  # the pieces would exclude each other
+                if (name := link.pop(key, None)) is not None:
+                    self.document.warn(
+                        f"{self.document.file}: the {key} {shown(name)} of a line is not used, since the "
+                        "line is split where it passes a node. Name its from and to, to keep it whole."
+                    )
         if shape and "length_km" in link and len(self.misfits) < 200:
             with suppress(values.BadValue):
                 self.misfits.append(
@@ -400,6 +401,20 @@ class _Map:
         why = "its coordinates are not degrees" if span.lines else "it has no line to find them from"
         remedy = f"Export the map in WGS 84 (EPSG:4326), or name the ends, as in {option}"
         return span.attributes.error(f"the link does not name both its ends, and {why}", remedy)
+
+
+def _take_share(fields: dict[str, Any], share: float) -> None:
+    for key, value in fields.items():
+        with suppress(values.BadValue):  # the schema words it
+            if key in _PER_KM:
+                fields[key] = values.non_negative(value, _PER_KM[key]) * share
+            elif key == "availability":
+                fields[key] = values.probability(value) ** share
+            elif key == "mtbf_hours":
+                fields[key] = values.positive(value, values.HOURS) / max(share, 1e-12)
+            elif key == "reverse" and isinstance(value, dict):
+                fields[key] = dict(value)  # the other pieces hold the same one
+                _take_share(fields[key], share)
 
 
 def _label(name: str) -> str:

@@ -1,9 +1,9 @@
 """From sheets to a document: which table is which."""
 
 from synth_evaluators.model import InputError
-from synth_evaluators.wording import counted
+from synth_evaluators.wording import counted, listed
 
-from ..columns import add_planned, by_status
+from ..columns import add_planned, by_status, drop_candidate_keys
 from ..conventions import paired_if_mirrored, place_drawn_nodes, without_loops
 from ..document import Document, Part, shown
 from ..meanings import UNUSED, filled_in
@@ -80,6 +80,7 @@ def _add_section(document: Document, section: str, parts: list[Part]) -> list[Pa
         parts = without_loops(document, parts, section[:-1])
     if section == "links":
         parts, planned = by_status(document, parts)
+        drop_candidate_keys(document, parts)
     if section in ("links", "candidates"):
         parts, _ = paired_if_mirrored(document, parts)
     document.data[section] = parts
@@ -102,6 +103,8 @@ def _skip(document: Document, block: Block) -> None:
     if guess == "links" and has_links and not block.kind:
         guess = "demands" if "rate" in _keys(block, "demands") else "candidates"
     choices = f"{_as_in(block, guess or 'TABLE')}, or {_as_in(block, UNUSED)}"
+    if not guess:
+        choices += f". TABLE is one of {listed(LISTS, len(LISTS))}"
     remedy = f"Say what it holds, as in {choices}" if block.name else "Give it a title"
     name = f" {shown(block.name)}" if block.name and block.name != block.sheet.name else ""
     where = f"{block.sheet.file}, {block.sheet.place(block.rows[0].number)}"

@@ -344,3 +344,32 @@ def test_each_line_meets_the_sites_that_measuring_every_pair_finds(seed):
             assert sum(line_length_km(piece.line) for piece in pieces) == pytest.approx(
                 line_length_km(drawn), 1e-4
             )
+
+
+@pytest.mark.parametrize("back", [{"reverse_availability": 0.8}, {"reverse": {"availability": 0.8}}])
+def test_the_pieces_of_a_line_share_its_way_back(read, back):
+    links = read("a.geojson", geojson(line(TRUNK, availability=0.9, **back))).links
+    assert [link.reverse.stated.availability for link in links] == pytest.approx([0.8**0.5] * 2, 1e-5)
+
+
+@pytest.mark.parametrize("lon", [179.9, -179.9, 180, -180])
+def test_a_line_across_the_antimeridian_joins_what_it_passes(read, lon):
+    sites = {"A": [179, 0], "B": [lon, 0], "C": [-179, 0], "Far": [0, 0]}
+    assert names(read("a.geojson", geojson(line([[179, 0], [-179, 0]]), sites=sites))) == ["A–B", "B–C"]
+
+
+def test_lines_that_are_cut_at_the_antimeridian_meet_there(read):
+    halves = line([[179, 0], [180, 0]]), line([[-180, 0], [-179, 0]])
+    network = read("a.geojson", geojson(*halves, sites={"A": [179, 0], "C": [-179, 0]}))
+    assert names(network) == ["A–junction_1", "junction_1–C"]
+
+
+def test_planned_lines_keep_their_choices_unless_they_are_split(read, saved):
+    built = geojson(line(TRUNK, id="old", source="Ash", target="Oak", one_of="x"))
+    whole = line(TRUNK, source="Ash", target="Oak", one_of="g", replaces="old")
+    offers = saved("offers.geojson", geojson(whole, line(TRUNK, one_of="h"), sites={}))
+    network = read("a.geojson", built, candidates=offers)
+    choices = [(link.one_of, link.replaces) for link in (*network.links, *network.candidates)]
+    assert choices == [(None, None), ("g", "old"), (None, None), (None, None)]
+    assert sum("the one_of 'h' of a line is not used" in text for text in network.warnings) == 1
+    assert any("the one_of of 1 built link" in text for text in network.assumptions)
