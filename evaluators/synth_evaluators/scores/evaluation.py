@@ -60,7 +60,8 @@ class Evaluation(Working):
         if loss.exact:
             return
         low, high = self.interval[name] = _score_limits(SCORES[name], loss)
-        width = f"{(loss.high - loss.low) / loss.value:.2g} of the loss"
+        share = (loss.high - loss.low) / loss.value
+        width = f"{share:.2g} {'of' if share < 1 else 'times'} the loss"
         if stands:
             self.inexact[name] = f"The middle of a proved interval, whose width is {width}."
             if is_open_ended:

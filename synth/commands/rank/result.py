@@ -106,17 +106,16 @@ class RankResult(Result):
 
 def _caveats(result: RankResult, columns: list[tuple[str, Evaluation]]) -> tuple[str, ...]:
     """A line for each design on its SLAs and capacity, and then what concerns them all."""
-    verdicts, others, advice = [], [], []
+    verdicts, others, lack_room = [], [], []
     for name, found in columns:
         notes = [sla_verdict(sla_records(found)), *capacity_caveats(found)]
-        if ADVICE in notes:
-            notes.remove(ADVICE)
-            advice = [ADVICE]
-        verdict = " ".join(notes).strip()
+        lack_room.append(ADVICE in notes)
+        verdict = " ".join(note for note in notes if note != ADVICE).strip()
         verdicts.append((name, [verdict] if verdict else []))
         others.append(
             (name, [*unmet_needs(result._asked, found), *downtime_caveats(found, result.objective)])
         )
+    advice = [ADVICE] if lack_room[0] else []  # it is the best design that will be built
     return (*merged_notes(verdicts), *advice, *merged_notes(others))
 
 

@@ -26,6 +26,7 @@ _ROLE_PENS = (
     Pen("#00796b", 4.5, (12, 3, 3, 3)),
     Pen(INK, 3, (6, 6)),
 )
+_LINE_STEPS = 8
 _MOST_BADGES = 30  # of one kind; more would bury the map
 _BADGE_RADIUS = 7.5
 _SPOTLIGHT_RADIUS = 27
@@ -76,9 +77,9 @@ class LinkLayer:
         self.badges: list[Marker] = []
         self.legend = self._legend()
         links = (*scene.network.links, *scene.removed)
-        arcs = arcs_for(links, frame, {*scene.added, *range(len(scene.network.links), len(links))})
+        self._arcs = arcs_for(links, frame, {*scene.added, *range(len(scene.network.links), len(links))})
         for index in sorted(range(len(links)), key=self._prominence):
-            self._draw(index, arcs[index], links[index].one_way)
+            self._draw(index, self._arcs[index], links[index].one_way)
         self.lines.sort(key=lambda line: line.pen.colour != WEAK_GLOW)
 
     def _prominence(self, index: int) -> int:
@@ -135,9 +136,14 @@ class LinkLayer:
         taken += [(place, self._frame.radius + 2) for place in self._frame.places]
         taken = [(place, radius) for place, radius in taken if math.dist(place, arc.start) < nearby]
 
+        # Set aside from its own link, it must not seem to belong to another.
+        ends = {arc.start, arc.end}
+        others = [each for each in self._arcs if each is not arc and ends & {each.start, each.end}]
+        lines = [(each.at(step / _LINE_STEPS), 0.0) for each in others for step in range(1, _LINE_STEPS)]
+
         def overlap(spot: tuple[float, float]) -> float:
-            centre = arc.at(*spot)
-            return sum(max(0.0, reach + radius + 1 - math.dist(centre, place)) for place, radius in taken)
+            centre, avoided = arc.at(*spot), taken + lines if spot[1] else taken
+            return sum(max(0.0, reach + radius + 1 - math.dist(centre, place)) for place, radius in avoided)
 
         asides = (0, reach + 3, -reach - 3) if arc.length > 5 * reach else (reach + 4, -reach - 4)
         return min(((share, aside) for aside in asides for share in (0.5, 0.4, 0.6, 0.3, 0.7)), key=overlap)

@@ -102,3 +102,11 @@ def test_with_many_bridges_mending_one_is_not_credited_with_the_loss_of_the_othe
 
 def test_route_capacity_has_no_bound():
     assert cut_bound(posed(example("managed"), "w_str"), Design()) is None
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_terminal_that_is_never_up_leaves_no_loss_to_bound():
+    links = [{"from": source, "to": target} for source, target in ("AB", "BC", "CD")]
+    network = synth.load({"nodes": [{"id": "A", "availability": 0}, "B", "C", "D"], "links": links})
+    result = synth.optimize(network, add=1, top=1, strategy="exact", workers=1)
+    assert (result.optimal, result.designs[0].scores.connectivity) == (True, 0)

@@ -50,7 +50,9 @@ class CutSum(NamedTuple):
         above_floor = loss * (1 + 2 * _ROUNDING) - self.floor
         if not self.is_hazard:
             return above_floor
-        return -math.log1p(-above_floor / (1 - self.floor)) if above_floor < 1 - self.floor else math.inf
+        if self.floor >= 1 or above_floor >= 1 - self.floor:
+            return math.inf
+        return -math.log1p(-above_floor / (1 - self.floor))
 
 
 class CutBound:
