@@ -20,6 +20,7 @@ from .measure import best_time, duration, in_new_process, print_table, require_a
 AVAILABILITY = 0.99
 NETWORKS = ("germany50", "india35", "ta2", "9 × 9 grid")
 STARTS_TRIED = 8
+TURNS = 15
 
 Tuning = tuple[int, int]  # Graphillion's start node and thread count
 
@@ -63,7 +64,7 @@ def tuned(network: Network, terminals: Sequence[int] | None) -> Tuning:
     ]
 
     def seconds(tuning: Tuning) -> float:
-        return best_time(lambda _: graphillion_score(network, terminals, tuning), repeats=2)[0]
+        return best_time(lambda _: graphillion_score(network, terminals, tuning), repeats=4)[0]
 
     start, _ = min(((start, 1) for start in starts), key=seconds)
     return min(((start, threads + 1) for threads in range(multiprocessing.cpu_count())), key=seconds)
@@ -98,13 +99,14 @@ def _one_score_rows() -> Iterator[tuple[object, ...]]:
         for terminals in (None, (0, len(network.nodes) - 1)):
             tuning = tuned(network, terminals)
             our_score(network, terminals)  # loads the kernels
-            theirs, expected = best_time(
-                lambda given, t=terminals, u=tuning: graphillion_score(given, t, u),
-                lambda name=name: fresh(name),
-            )
-            ours, value = best_time(
-                lambda given, t=terminals: our_score(given, t), lambda name=name: fresh(name)
-            )
+            turns = [  # in turns, so that a slow spell of the machine meets both
+                (
+                    timed(partial(our_score, fresh(name), terminals)),
+                    timed(partial(graphillion_score, fresh(name), terminals, tuning)),
+                )
+                for _ in range(TURNS)
+            ]
+            (ours, value), (theirs, expected) = map(min, zip(*turns, strict=True))
             require_agreement(name, 1 - value, 1 - expected, relative=1e-7)
             _, our_peak = in_new_process(our_score, fresh(name), terminals)
             _, their_peak = in_new_process(graphillion_score, fresh(name), terminals, tuning)

@@ -42,7 +42,7 @@ def lean_kernel(function: Function) -> Function:
 
 
 def joining_kernel(function: Function) -> Function:
-    """A kernel with no loop, which calls other kernels in turn. They are not optimized again as part of it."""
+    """A kernel with no loop, which calls other kernels in turn. They are not optimized again in it."""
     compiled: Any = kernel(function)
     compiled._compiler.pipeline_class = JoiningCompiler
     return cast(Function, compiled)

@@ -11,11 +11,8 @@ from ..model.structure import Flags, Floats, Ints
 from .beam import MAX_WIDTH
 from .graph import NONE, Graph
 from .ordering import Order, best_order, first_order
-from .steps import Layout, Steps, schedule
+from .steps import MAX_WORDS, Layout, Steps, schedule
 from .wide import Words
-
-MAX_FLAG_BITS = 62
-MAX_WORDS = 8
 
 _FEW_RISKS = 2  # with more open at once, an order that keeps each risk's members together is tried too
 
@@ -109,10 +106,9 @@ def _plan_for(graph: Graph, purpose: Purpose, gated: Floats, order: Ints, states
     if states == math.inf:
         return None
     steps, layout = schedule(graph, order, gated, purpose.colours, purpose is Purpose.SCORE)
-    bits = layout.first_label + layout.slots * layout.label_bits
-    if layout.first_label > MAX_FLAG_BITS or bits > 64 * MAX_WORDS:
+    if layout.words > MAX_WORDS:
         return None
-    words = 1 << ((bits - 1) // 64).bit_length() if bits else 1
+    words = 1 << max(0, layout.words - 1).bit_length()
     return Plan(order, steps, layout, (0,) * words, states)
 
 

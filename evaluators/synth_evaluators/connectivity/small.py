@@ -12,7 +12,6 @@ from .blocks import keep_needed_blocks
 from .graph import Graph, fill, filled
 from .layers import LEAST_MASS, Layers, advance
 from .ordering import CELL_COST, FIRST_BEAM
-from .plan import MAX_FLAG_BITS
 from .reductions import reduce_graph
 from .states import DROPPED, FAILED, JOINED
 from .steps import schedule
@@ -59,7 +58,7 @@ def _loss(node_up: Floats, sources: Ints, targets: Ints, link_up: Floats, termin
     if states > len(order) * FIRST_BEAM * CELL_COST:
         return _NOT_SMALL
     steps, layout = schedule(graph, order, graph.down, 0, True)
-    if layout.first_label > MAX_FLAG_BITS or layout.first_label + layout.slots * layout.label_bits > 64:
+    if layout.words > 1:
         return _NOT_SMALL
     ended = np.empty(3, np.float64)
     ended[FAILED], ended[JOINED], ended[DROPPED] = 0.0, 1.0, 0.0

@@ -15,6 +15,8 @@ from ..model.structure import Floats, Ints
 from .graph import NONE, Graph, filled, half_lists
 
 GATE, ENTRY, LINK = 0, 1, 2
+MAX_WORDS = 8
+_MAX_FLAG_BITS = 62
 
 STEP = np.dtype(
     [
@@ -58,6 +60,7 @@ class Layout(NamedTuple):
     first_label: int
     colours: int
     any_node_anchors: int
+    words: int  # that a state needs; more than MAX_WORDS when none will do
 
 
 @kernel
@@ -126,7 +129,9 @@ def _layout(graph: Graph, order: Ints, slots: int, gate_bits: int, colours: int)
         label_bits += 1
     marks = colours * (slots + 1) if colours else slots * (terminals < len(order))
     any_node_anchors = 1 if colours and not terminals else 0
-    return Layout(slots, label_bits, gate_bits, gate_bits + marks, colours, any_node_anchors)
+    first_label = gate_bits + marks
+    words = (first_label + slots * label_bits + 63) // 64 if first_label <= _MAX_FLAG_BITS else MAX_WORDS + 1
+    return Layout(slots, label_bits, gate_bits, first_label, colours, any_node_anchors, words)
 
 
 @subkernel
