@@ -1,6 +1,7 @@
 """What a table's columns and a graph's attributes share, once their meanings are known."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -79,7 +80,7 @@ def by_status(document: Document, links: list[Part]) -> tuple[list[Part], list[P
     words: dict[str, list[str]] = {group: [] for group in groups}
     for link in links:
         status = str(link.pop("status", ""))
-        word = compact(status)
+        word = compact(unicodedata.normalize("NFKC", status))
         group = "planned" if _PLANNED.fullmatch(word) else "retired" if _RETIRED.fullmatch(word) else "built"
         groups[group].append(link)
         words[group] += [status] if status else []

@@ -317,7 +317,7 @@ def test_a_list_of_demands_under_unknown_headings_is_told_what_to_name_them(refu
 
 @pytest.mark.parametrize(("heading", "columns"), [("One of", None), ("Choice", "Choice=one_of")])
 def test_planned_rows_keep_their_choices(read, heading, columns):
-    text = f"id,from,to,{heading},replaces,status\nL,A,C,x,,\n,A,B,g,L,planned\n,B,C,g,,planned\n"
+    text = f"id,from,to,{heading},replaces,status\nL,A,C,x,,\n,A,B,g,L,planned\n,B,C,g,,Ｐlanned\n"
     network = read("a.csv", text, columns=columns)
     choices = [(link.one_of, link.replaces) for link in (*network.links, *network.candidates)]
     assert choices == [(None, None), ("g", "L"), ("g", None)]
