@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import tempfile
+from functools import partial
 
 from .measure import best_time, duration, print_table, timed
 
@@ -16,9 +17,7 @@ FIRST_RUNS = (
 
 def run() -> None:
     _synth("evaluate sndlib:polska")
-    peer, _ = best_time(
-        lambda _: subprocess.run([sys.executable, "-c", "import numba, networkx"], check=True)
-    )
+    peer = _import_time()
     rows = []
     for command in ("evaluate sndlib:polska", "--help"):
         ours, _ = best_time(_synth, lambda command=command: command)
@@ -26,15 +25,24 @@ def run() -> None:
     print_table("Start-up", ("Command", "Whole process", "`import numba, networkx`", "Ratio"), rows)
     print_table(
         "First run, with nothing compiled",
-        ("Command", "Whole process", "Ratio to the import"),
-        (_first_run(command, peer) for command in FIRST_RUNS),
+        ("Command", "Whole process", "`import numba, networkx`", "Ratio"),
+        map(_first_run, FIRST_RUNS),
     )
 
 
-def _first_run(command: str, peer: float) -> tuple[str, str, str]:
-    with tempfile.TemporaryDirectory() as empty:
-        seconds, _ = timed(lambda: _synth(command, NUMBA_CACHE_DIR=empty))
-    return f"`synth {command}`", duration(seconds), f"{seconds / peer:.0f}"
+def _import_time() -> float:
+    command = [sys.executable, "-c", "import numba, networkx"]
+    return best_time(lambda _: subprocess.run(command, check=True))[0]
+
+
+def _first_run(command: str) -> tuple[str, ...]:
+    """The best of three turns each, so that a slow spell of the machine flatters neither."""
+    turns = []
+    for _ in range(3):
+        with tempfile.TemporaryDirectory() as empty:
+            turns.append((timed(partial(_synth, command, NUMBA_CACHE_DIR=empty))[0], _import_time()))
+    ours, peer = map(min, zip(*turns, strict=True))
+    return f"`synth {command}`", duration(ours), duration(peer), f"{ours / peer:.0f}"
 
 
 def _synth(command: str, **environment: str) -> None:

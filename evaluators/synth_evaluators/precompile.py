@@ -25,11 +25,6 @@ def compile_kernels(part: str) -> None:
         from .connectivity.sweep import sweep
 
         sweep(Plan(np.empty(0, np.int64), np.empty(0, STEP), Layout(0, 1, 0, 0, 0, 0, 1), (0,), 0.0), 10**6)
-    elif part == "connectivity.blocks":
-        from .connectivity.blocks import keep_needed_blocks
-        from .connectivity.graph import NONE, graph_of
-
-        keep_needed_blocks(graph_of(network.structure), 0, NONE)
     elif part == "connectivity":
         from .connectivity import pair_unavailability, unavailability
 

@@ -11,8 +11,8 @@ from contextvars import ContextVar
 from . import cores, watch
 
 _POLL_SECONDS = 0.1
-# Modules that can be compiled ahead of the rest of their subpackage, which is the longest to compile.
-_APART = {"connectivity": ("connectivity.layers", "connectivity.blocks")}
+# Modules that the second process takes from the first, so that neither waits for the other.
+_APART = {"connectivity": ("connectivity.layers",)}
 
 
 class expecting:

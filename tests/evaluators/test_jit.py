@@ -100,7 +100,7 @@ def test_a_kernel_that_a_second_process_is_compiling_is_waited_for(monkeypatch):
         assert warm_up.is_coming("synth_evaluators.connectivity.layers")
         assert not warm_up.is_coming("synth_evaluators.connectivity.pairs")
     ((parts, process),) = started
-    assert parts == ["connectivity.layers", "connectivity.blocks", "flows"]
+    assert parts == ["connectivity.layers", "flows"]
     assert process.poll() is not None
 
 
@@ -116,14 +116,13 @@ def test_the_second_process_reaches_each_subpackages_kernels():
 
 def test_a_module_that_is_compiled_apart_gets_the_signature_that_scores_use():
     code = """
-from synth_evaluators.connectivity.blocks import keep_needed_blocks
 from synth_evaluators.connectivity.layers import advance
 from synth_evaluators.precompile import compile_kernels
-for part in ("connectivity.layers", "connectivity.blocks", "connectivity"):
+for part in ("connectivity.layers", "connectivity"):
     compile_kernels(part)
-    print(len(advance.signatures), len(keep_needed_blocks.signatures))
+    print(len(advance.signatures))
 """
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == list("101111")
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == ["1", "1"]
 
 
 def test_working_out_the_expected_kernels_may_need_a_kernel():
