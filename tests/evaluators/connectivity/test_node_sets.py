@@ -17,6 +17,8 @@ from synth_evaluators.connectivity import (
     unavailability,
 )
 from synth_evaluators.connectivity.enumeration import enumeration_loss
+from synth_evaluators.connectivity.steps import LINK
+from synth_evaluators.connectivity.sweep import sweep
 from synth_evaluators.model import Risk, Settings
 from tests.evaluators.connectivity.test_frontier import some_terminals
 from tests.networks import complete, graph, grid, random_network, seeds
@@ -38,14 +40,15 @@ def _always():
         patch.setattr(block_choice, "_STATE_COST", 1e30)
         patch.setattr("synth_evaluators.connectivity.pairs._FEW_PAIRS", 0)
         patch.setattr(gains, "_FEW_CANDIDATES", 0)
+        patch.setattr("synth_evaluators.connectivity.small._MOST_LINKS", -1)
         for module in ("frontier", "pairs", "gains"):
-            patch.setattr(f"synth_evaluators.connectivity.{module}.sweep", sweep_of_nothing)
+            patch.setattr(f"synth_evaluators.connectivity.{module}.sweep", sweep_of_no_link)
         yield
 
 
-def sweep_of_nothing(plan, *_, **__):
-    assert not len(plan.steps), "the recursion was to take every block"
-    return type("Swept", (), {"failed": 0.0, "dropped": 0.0})
+def sweep_of_no_link(plan, *arguments, **keywords):
+    assert LINK not in plan.steps["kind"], "the recursion was to take every block"
+    return sweep(plan, *arguments, **keywords)
 
 
 def enumerated(network, terminals):

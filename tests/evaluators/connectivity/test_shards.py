@@ -28,6 +28,7 @@ def in_shards(patch, size):
 
     patch.setattr(sweep, "advance", one_step)
     patch.setattr(sweep, "LARGE_LAYER", 2)
+    patch.setattr("synth_evaluators.connectivity.small._MOST_LINKS", -1)
     patch.setattr(shards, "_LEAST_CHUNK", size)
     patch.setattr(shards, "_SHARD", size)
 

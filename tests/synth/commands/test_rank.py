@@ -74,3 +74,24 @@ def test_each_interval_names_its_design():
     ]
     for line, design in zip(lines, result.designs, strict=True):
         assert figures.limits(*design.interval["unavailability"]) in line
+
+
+def test_advice_on_room_is_given_only_when_the_best_design_lacks_it():
+    def design(capacity, availability):
+        links = [("A", "B", 20), ("B", "C", capacity), ("C", "A", 20)]
+        return synth.load(
+            {
+                "nodes": list("ABC"),
+                "links": [
+                    {"from": a, "to": b, "capacity": room, "availability": availability}
+                    for a, b, room in links
+                ],
+                "demands": [{"id": name, "from": "A", "to": "B", "rate": 6} for name in "xy"],
+                "routing": {"max_routes": 2},
+            }
+        )
+
+    for best, other in ((10, 20), (20, 10)):
+        shown = " ".join(str(synth.rank([design(best, 0.999), design(other, 0.9)])).split())
+        assert "lack room" in shown
+        assert ("optimize --carry" in shown) == (best == 10)

@@ -3,8 +3,10 @@ from dataclasses import replace
 from itertools import combinations
 
 import pytest
+import shapely
 from hypothesis import given, settings
 
+import synth
 from synth.presentation import Scene
 from synth.report.map import atlas
 from synth.report.map.arcs import arcs_for
@@ -170,3 +172,12 @@ def test_with_more_stations_than_shapes_each_node_is_tied_to_its_own():
     places = frame_of(network).places
     ties = {line.points for line in drawn(Scene("", network, placement=placement), Line) if line.pen.dashes}
     assert ties == {(places[node], places[station]) for node, station in placement.assignment}
+
+
+def test_a_badge_beside_a_short_link_keeps_off_its_neighbours():
+    network = synth.load("sndlib:germany50")
+    ends = [network.node_index(name, "") for name in ("Duesseldorf", "Wesel")]
+    scene = Scene("", replace(network, links=(*network.links, Link(*ends))), added=(len(network.links),))
+    (badge,) = [marker for marker in drawn(scene, Marker) if marker.text]
+    lines = [shapely.LineString(line.points) for line in drawn(scene, Line)]
+    assert sorted(line.distance(shapely.Point(badge.at)) for line in lines)[0] > badge.radius
