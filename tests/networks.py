@@ -65,6 +65,13 @@ def grid(side, availability=0.99):
     return graph(across + down, availability)
 
 
+def without_risks(network):
+    nodes, links = (
+        tuple(replace(each, risks=()) for each in kind) for kind in (network.nodes, network.links)
+    )
+    return replace(network, nodes=nodes, links=links, risks=())
+
+
 def random_network(seed, *, nodes=6, links=8, candidates=0, demands=0, capacities=False, managed=False):
     """Up to that many nodes and links, with failing nodes, parallel and one-way links, and shared risks.
 

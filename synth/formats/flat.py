@@ -14,7 +14,6 @@ from .yaml_reader import parse_yaml
 
 LIST_KEYS = ("risks", "stations")
 _NESTED_KEYS = ("radio", "reverse", "reverse_radio", "modules", "paths")
-NAME_KEYS = CANDIDATE_KEYS  # quoted where the name would read as an empty cell
 _SEPARATOR = re.compile(r"\s*[;,|]\s*")
 
 
@@ -25,8 +24,8 @@ def flattened(fields: Data) -> Data:
             flat |= {f"reverse_{inner}": each for inner, each in flattened(value).items()}
         elif key in LIST_KEYS and value and _names("; ".join(value)) == value:
             flat[key] = "; ".join(value)
-        elif key in NAME_KEYS and (value.casefold() in NO_VALUE or value.startswith('"')):
-            flat[key] = inline_text(value)
+        elif key in CANDIDATE_KEYS and (value.casefold() in NO_VALUE or value.startswith('"')):
+            flat[key] = inline_text(value)  # quoted, since the name would read as an empty cell
         else:
             flat[key] = inline_text(value) if isinstance(value, dict | list) else value
     return flat
@@ -39,7 +38,7 @@ def unflatten(part: Part) -> Part:
             part[key] = _names(part[key]) or inline_value(part, key)
         elif isinstance(part[key], str) and key in _NESTED_KEYS:
             part[key] = inline_value(part, key)
-    for key, start in (("shape", "["), *((key, '"') for key in NAME_KEYS)):
+    for key, start in (("shape", "["), *((key, '"') for key in CANDIDATE_KEYS)):
         if isinstance(part.get(key), str) and part[key].startswith(start):
             with suppress(InputError):  # the schema judges what stays text
                 part[key] = inline_value(part, key)

@@ -79,10 +79,10 @@ def number(value: object, units: Units | None = None) -> float:
         result = math.inf
     except ValueError:
         result = _with_unit(value, units or {})
-    if math.isfinite(result) and abs(result) > 1e100:  # the limit keeps sums and products finite
-        raise BadValue(value, "is beyond 1e100", "Write a smaller number, or leave the value out")
     if not math.isfinite(result):
         raise BadValue(value, "is not a finite number", "Write a number, or leave the value out")
+    if abs(result) > 1e100:  # the limit keeps sums and products finite
+        raise BadValue(value, "is beyond 1e100", "Write a smaller number, or leave the value out")
     return result + 0.0  # no negative zero
 
 

@@ -3,8 +3,11 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
 from ..memory import memory_limit
 from ..model import Loss, Network, Settings
+from ..model.structure import Floats
 from .block_choice import dense_blocks
 from .blocks import keep_needed_blocks
 from .graph import NONE, graph_of
@@ -26,7 +29,7 @@ def frontier_loss(
         return Loss.exactly(0.0)
     nodes, memory, tolerance = len(network.nodes), memory_limit(settings), settings.tolerance
     if (loss := small_loss(network, terminals, memory)) is not None:
-        return Loss(loss, loss)
+        return Loss.exactly(loss)
     graph = graph_of(network.structure, terminals, spare_nodes=nodes)
     # Shared risks tie the blocks to each other, so they stay one problem.
     tied = merge_risks(graph)
@@ -50,9 +53,9 @@ def frontier_loss(
     order = better_or_shared(graph, order, Purpose.SCORE.work, settings)
     plan = make_plan(graph, Purpose.SCORE, effort=math.inf if tolerance is None else effort / 4, first=order)
 
-    def sweeper(keep: int) -> tuple[float, float]:
+    def sweeper(keep: int) -> tuple[Floats, float]:
         swept = sweep(plan, memory, keep=keep)
-        return min(1.0, lost + (1 - lost) * swept.failed), (1 - lost) * swept.dropped
+        return np.array([min(1.0, lost + (1 - lost) * swept.failed)]), (1 - lost) * swept.dropped
 
     low, high = proved_limits(sweeper, plan, memory, tolerance, effort)
-    return Loss(float(low), float(high))
+    return Loss(low.item(), high.item())

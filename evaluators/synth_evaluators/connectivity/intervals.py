@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from typing import TypeVar
 
 import numpy as np
 
@@ -12,9 +11,8 @@ from .plan import Plan
 from .sweep import EVERY_STATE, TooWide, most_states_kept
 
 Limits = tuple[Floats, Floats]
-Losses = TypeVar("Losses", Floats, float)  # of many pairs, or of one set of terminals
 # Given how many states to keep, it returns the losses found and the mass dropped.
-Sweeper = Callable[[int], tuple[Losses, float]]
+Sweeper = Callable[[int], tuple[Floats, float]]
 
 EFFORT = 100_000_000  # states × words in the last sweep, when no tolerance is in reach: a few seconds
 
@@ -26,8 +24,8 @@ _LEAST_ROUNDING = 1e-12  # an interval is widened by this share, and more when i
 
 
 def proved_limits(
-    sweeper: Sweeper[Losses], plan: Plan, memory: int, tolerance: float | None, effort: float
-) -> tuple[Losses, Losses]:
+    sweeper: Sweeper, plan: Plan, memory: int, tolerance: float | None, effort: float
+) -> Limits:
     """An interval inside the tolerance where that is quicker, else exact losses, else the best interval."""
     interval = None
     if tolerance is not None and plan.rough_states > _QUICK_STATES:
@@ -46,12 +44,12 @@ def proved_limits(
     return interval or _narrowed(sweeper, plan, memory, tolerance, effort)
 
 
-def widened(low: Losses, high: Losses, terms: int) -> tuple[Losses, Losses]:
+def widened(low: Floats, high: Floats, terms: int) -> Limits:
     """Limits that cover the rounding of sums with about that many terms."""
     return low * (1 - _rounding(terms)), np.minimum(high * (1 + _rounding(terms)), 1.0)
 
 
-def narrow_enough(interval: tuple[Losses, Losses], tolerance: float | None, terms: int) -> bool:
+def narrow_enough(interval: Limits, tolerance: float | None, terms: int) -> bool:
     return _width(interval) < max(_MARGIN * (tolerance or 0), 4 * _rounding(terms))
 
 
@@ -59,9 +57,7 @@ def _rounding(terms: int) -> float:
     return _LEAST_ROUNDING + terms * math.ulp(1.0)
 
 
-def _narrowed(
-    sweeper: Sweeper[Losses], plan: Plan, memory: int, tolerance: float | None, effort: float
-) -> tuple[Losses, Losses]:
+def _narrowed(sweeper: Sweeper, plan: Plan, memory: int, tolerance: float | None, effort: float) -> Limits:
     """Keep ever more states until every interval is inside the tolerance, or there is no prospect of it."""
     most = most_states_kept(plan, memory, traced=plan.layout.colours > 0)
     affordable = effort / (len(plan.steps) * len(plan.words))
@@ -79,7 +75,7 @@ def _narrowed(
         keep, previous_width = min(keep * _GROWTH, most), width
 
 
-def _width(interval: tuple[Losses, Losses]) -> float:
+def _width(interval: Limits) -> float:
     """Of the widest, as a share of its middle."""
     low, high = interval
     return float(np.max(2 * (high - low) / np.where(high > 0, high + low, 1)))

@@ -60,8 +60,7 @@ def _each(routes: Routes | None) -> list[Nodes]:
 def _nodes(network: Network, option: str, given: Nodes) -> list[int]:
     ids = given
     if isinstance(given, str):
-        known = {node.id for node in network.nodes}
-        ids = rejoined([part.strip() for part in given.split(",")], known.__contains__)
+        ids = rejoined([part.strip() for part in given.split(",")], network.has_node)
     return [network.node_index(node_id, option) for node_id in ids]
 
 

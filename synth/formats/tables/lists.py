@@ -9,7 +9,8 @@ from synth_evaluators.wording import counted, listed
 from ..columns import apply_length_units, assume_units, choice_between, note_unused
 from ..document import Document, Key, Origin, Part, shown
 from ..doubts import keep_spare_numbers
-from ..flat import NAME_KEYS, unflatten
+from ..fields import CANDIDATE_KEYS
+from ..flat import unflatten
 from ..headers import ID_KEYS, RATE_KEYS, REQUIRED, Header, best_headers
 from ..meanings import UNUSED, filled_in
 from ..values import NO_VALUE
@@ -18,7 +19,7 @@ from .cells import Row, Sheet, as_id, column_name, is_amount, is_comment, is_tot
 from .numerals import Numerals
 
 _TEXT_KEYS = (
-    *(*ID_KEYS, *NAME_KEYS, "risks", "radio", "reverse", "modules", "paths", "shape"),
+    *(*ID_KEYS, *CANDIDATE_KEYS, "risks", "radio", "reverse", "modules", "paths", "shape"),
     *("key", "value", "status", "length_unit"),
 )
 
@@ -90,7 +91,7 @@ def _read_column(
         if (header.optional or quantity not in _TEXT_KEYS) and cell.casefold() in NO_VALUE:
             blanks += 1
         elif quantity in _TEXT_KEYS:
-            part[key] = as_id(cell) if key in ID_KEYS or key in NAME_KEYS else cell
+            part[key] = as_id(cell) if key in ID_KEYS or key in CANDIDATE_KEYS else cell
         else:
             part[key] = numerals.plain(cell, quantity, unit, row.number, column)
     if blanks:

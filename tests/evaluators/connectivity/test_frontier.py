@@ -13,7 +13,18 @@ from synth_evaluators.connectivity.graph import graph_of
 from synth_evaluators.connectivity.ordering import Skeleton
 from synth_evaluators.connectivity.small import small_loss
 from synth_evaluators.model import LimitError, Loss, Node, Risk, Settings
-from tests.networks import complete, example, graph, grid, link, path, random_network, ring, seeds
+from tests.networks import (
+    complete,
+    example,
+    graph,
+    grid,
+    link,
+    path,
+    random_network,
+    ring,
+    seeds,
+    without_risks,
+)
 
 
 def loss(network, terminals=None, method="frontier"):
@@ -165,13 +176,9 @@ def test_a_network_of_long_chains_is_ordered_by_its_skeleton(terminals):
 @pytest.mark.parametrize("nodes_fail", [False, True])
 @given(seeds)
 def test_the_one_kernel_for_small_networks_agrees_with_enumeration(nodes_fail, seed):
-    network = random_network(seed, nodes=7, links=12)
-    network = replace(
-        network,
-        nodes=tuple(replace(node, risks=()) if nodes_fail else Node(node.id) for node in network.nodes),
-        links=tuple(replace(each, risks=()) for each in network.links),
-        risks=(),
-    )
+    network = without_risks(random_network(seed, nodes=7, links=12))
+    if not nodes_fail:
+        network = replace(network, nodes=tuple(Node(node.id) for node in network.nodes))
     terminals = some_terminals(network, seed) or tuple(range(len(network.nodes)))
     assert small_loss(network, terminals, 10**9) == closely(loss(network, terminals, "enumeration"))
 

@@ -10,19 +10,14 @@ from synth_evaluators.connectivity.graph import graph_of
 from synth_evaluators.connectivity.ordering import Order, states_along
 from synth_evaluators.connectivity.shared_order import better_or_shared
 from synth_evaluators.model import Settings
-from tests.networks import grid, link, random_network, seeds
+from tests.networks import grid, link, random_network, seeds, without_risks
 
 
 @given(seeds)
 def test_any_shared_order_gives_the_losses_of_enumeration(seed):
     network, rng = random_network(seed, nodes=9, links=12), random.Random(seed)
     if rng.random() < 0.7:  # the blocks then come apart, with copies of their cut nodes
-        network = replace(
-            network,
-            nodes=tuple(replace(node, risks=()) for node in network.nodes),
-            links=tuple(replace(each, risks=()) for each in network.links),
-            risks=(),
-        )
+        network = without_risks(network)
     network = replace(
         network, nodes=(*network.nodes[:3], *(replace(n, availability=1.0) for n in network.nodes[3:]))
     )
